@@ -1,0 +1,72 @@
+# make            build build/lugal          make setup   install the Debian packages
+# make run        solve the channel          make test    run the tests
+# make sanitize   the tests under ASan/UBSan make lint    format and lint checks
+
+BUILD ?= build
+CFLAGS ?= -O3 -g
+WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla
+# pkg-config runs only when a recipe needs it, so that `make setup run` works on a bare machine.
+LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp-simd -Isrc $$(pkg-config --cflags lua5.4)
+MATH = -fno-math-errno -fno-trapping-math
+LIBRARIES = $$(pkg-config --libs lua5.4) -lsundials_kinsol $(SUNDIALS_CORE) -ldl -lm
+SUNDIALS_CORE = $(if $(wildcard /usr/include/sundials/sundials_core.h),-lsundials_core)
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+
+CORE = $(wildcard src/*/*.c)
+TESTS = $(wildcard tests/*.c tests/*/*.c)
+LUA = $(shell find lua -name '*.lua' | sort)
+C_FILES = src/main.c $(CORE) $(TESTS)
+OBJECTS = $(CORE:%.c=$(BUILD)/%.o) $(BUILD)/modules.o
+COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+SETUP = $(filter setup,$(MAKECMDGOALS))
+
+.PHONY: all setup run test sanitize lint clean need-build need-test need-lint
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/lugal
+
+setup:
+	@sh scripts/packages.sh install build test $(if $(filter lint,$(MAKECMDGOALS)),lint)
+
+need-build need-test need-lint: | $(SETUP)
+	@sh scripts/packages.sh check $(@:need-%=%)
+
+run: $(BUILD)/lugal
+	@$(BUILD)/lugal examples/channel.lua
+
+test: $(BUILD)/lugal $(BUILD)/run-tests
+	LUGAL=$(abspath $(BUILD)/lugal) $(BUILD)/run-tests
+
+sanitize:
+	$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS="-O1 -g $(SANITIZERS)" LDFLAGS="$(SANITIZERS)"
+
+lint: | need-build need-test need-lint
+	$(CC) $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $(C_FILES)
+	clang-format --dry-run --Werror $(C_FILES) $(wildcard src/*/*.h tests/*.h)
+	luacheck --quiet lua scripts examples tests
+	echo $(C_FILES) | xargs -n 4 -P $$(nproc) sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE)' tidy
+
+clean:
+	rm -rf $(BUILD)
+
+$(BUILD)/lugal: $(BUILD)/src/main.o $(OBJECTS)
+	$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+$(BUILD)/run-tests: $(TESTS:%.c=$(BUILD)/%.o) $(OBJECTS)
+	$(CC) $(LDFLAGS) $^ $(LIBRARIES) $$(pkg-config --libs check) -o $@
+
+$(TESTS:%.c=$(BUILD)/%.o): | need-test
+
+$(BUILD)/%.o: %.c | need-build
+	@mkdir -p $(@D)
+	@echo "cc $<"
+	@$(COMPILE)
+
+$(BUILD)/modules.o: $(BUILD)/modules.c
+	@$(COMPILE)
+
+$(BUILD)/modules.c: scripts/embed.lua $(LUA) | need-build
+	@mkdir -p $(@D)
+	@lua5.4 scripts/embed.lua $@ $(LUA)
+
+-include $(C_FILES:%.c=$(BUILD)/%.d)

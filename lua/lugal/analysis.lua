@@ -1,0 +1,223 @@
+-- Looking into a solution cell by cell: coefficients, extrema, overshoot and error indicators.
+
+local check = require "lugal.check"
+local core = require "lugal.core"
+local nodes_of = require "lugal.nodes"
+local solution = require "lugal.solution"
+local util = require "lugal.util"
+
+---@class lugal.Solution
+local Solution = {}
+
+local analysis = { methods = Solution }
+
+--- The outermost Gauss node: there the polynomial is continuous, and overshoots least.
+---@param degree integer
+---@return number
+function analysis.best_alpha(degree)
+  degree = check.integer(0, core.max_degree)(degree, "the degree in lg.best_alpha")
+  local nodes = core.gauss_nodes(math.max(1, degree))
+  return (1 + nodes[#nodes]) / 2
+end
+
+---@return userdata field, integer cell, integer component
+local function address(self, cell, component)
+  local record = solution.checked(self)
+  return record.field, check.integer(1, record.field:cells())(cell, "the cell's number"),
+    solution.component(record, component)
+end
+
+--- P_k(2t - 1) = Σ_j (-1)^(k + j) C(k, j) C(k + j, j) t^j
+---@param series number[]
+---@return number[]
+local function monomials(series)
+  local powers = util.map(series, function() return 0.0 end)
+  for k = 0, #series - 1 do
+    local term = k % 2 == 0 and 1.0 or -1.0
+    for j = 0, k do
+      powers[j + 1] = powers[j + 1] + term * series[k + 1]
+      term = -term * (k - j) * (k + j + 1) / (j + 1) ^ 2
+    end
+  end
+  return powers
+end
+
+local basis_of = check.choice { "legendre", "monomial" }
+
+--- From degree 0 up: of the Legendre polynomials, or of the powers of (x - left) / width.
+---@param cell integer
+---@param basis? "legendre"|"monomial" "legendre" by default
+---@param component? string|integer
+---@return number[]
+function Solution:coefficients(cell, basis, component)
+  local field, index, c = address(self, cell, component)
+  local series = field:series(index, c)
+  return basis_of(basis or "legendre", "the basis") == "monomial" and monomials(series) or series
+end
+
+---@class lugal.Cell
+---@field left number the left node
+---@field right number
+---@field degree integer
+---@field mean number
+---@field left_trace number
+---@field right_trace number
+---@field min number
+---@field max number
+---@field min_x number
+---@field max_x number
+---@field monotone boolean
+
+---@param cell integer
+---@param component? string|integer
+---@return lugal.Cell
+function Solution:cell(cell, component)
+  local field, index, c = address(self, cell, component)
+  local facts, series = field:range(index, c), field:series(index, c)
+  facts.left, facts.right = field:node(index), field:node(index + 1)
+  facts.degree, facts.mean = #series - 1, series[1]
+  facts.left_trace, facts.right_trace = field:at(index, facts.left)[c], field:at(index, facts.right)[c]
+  return facts
+end
+
+---@class lugal.Jump
+---@field cell integer
+---@field alpha number its place in the cell, from 0 to 1
+---@field low number the states between which it jumps
+---@field high number
+---@field overshoot number the furthest beyond those, as a fraction of the jump
+---@field monotone boolean
+---@field quasi_monotone boolean monotone, and without overshoot
+
+--- The cells that a jump at x disturbs, and the states on its two sides.
+local function surroundings(record, cell, x)
+  local field = record.field
+  for _, shock in ipairs(record.smears or {}) do
+    if x >= shock.from and x <= shock.to and shock.from < shock.to then
+      return field:locate(shock.from), field:locate(shock.to, "left"), shock.left, shock.right
+    end
+  end
+  local function beside(side)
+    local edge, other = field:node(cell + side - 1), cell + 2 * side - 3
+    if other >= 1 and other <= field:cells() then return field:at(other, edge) end
+    return record.sides and record.sides[side] or field:at(cell, edge)
+  end
+  return cell, cell, beside(1), beside(2)
+end
+
+--- How the solution behaves at a jump.
+---@param x number
+---@param options? { between: number[], component: string|integer } the states, if they are known
+---@return lugal.Jump
+function Solution:jump(x, options)
+  local record = solution.checked(self)
+  options = check.options(options or {}, "jump", { between = check.numbers, component = check.anything })
+  local c, cell, alpha = solution.component(record, options.component), self:locate(x)
+  local first, last, left, right = surroundings(record, cell, x)
+  local states = options.between or { left[c], right[c] }
+  if #states ~= 2 then check.fail("'between' in jump must be two numbers, not %d", #states) end
+  local low, high, beyond = math.min(states[1], states[2]), math.max(states[1], states[2]), 0
+  for i = first, last do
+    local range = record.field:range(i, c)
+    beyond = math.max(beyond, range.max - high, low - range.min)
+  end
+  local monotone = record.field:range(cell, c).monotone
+  local negligible = beyond <= 1e-13 * math.max(high, -low)
+  return { cell = cell, alpha = alpha, low = low, high = high, monotone = monotone,
+    overshoot = negligible and 0.0 or beyond / (high - low), quasi_monotone = monotone and negligible }
+end
+
+--- The places of the shocks, point sources and jumps of the primitive.
+---@return number[]
+local function all_jumps(self)
+  local places = util.join(solution.checked(self).jumps,
+    util.map(self.shocks, function(shock) return shock.x end))
+  table.sort(places)
+  return places
+end
+
+--- The largest overshoot at any shock or known jump, as a fraction of that jump.
+---@param component? string|integer the first by default
+---@return number
+function Solution:overshoot(component)
+  local largest = 0.0
+  for _, x in ipairs(all_jumps(self)) do
+    largest = math.max(largest, self:jump(x, { component = component or 1 }).overshoot)
+  end
+  return largest
+end
+
+--- This mesh with the nodes moved so that each shock and known jump lies at alpha in its cell.
+---@param alpha? number by default, the best for that cell's degree
+---@return number[]
+function Solution:aligned_mesh(alpha)
+  local field = solution.checked(self).field
+  if alpha then return require("lugal.mesh").align(field:nodes(), all_jumps(self), alpha) end
+  return nodes_of.align(field:nodes(), util.map(all_jumps(self), function(x)
+    return { x = x, alpha = analysis.best_alpha(#field:series(field:locate(x), 1) - 1) }
+  end))
+end
+
+--- The size of the first term that a series leaves out, and the factor by which its terms fall.
+---@param series number[]
+---@return number, number
+local function tail(series)
+  local n, abs, max = #series, math.abs, math.max
+  if n < 4 then return abs(series[n]), 1 end
+  local span = n >= 7 and 4 or 2
+  local top = max(abs(series[n]), abs(series[n - 1]))
+  local earlier = max(abs(series[n - span]), n - span > 2 and abs(series[n - span - 1]) or 0)
+  local decay = top < earlier and (top / earlier) ^ (1 / span) or 1
+  return max(abs(series[n]), abs(series[n - 1]) * decay) * math.min(1, 2 * decay), decay
+end
+
+--- A cheap estimate of the error that each cell adds, from the tail of its series. At degree 0 it
+--- is the jump to the neighbours.
+---@return number[] errors
+---@return number[] decays the factor by which one more degree should shrink each; 1 if rough
+function Solution:cell_errors()
+  local record, errors, decays = solution.checked(self), {}, {}
+  local field = record.field
+  local cells = field:cells()
+  for cell = 1, cells do
+    errors[cell], decays[cell] = 0.0, 0.0
+    for c = 1, record.size do
+      local series = field:series(cell, c)
+      local size, decay = tail(series)
+      if #series == 1 then
+        size = math.max(math.abs(field:series(math.max(1, cell - 1), c)[1] - series[1]),
+          math.abs(field:series(math.min(cells, cell + 1), c)[1] - series[1])) / 2
+      end
+      if size > errors[cell] then errors[cell], decays[cell] = size, decay end
+    end
+  end
+  return errors, decays
+end
+
+--- The largest difference in each cell from a solution on lg.mesh.refine(s.mesh).
+---@param halved lugal.Solution
+---@return number[]
+function Solution:cell_differences(halved)
+  local record, other = solution.checked(self), solution.record_of(halved)
+  check.expect(other and other.size == record.size
+    and other.field:cells() == 2 * record.field:cells(), "the argument of cell_differences",
+    "a solution on this mesh with every cell halved", halved)
+  local differences = {}
+  for cell = 1, record.field:cells() do
+    differences[cell] = record.field:halved_distance(other.field, cell)
+  end
+  return differences
+end
+
+--- The largest magnitude among the cells' traces and means.
+---@return number
+function Solution:magnitude()
+  local record, largest = solution.checked(self), 0.0
+  for c = 1, record.size do
+    local low, high = record.field:bounds(c)
+    largest = math.max(largest, -low, high)
+  end
+  return largest
+end
+
+return analysis

@@ -1,0 +1,232 @@
+-- Where the shocks of an iterate are.
+--
+-- A steady shock stands where a wave runs in from both sides, so a steep layer whose waves keep
+-- their direction is never one. Its place is where a sharp jump between the two sides' states would
+-- have the same integral as the cells that smear it.
+
+local core = require "lugal.core"
+local ends = require "lugal.conservation.ends"
+local util = require "lugal.util"
+
+local shocks = {}
+
+---@class lugal.Candidate
+---@field x number
+---@field wave integer
+---@field left number[]
+---@field right number[]
+---@field from number the smeared cells' extent
+---@field to number
+---@field sharp boolean it is much steeper than its surroundings
+---@field tracked? boolean
+
+local MAX_SPREAD = 6 -- cells on each side
+
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return table[]
+local function sonic_points(job, iterate)
+  return core.sonic_points(job.native.flux, iterate.field, iterate.parameters) or {}
+end
+
+---@param field userdata
+---@param cell integer
+---@param size integer
+---@return number[]
+local function mean_state(field, cell, size)
+  local state = {}
+  for c = 1, size do state[c] = field:series(cell, c)[1] end
+  return state
+end
+
+--- A wave that leaves the end's cell while the state outside sends it back: a shock in that cell,
+--- unless the end's flux takes no notice of the outside.
+---@return table? point
+local function point_at_end(job, iterate, side)
+  local x, cell, trace = ends.inside(iterate.field, side)
+  local outside = ends.outside(job, side, trace, iterate.parameters)
+  if not outside then return nil end
+  local outwards, size = 2 * side - 3, job.problem.size
+  local inner = ends.speeds(job, x, mean_state(iterate.field, cell, size), iterate.parameters)
+  for wave, speed in ipairs(ends.speeds(job, x, outside, iterate.parameters)) do
+    if outwards * speed < 0 and outwards * (inner[wave] or 0) > 0 then
+      local record = core.face_flux(job.native.flux, nil, size == 1 and "godunov" or "roe",
+        job.point(x, side == 1 and outside or trace, side == 1 and trace or outside,
+          iterate.parameters)) or {}
+      local felt = false
+      for i = 1, math.min(#record, size * (1 + 2 * size + #iterate.parameters)) do
+        local column = (i - 1) % (1 + 2 * size + #iterate.parameters) - (side - 1) * size
+        felt = felt or (column >= 1 and column <= size and record[i] ~= 0)
+      end
+      return { first = cell, last = cell, wave = wave, outside = { [side] = outside }, felt = felt }
+    end
+  end
+end
+
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return boolean
+function shocks.has_sonic_point(job, iterate)
+  return #sonic_points(job, iterate) > 0 or point_at_end(job, iterate, 1) ~= nil
+    or point_at_end(job, iterate, 2) ~= nil
+end
+
+--- The component that changes most, for its size, between two states.
+local function leading_component(field, left, right)
+  local best, most = 1, -1
+  for c = 1, #left do
+    local low, high = field:bounds(c)
+    local change = math.abs(right[c] - left[c]) / (math.max(-low, high) + 1e-300)
+    if change > most then best, most = c, change end
+  end
+  return best
+end
+
+--- Widens [first, last] over the tails of a smeared jump; says whether it stands out.
+---@return integer, integer, boolean
+local function spread(field, c, first, last)
+  local function step(node) -- between the means on each side of it
+    if node < 2 or node > field:cells() then return 0 end
+    return math.abs(field:series(node, c)[1] - field:series(node - 1, c)[1])
+  end
+  local function slope(node)
+    return step(node) == 0 and 0 or step(node) / (field:node(node + 1) - field:node(node - 1))
+  end
+  local peak, steepest = 0, 0
+  for node = first, last + 1 do
+    peak, steepest = math.max(peak, step(node)), math.max(steepest, slope(node))
+  end
+  local function is_tail(node, further)
+    return step(node) > 0.01 * peak and further >= 2 and further <= field:cells()
+      and slope(node) > 1.7 * slope(further)
+  end
+  for _ = 1, MAX_SPREAD do
+    if is_tail(first - 1, first - 2) then first = first - 1 end
+    if is_tail(last + 2, last + 3) then last = last + 1 end
+  end
+  return first, last, steepest > 1.5 * math.max(slope(first - 1), slope(last + 2))
+end
+
+--- The state on one side as a function of x: the next cell's, continued as a straight line.
+local function side_model(job, iterate, cell, side, outside)
+  local field = iterate.field
+  if cell < 1 or cell > field:cells() then
+    local _, _, trace = ends.inside(field, side)
+    local state = outside or trace
+    if not outside and ends.incoming(job, iterate, side, 0) == job.problem.size then
+      state = ends.outside(job, side, trace, iterate.parameters) or trace
+    end
+    return function() return state end
+  end
+  local edge = field:node(side == 1 and cell + 1 or cell)
+  local values, slopes = field:at(cell, edge), field:at(cell, edge, true)
+  return function(x)
+    return util.map(values, function(value, c) return value + slopes[c] * (x - edge) end)
+  end
+end
+
+---@return lugal.Candidate
+local function measure(job, iterate, point, after)
+  local field, size, outside = iterate.field, job.problem.size, point.outside or {}
+  local c = leading_component(field, outside[1] or mean_state(field, math.max(1, point.first - 1), size),
+    outside[2] or mean_state(field, math.min(field:cells(), point.last + 1), size))
+  local first, last, sharp = spread(field, c, point.first, point.last)
+  first = math.min(point.first, math.max(first, after))
+  local left = side_model(job, iterate, first - 1, 1, outside[1])
+  local right = side_model(job, iterate, last + 1, 2, outside[2])
+  local from, to, integral = field:node(first), field:node(last + 1), 0
+  for cell = first, last do
+    integral = integral + field:series(cell, c)[1] * (field:node(cell + 1) - field:node(cell))
+  end
+  local x = (from + to) / 2
+  for _ = 1, 4 do
+    local excess = left((from + x) / 2)[c] * (x - from) + right((x + to) / 2)[c] * (to - x) - integral
+    local jump = left(x)[c] - right(x)[c]
+    if jump ~= 0 then x = math.max(from, math.min(to, x - excess / jump)) end
+  end
+  if point.outside then
+    local gap = math.min(x - field:node(1), field:node(field:cells() + 1) - x)
+    sharp = point.felt and gap > 0
+  end
+  return { x = x, wave = point.wave, left = left(x), right = right(x), from = from, to = to,
+    sharp = sharp, at_end = point.outside ~= nil }, last
+end
+
+--- A jump that lies exactly on a node.
+---@param field userdata
+---@param node integer
+---@param wave integer
+---@return lugal.Candidate
+local function on_node(field, node, wave)
+  local x = field:node(node)
+  return { x = x, wave = wave, left = field:at(node - 1, x), right = field:at(node, x), from = x,
+    to = x, sharp = true }
+end
+
+--- A shock that a breakpoint holds in place: the cells on its two sides are smooth.
+local function pinned(job, iterate, point)
+  local field = iterate.field
+  if point.last ~= point.first + 1 or point.outside then return nil end
+  for _, x in ipairs(job.native.breakpoints) do
+    if x == field:node(point.last) then
+      local shock = on_node(field, point.last, point.wave)
+      local c = leading_component(field, shock.left, shock.right)
+      local roughness = 0
+      for cell = point.first, point.last do
+        local series = field:series(cell, c)
+        roughness = roughness + (#series > 1 and math.abs(series[#series]) or math.huge)
+      end
+      shock.pinned = true
+      return roughness < 0.02 * math.abs(shock.left[c] - shock.right[c]) and shock or nil
+    end
+  end
+end
+
+--- The iterate's tracked shocks.
+---@param iterate lugal.Iterate
+---@return lugal.Candidate[]
+function shocks.tracked(iterate)
+  return util.map(iterate.shocks or {}, function(shock)
+    return util.merge(on_node(iterate.field, shock.node, shock.wave), { tracked = true })
+  end)
+end
+
+--- Tracked shocks, and every other place where a wave converges, in order of x.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return lugal.Candidate[]
+function shocks.candidates(job, iterate)
+  local found, points, taken = shocks.tracked(iterate), {}, {}
+  for _, shock in ipairs(iterate.shocks or {}) do taken[shock.node] = true end
+  for _, point in ipairs(util.join({ point_at_end(job, iterate, 1) }, sonic_points(job, iterate),
+    { point_at_end(job, iterate, 2) })) do
+    local before = points[#points]
+    if point.outside or (point.compressive and not taken[point.last]) then
+      if before and before.wave == point.wave and point.first <= before.last + 1 then
+        before.last, before.outside = point.last, before.outside or point.outside -- ringing
+      else
+        points[#points + 1] = point
+      end
+    end
+  end
+  local last = 0
+  for _, point in ipairs(points) do
+    local shock = pinned(job, iterate, point)
+    if not shock then shock, last = measure(job, iterate, point, last + 1) end
+    found[#found + 1] = shock
+  end
+  table.sort(found, function(a, b) return a.x < b.x end)
+  return found
+end
+
+--- The candidates that are shocks.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return lugal.Candidate[]
+function shocks.find(job, iterate)
+  return util.map(shocks.candidates(job, iterate), function(shock)
+    return shock.sharp and shock or nil
+  end)
+end
+
+return shocks

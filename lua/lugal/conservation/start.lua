@@ -1,0 +1,225 @@
+-- From no guess to a solution on a given mesh.
+--
+-- Newton alone is tried first. If it fails, or its answer has a sonic point and so may be one of
+-- the discrete equations' false roots, the law is marched in pseudo-time at degree 0 on a few
+-- cells. That scheme is monotone and finds the entropy solution. The mesh is then doubled, so that
+-- a shock never has far to travel, and last the degree is raised.
+
+local core = require "lugal.core"
+local ends = require "lugal.conservation.ends"
+local shocks = require "lugal.conservation.shocks"
+local util = require "lugal.util"
+
+local start = {}
+
+local COARSEST_CELLS = 8
+local ROUGH = 1e-4 -- how well a stage that only provides a guess is solved
+
+start.NEWTON = { method = "newton", max_steps = 40, impatient = true }
+start.MARCH = { method = "pseudo_time", max_steps = 300, first_step = 10 }
+
+--- The ends' states, reached by applying the ends' functions to `u` in turn.
+---@return number[], number[]
+local function end_states(job, u, parameters)
+  local states = {}
+  for _, side in ipairs { 1, 2, 1, 2 } do
+    local defined, outside = pcall(ends.outside, job, side, u, parameters)
+    states[side] = defined and outside or nil
+    u = states[side] or u
+  end
+  return states[1] or u, states[2] or u
+end
+
+--- Iterates to start from, the likeliest first.
+---@param job lugal.Job
+---@param guess lugal.Guess?
+---@return lugal.Iterate[]
+function start.candidates(job, guess)
+  local parameters = util.map(job.unknowns, function(name) return job.values[name] end)
+  local list, seen, ones, at_rest = { guess }, {}, {}, {}
+  local function add(left, right, values)
+    local key = table.concat(util.join(left, right, values), " ")
+    if not seen[key] then table.insert(list, { field = job:line(left, right), parameters = values }) end
+    seen[key] = true
+  end
+  local function scaled(array, factor)
+    return util.map(array, function(value) return factor * value end)
+  end
+  for c = 1, job.problem.size do ones[c], at_rest[c] = 1, c % 2 end
+  for _, seed in ipairs { ones, at_rest } do
+    local left, right = end_states(job, seed, parameters)
+    add(left, right, parameters)
+    add(left, left, parameters)
+    add(right, right, parameters)
+  end
+  if job.problem.size == 1 then
+    for _, values in ipairs { scaled(parameters, -1), util.map(parameters, function(value)
+      return value == 0 and 1 or 2 * value
+    end), util.map(parameters, function(value) return value == 0 and -1 or value / 2 end) } do
+      local left, right = end_states(job, { -1 }, values)
+      add(left, right, values)
+    end
+    add({ 1 }, { 1 }, parameters)
+    add({ -1 }, { -1 }, parameters)
+  end
+  local blamed, all = ends.inflow(job, list[guess and 2 or 1], 0)
+  job.hint = blamed and "at the start, " .. blamed
+  if all and not guess then
+    job.bad_input = blamed
+    job.inflow_speed = select(2, core.sonic_points(job.native.flux, list[1].field, parameters))
+  end
+  return list
+end
+
+--- The schemes that the degree 0 stages try, the sharpest first.
+---@param job lugal.Job
+---@return table[]
+local function robust_schemes(job)
+  if job.problem.size == 1 then
+    return { { flux = "engquist_osher", end_flux = "engquist_osher" } }
+  end
+  local drain = not job.bad_input
+  return { { flux = "hll", end_flux = "roe", drain = drain },
+    { flux = "rusanov", end_flux = "rusanov", drain = drain } }
+end
+
+---@return lugal.Iterate?
+local function march(job, iterate, space, scheme, first_step, stable_only)
+  return (job:run(job.transfer(iterate, space), util.merge(scheme, { method = "pseudo_time",
+    tolerance = ROUGH, max_steps = 300 + math.min(1000, 4 * space:cells()),
+    first_step = first_step, stable_only = stable_only })))
+end
+
+---@return lugal.Iterate?
+local function march_from_cold(job, starts, space, stride, count)
+  for _, stable_only in ipairs { true, false } do
+    for i = 1, math.min(#starts, count) do
+      for _, scheme in ipairs(robust_schemes(job)) do
+        local found = march(job, starts[i], space:thinned(0, stride), scheme, 1, stable_only)
+        if found then return found end
+      end
+    end
+    if count == 1 then break end
+  end
+end
+
+--- The solution of degree 0 on the nodes of `space`.
+---@param job lugal.Job
+---@param space userdata
+---@param starts lugal.Iterate[]
+---@param current? lugal.Iterate one on a coarser mesh
+---@return lugal.Iterate?
+function start.low_order(job, space, starts, current)
+  local stride, cold_starts = 1, 0
+  while space:cells() // (2 * stride) >= (current and 2 * current.field:cells() or COARSEST_CELLS) do
+    stride = 2 * stride
+  end
+  while stride >= 1 do
+    local found = current
+      and march(job, current, space:thinned(0, stride), current.settings, 10, true)
+    if not found and cold_starts < 4 and (cold_starts == 0 or space:cells() // stride < 1000) then
+      cold_starts = cold_starts + 1
+      found = march_from_cold(job, util.join({ current }, starts), space, stride,
+        cold_starts == 1 and math.huge or 1)
+    end
+    current, stride = found or current, stride // 2
+  end
+  return current
+end
+
+--- Solves on `space` from an iterate that is near the answer.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@param space userdata
+---@param scheme table
+---@return lugal.Iterate?
+function start.from_nearby(job, iterate, space, scheme)
+  iterate = job.transfer(iterate, space:copy())
+  return job:first_of(iterate, scheme, start.MARCH, util.merge(start.MARCH, { first_step = 0.1 }),
+    start.NEWTON)
+end
+
+--- `space` with its degrees capped: at `near` in the cells round a shock, elsewhere at `far`.
+local function capped(job, space, low, near, far)
+  local degrees = util.map(space:degrees(), function(degree) return math.min(degree, far) end)
+  for _, shock in ipairs(shocks.find(job, low)) do
+    for cell = math.max(1, space:locate(shock.from) - 1),
+      math.min(#degrees, space:locate(shock.to, "left") + 1) do
+      degrees[cell] = math.min(degrees[cell], near)
+    end
+  end
+  return space:thinned(degrees, 1)
+end
+
+--- From degree 0 to the degrees of `space`: at once, or else the shock's cells last and by ones.
+--- The second result is the solution with degree 0 at the shocks, if only that was reached.
+---@return lugal.Iterate?, lugal.Iterate?
+function start.raise_degree(job, low, space, scheme)
+  local direct = start.from_nearby(job, low, space, scheme)
+  if direct then return direct end
+  local _, _, highest = space:size()
+  local current, flat = low, nil
+  for far = 0, highest do
+    local found = start.from_nearby(job, current, capped(job, space, low, 0, far), scheme)
+    current, flat = found or current, far == highest and found or nil
+  end
+  for near = 1, highest do
+    local found = start.from_nearby(job, current, capped(job, space, low, near, highest), scheme)
+    if found and near == highest then return found end
+    current = found or current
+  end
+  return nil, flat
+end
+
+--- Newton from the first start at which the equations are defined. Its answer counts if the user
+--- chose the start, or if no wave changes direction; otherwise it is the second result.
+---@return lugal.Iterate?, lugal.Iterate?
+function start.directly(job, space, starts, scheme)
+  local method = job.options.method or "auto"
+  local settings = util.merge(scheme, (method == "auto" or method == "pseudo_time") and start.NEWTON
+    or { method = method, max_steps = 200 })
+  if method == "pseudo_time" then settings.max_steps = 0 end -- only to see that it is defined
+  for _, from in ipairs(starts) do
+    local found, stopped = job:run(job.transfer(from, space:copy()), settings)
+    if from == starts[1] and job.options.guess ~= nil and not job.ever_defined then return nil end
+    if found and method == "pseudo_time" then job.last = found end
+    found = method ~= "pseudo_time" and found and ends.verify(job, found)
+    if found and (from.trusted or method ~= "auto" or not shocks.has_sonic_point(job, found)) then
+      return found
+    end
+    if not stopped or stopped.report.defined then return nil, found or nil end
+  end
+end
+
+--- Whether `method` allows more than start.directly, and there is a defined state to go on from.
+---@param job lugal.Job
+---@return boolean
+function start.may_march(job)
+  return job.ever_defined and job.options.method ~= "newton" and job.options.method ~= "regularised"
+end
+
+--- The captured solution on `space`.
+---@param job lugal.Job
+---@param space userdata
+---@param guess lugal.Guess?
+---@param scheme table
+---@return lugal.Iterate?
+function start.capture(job, space, guess, scheme)
+  local starts = start.candidates(job, guess)
+  local found, doubtful = start.directly(job, space, starts, scheme)
+  if found or not start.may_march(job) then return found end
+  found = guess and guess.trusted and ends.verify(job, start.from_nearby(job, guess, space, scheme))
+  if found then return found end
+  local low, flat = start.low_order(job, space, starts), nil
+  if low then found, flat = start.raise_degree(job, low, space, scheme) end
+  if not found and flat and job.options.shocks == "limit" then
+    found = util.merge(flat, job.transfer(flat, space:copy()))
+  end
+  if not low and not doubtful and select(2, space:size()) < 20000 then
+    found = job:first_of(job.transfer(starts[1], space:copy()), scheme, start.MARCH,
+      job.options.method ~= "pseudo_time" and { method = "regularised", max_steps = 100 } or nil)
+  end
+  return ends.verify(job, found) or not low and doubtful or nil
+end
+
+return start

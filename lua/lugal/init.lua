@@ -1,0 +1,21 @@
+-- The public interface. docs/reference.md describes it.
+
+local lg = {
+  version = "0.1.0",
+  mesh = require "lugal.mesh",
+  unknown = require("lugal.definition").unknown,
+  derivative = require("lugal.callback").derivative,
+  outflow = require("lugal.conservation.ends").outflow,
+}
+
+--- The steady state of u_t + F(x, u)' = S(x, u).
+---@param fields table
+---@return lugal.ConservationLaw
+function lg.conservation_law(fields) return require("lugal.conservation").new(fields) end
+
+--- The place in its cell, from 0 to 1, at which a jump overshoots least.
+---@param degree integer
+---@return number
+function lg.best_alpha(degree) return require("lugal.analysis").best_alpha(degree) end
+
+return lg

@@ -1,0 +1,52 @@
+-- Small operations on tables, and messages to standard error.
+
+local util = {}
+
+--- 0 is quiet, 1 gives warnings, 2 also the history of each solve.
+util.verbosity = 1
+
+--- A new table with the entries of all arguments; later ones win.
+---@param ... table
+---@return table
+function util.merge(...)
+  local merged = {}
+  for i = 1, select("#", ...) do
+    for key, value in pairs((select(i, ...))) do merged[key] = value end
+  end
+  return merged
+end
+
+--- A new array with the entries of all arguments in turn.
+---@param ... any[]
+---@return any[]
+function util.join(...)
+  local joined = {}
+  for _, array in ipairs { ... } do table.move(array, 1, #array, #joined + 1, joined) end
+  return joined
+end
+
+---@generic A, B
+---@param array A[]
+---@param transform fun(entry: A, index: integer): B? entries that give nil are left out
+---@return B[]
+function util.map(array, transform)
+  local mapped = {}
+  for i, entry in ipairs(array) do mapped[#mapped + 1] = transform(entry, i) end
+  return mapped
+end
+
+--- A table that does not keep its keys alive: the private side of public objects.
+---@return table
+function util.private() return setmetatable({}, { __mode = "k" }) end
+
+---@param format string
+function util.warn(format, ...)
+  if util.verbosity >= 1 then io.stderr:write("lugal: warning: ", format:format(...), "\n") end
+end
+
+---@param format string
+function util.log(format, ...)
+  if util.verbosity >= 2 then io.stderr:write(format:format(...), "\n") end
+end
+
+return util

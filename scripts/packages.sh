@@ -1,0 +1,48 @@
+#!/bin/sh
+# Usage: packages.sh check|install GROUP...
+# Names, or installs, the Debian packages that a group (build, test, lint) still lacks.
+set -eu
+
+has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
+has_library() { pkg-config --exists "$1" 2>/dev/null; }
+has_program() { command -v "$1" >/dev/null; }
+has_runtime() { PATH=$PATH:/sbin ldconfig -p | grep -q "$1"; }
+
+missing=
+need() {
+  package=$1
+  shift
+  "$@" || missing="$missing $package"
+}
+
+action=$1
+shift
+for group; do
+  case $group in
+  build)
+    need build-essential has_header stdio.h
+    need pkg-config has_program pkg-config
+    need lua5.4 has_program lua5.4
+    need liblua5.4-dev has_library lua5.4
+    need libsundials-dev has_header kinsol/kinsol.h
+    need liblapack3 has_runtime liblapack.so.3
+    ;;
+  test) need check has_library check ;;
+  lint)
+    need clang-format has_program clang-format
+    need clang-tidy has_program clang-tidy
+    need lua-check has_program luacheck
+    ;;
+  esac
+done
+
+[ -n "$missing" ] || exit 0
+if [ "$action" = check ]; then
+  echo "Missing Debian packages:$missing. 'make setup' installs them." >&2
+  exit 1
+fi
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+$as_root apt-get update -qq
+# shellcheck disable=SC2086
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

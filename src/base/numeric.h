@@ -1,0 +1,32 @@
+/* Small numeric helpers. Unlike fmin and fmax, these compile to one instruction. */
+#ifndef LUGAL_BASE_NUMERIC_H
+#define LUGAL_BASE_NUMERIC_H
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#define LG_PI 3.14159265358979323846
+
+/* A kernel that the compiler specialises for the constant arguments of each call. */
+#define LG_KERNEL static inline __attribute__((always_inline))
+
+static inline double lg_max(double a, double b) { return a > b ? a : b; }
+static inline double lg_min(double a, double b) { return a < b ? a : b; }
+static inline int lg_imax(int a, int b) { return a > b ? a : b; }
+static inline int lg_imin(int a, int b) { return a < b ? a : b; }
+
+static inline bool lg_all_finite(const double *values, size_t count) {
+  double poison = 0;
+#pragma omp simd reduction(+ : poison)
+  for (size_t i = 0; i < count; i++) poison += values[i] * 0;
+  return poison == 0;
+}
+
+/* A few units in the last place of x: enough to land on one side of a jump written at x. */
+static inline double lg_nudge(double x, double width) {
+  return 4 * DBL_EPSILON * lg_max(fabs(x), 1e-3 * width);
+}
+
+#endif

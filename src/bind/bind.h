@@ -1,0 +1,78 @@
+/* The private module `lugal.core`, on which lua/lugal builds the public interface.
+ *
+ * The Lua layer has checked all that users wrote before it gets here. A Lua error is a longjmp, so
+ * a binding reads its arguments first, frees what C owns, and only then raises. */
+#ifndef LUGAL_BIND_BIND_H
+#define LUGAL_BIND_BIND_H
+
+#include "line/field.h"
+#include "newton/newton.h"
+#include "weak/model.h"
+
+#include <lauxlib.h>
+#include <lua.h>
+
+/* Opens Lua's own libraries and makes Lugal's modules available to `require`. */
+void lg_open_libraries(lua_State *L);
+
+/* The compiled files of lua/, ending with a NULL name. The build generates this. */
+typedef struct {
+  const char *name;
+  const unsigned char *code;
+  size_t size;
+} lg_module;
+extern const lg_module lg_modules[];
+
+/* Each adds its functions to the module table on top of the stack. */
+void lg_bind_symbols(lua_State *L);
+void lg_bind_function(lua_State *L);
+void lg_bind_field(lua_State *L);
+void lg_bind_conservation(lua_State *L);
+
+/* Pushes "file:line: " for the innermost caller that is not part of Lugal. */
+void lg_push_script_place(lua_State *L);
+
+/* Raises the current message, at the script's place, unless the status is LG_OK. */
+void lg_raise_unless_ok(lua_State *L, lg_status status);
+
+/* Tells the collector of memory that a new userdata holds outside Lua. */
+void lg_account(lua_State *L, size_t bytes);
+
+void lg_define_class(lua_State *L, const char *name, const luaL_Reg *methods);
+
+/* Fields of the table at an absolute index; a missing one is 0, false or NULL. */
+double lg_number_field(lua_State *L, int table, const char *name);
+bool lg_flag_field(lua_State *L, int table, const char *name);
+int lg_choice_field(lua_State *L, int table, const char *name, const char *const choices[]);
+lg_function *lg_function_field(lua_State *L, int table, const char *name);
+void lg_set_number(lua_State *L, const char *name, double value);
+void lg_set_integer(lua_State *L, const char *name, lua_Integer value);
+void lg_set_flag(lua_State *L, const char *name, bool value);
+
+/* Reads an array of at most `capacity` numbers, or nil. Returns its length. */
+int lg_read_numbers(lua_State *L, int index, double *values, int capacity);
+void lg_push_numbers(lua_State *L, const double *values, int count);
+
+lg_function *lg_check_function(lua_State *L, int index);
+lg_field *lg_check_field(lua_State *L, int index);
+lg_field *lg_push_field_copy(lua_State *L, const lg_field *from);
+
+/* Tracing: calls the Lua function at `callable` with symbols, once for each way through its
+ * branches. `names` is the index of the components' names, or of nil for a scalar. Returns whether
+ * f->graph and f->roots now describe it. */
+bool lg_trace(lua_State *L, int callable, int names, lg_function *f);
+
+/* Replaces a function's result, on top of the stack, by its `outputs` entries. Allocates nothing. */
+lg_status lg_spread_result(lua_State *L, int names, int outputs);
+
+/* What the solvers on a line share. They are called as (problem, field, parameters, options). */
+enum { LG_PROBLEM_ARGUMENT = 1, LG_FIELD_ARGUMENT, LG_PARAMETERS_ARGUMENT, LG_OPTIONS_ARGUMENT };
+
+/* Leaves a userdata on the stack that the model points into. */
+void lg_read_model(lua_State *L, int table, lg_model *model);
+lg_newton_options lg_read_newton_options(lua_State *L, int table);
+
+/* Raises for bad input, or pushes a table that says how the solve went. */
+void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *report);
+
+#endif

@@ -1,0 +1,74 @@
+/* Opens the module `lugal.core`, and registers the Lua modules that are compiled in. */
+#include "bind/bind.h"
+
+#include "base/process.h"
+#include "io/file.h"
+
+#include <lualib.h>
+#include <string.h>
+
+static int script_place(lua_State *L) {
+  lg_push_script_place(L);
+  return 1;
+}
+
+static int seconds(lua_State *L) {
+  lua_pushnumber(L, lg_seconds());
+  return 1;
+}
+
+static int write_file(lua_State *L) {
+  size_t path_size = 0, size = 0;
+  const char *path = luaL_checklstring(L, 1, &path_size), *data = luaL_checklstring(L, 2, &size);
+  lg_raise_unless_ok(L, strlen(path) == path_size
+                            ? lg_write_file(path, data, size)
+                            : LG_FAIL(LG_BAD_INPUT, "a file's name cannot hold a zero byte"));
+  return 0;
+}
+
+static int gauss_nodes(lua_State *L) {
+  const lua_Integer points = luaL_checkinteger(L, 1);
+  luaL_argcheck(L, points >= 1 && points <= LG_MAX_POINTS, 1, "out of range");
+  lg_push_numbers(L, lg_gauss_rule((int)points)->xi, (int)points);
+  return 1;
+}
+
+static int open_core(lua_State *L) {
+  static const luaL_Reg functions[] = {{"script_place", script_place},
+                                       {"seconds", seconds},
+                                       {"write_file", write_file},
+                                       {"gauss_nodes", gauss_nodes},
+                                       {NULL, NULL}};
+  luaL_newlib(L, functions);
+  lg_bind_symbols(L);
+  lg_bind_function(L);
+  lg_bind_field(L);
+  lg_bind_conservation(L);
+  lg_set_integer(L, "max_degree", LG_MAX_DEGREE);
+  lg_set_integer(L, "max_components", LG_MAX_COMPONENTS);
+  lg_set_integer(L, "max_parameters", LG_MAX_PARAMETERS);
+  lg_set_integer(L, "max_shocks", LG_MAX_SHOCKS);
+  lg_set_integer(L, "max_cells", LG_MAX_CELLS);
+  return 1;
+}
+
+static int load_module(lua_State *L) {
+  const lg_module *module = &lg_modules[lua_tointeger(L, lua_upvalueindex(1))];
+  if (luaL_loadbufferx(L, (const char *)module->code, module->size, module->name, "b") != LUA_OK)
+    return lua_error(L);
+  lua_call(L, 0, 1);
+  return 1;
+}
+
+void lg_open_libraries(lua_State *L) {
+  luaL_openlibs(L);
+  /* Now, before a script can take math.sin into a local: tracing replaces those functions. */
+  luaL_requiref(L, "lugal.core", open_core, false);
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  for (int i = 0; lg_modules[i].name; i++) {
+    lua_pushinteger(L, i);
+    lua_pushcclosure(L, load_module, 1);
+    lua_setfield(L, -2, lg_modules[i].name);
+  }
+  lua_pop(L, 2);
+}

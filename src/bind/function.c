@@ -1,0 +1,188 @@
+/* A Lua function as an lg_function. */
+#include "bind/bind.h"
+
+#include "base/process.h"
+
+#include <stdio.h>
+
+#define FUNCTION "lugal.function"
+
+typedef struct {
+  lg_function function;
+  lua_State *main;     /* the thread that plain calls run on */
+  int callable, names; /* references in the registry */
+  double sign;
+} script_function;
+
+lg_function *lg_check_function(lua_State *L, int index) {
+  return luaL_checkudata(L, index, FUNCTION);
+}
+
+static const char *article(lua_State *L, int index) { return lua_isnil(L, index) ? "" : "a "; }
+
+lg_status lg_spread_result(lua_State *L, int names, int outputs) {
+  if (lua_isnil(L, names)) return LG_OK;
+  const int result = lua_gettop(L);
+  if (!lua_istable(L, result))
+    return LG_FAIL(LG_BAD_INPUT, "returned %s%s, not an array of %d components",
+                   article(L, result), luaL_typename(L, result), outputs);
+  const int length = (int)lua_rawlen(L, result);
+  if (length != 0 && length != outputs)
+    return LG_FAIL(LG_BAD_INPUT, "returned %d component%s, but the system has %d", length,
+                   length == 1 ? "" : "s", outputs);
+  for (int o = 1; o <= outputs; o++) {
+    lua_rawgeti(L, length ? result : names, o);
+    if (length == 0) lua_rawget(L, result);
+  }
+  lua_remove(L, result);
+  return LG_OK;
+}
+
+static lg_status call_on_stack(const script_function *self, const double *inputs, double *values) {
+  lua_State *L = self->main;
+  const lg_function *f = &self->function;
+  lua_rawgeti(L, LUA_REGISTRYINDEX, self->names);
+  const int names = lua_gettop(L);
+  lua_rawgeti(L, LUA_REGISTRYINDEX, self->callable);
+  for (int i = 0; i <= f->variables; i++) lua_pushnumber(L, inputs[i]);
+  const int outcome = lua_pcall(L, 1 + f->variables, 1, 0);
+  LG_TRY(lg_check_interrupt());
+  if (outcome == LUA_ERRMEM) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  if (outcome != LUA_OK)
+    return LG_FAIL(LG_BAD_INPUT, "raised an error: %s",
+                   lua_type(L, -1) == LUA_TSTRING ? lua_tostring(L, -1) : luaL_typename(L, -1));
+  LG_TRY(lg_spread_result(L, names, f->outputs));
+  for (int o = 0; o < f->outputs; o++) {
+    const int entry = names + 1 + o;
+    values[o] = self->sign * lua_tonumber(L, entry);
+    if (lua_type(L, entry) == LUA_TNUMBER) continue;
+    lg_set_message("returned %s%s, not a number", article(L, entry), luaL_typename(L, entry));
+    if (!lua_isnil(L, names)) lg_set_message("%s, for component %d", lg_message(), o + 1);
+    return LG_BAD_INPUT;
+  }
+  return LG_OK;
+}
+
+static lg_status call(void *context, const double *inputs, double *values) {
+  const script_function *self = context;
+  const int top = lua_gettop(self->main);
+  if (!lua_checkstack(self->main, LG_MAX_VARIABLES + LUA_MINSTACK))
+    return LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  const lg_status status = call_on_stack(self, inputs, values);
+  lua_settop(self->main, top);
+  return status;
+}
+
+static void copy_text(lua_State *L, const char *field, char *text, size_t size) {
+  lua_getfield(L, 1, field);
+  snprintf(text, size, "%s", luaL_optstring(L, -1, ""));
+  lua_pop(L, 1);
+}
+
+/* func { call, name, names, states, second, variables, negated, plain }: `call` takes x and the
+ * variables as separate numbers. */
+static int new_function(lua_State *L) {
+  enum { CALLABLE = 2, NAMES, RESULT };
+  lua_settop(L, 1);
+  lua_getfield(L, 1, "call");
+  lua_getfield(L, 1, "names");
+  script_function *self = lua_newuserdatauv(L, sizeof *self, 0);
+  *self = (script_function){.callable = LUA_NOREF, .names = LUA_NOREF};
+  luaL_setmetatable(L, FUNCTION);
+  lg_function *f = &self->function;
+  copy_text(L, "name", f->name, sizeof f->name);
+  copy_text(L, "second", f->second, sizeof f->second);
+  f->states = (int)lg_number_field(L, 1, "states");
+  f->variables = (int)lg_number_field(L, 1, "variables");
+  f->outputs = lua_isnil(L, NAMES) ? 1 : (int)lua_rawlen(L, NAMES);
+  luaL_argcheck(L, f->variables <= LG_MAX_VARIABLES && f->outputs <= LG_MAX_COMPONENTS, 1, "size");
+  f->call = call;
+  f->context = self;
+  self->sign = lg_flag_field(L, 1, "negated") ? -1 : 1;
+  lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
+  self->main = lua_tothread(L, -1);
+  lua_pushvalue(L, CALLABLE);
+  self->callable = luaL_ref(L, LUA_REGISTRYINDEX);
+  lua_pushvalue(L, NAMES);
+  self->names = luaL_ref(L, LUA_REGISTRYINDEX);
+  lua_settop(L, RESULT);
+  if (lg_flag_field(L, 1, "plain")) return 1;
+  lg_raise_unless_ok(L, lg_graph_init(&f->graph));
+  if (lg_trace(L, CALLABLE, NAMES, f)) {
+    for (int o = 0; self->sign < 0 && o < f->outputs; o++)
+      f->roots[o] = lg_graph_unary(&f->graph, LG_NEG, f->roots[o]);
+    if (f->graph.status == LG_OK) lg_raise_unless_ok(L, lg_function_adopt_graph(f));
+  }
+  lg_raise_unless_ok(L, lg_check_interrupt());
+  lg_account(L, 4 * f->graph.arena.bytes);
+  return 1;
+}
+
+static int collect(lua_State *L) {
+  script_function *self = luaL_checkudata(L, 1, FUNCTION);
+  lg_function_free(&self->function);
+  luaL_unref(L, LUA_REGISTRYINDEX, self->callable);
+  luaL_unref(L, LUA_REGISTRYINDEX, self->names);
+  self->callable = self->names = LUA_NOREF;
+  return 0;
+}
+
+static int is_traced(lua_State *L) {
+  lua_pushboolean(L, lg_check_function(L, 1)->traced);
+  return 1;
+}
+
+/* f:audit(n): from now on compare every nth point with a plain call; 0 stops that. */
+static int audit(lua_State *L) {
+  lg_check_function(L, 1)->audit_stride = (int)luaL_checkinteger(L, 2);
+  return 0;
+}
+
+/* f:at(order, { x, variables... }): the rows, or nil and why they are not finite. */
+static int at(lua_State *L) {
+  lg_function *f = lg_check_function(L, 1);
+  const int order = luaL_checkinteger(L, 2) > 0;
+  double inputs[1 + LG_MAX_VARIABLES] = {0}, rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
+  lg_read_numbers(L, 3, inputs, 1 + LG_MAX_VARIABLES);
+  const lg_status status = lg_function_point(f, order, inputs, rows);
+  if (status == LG_BAD_STATE) {
+    lua_pushnil(L);
+    lua_pushstring(L, lg_message());
+    return 2;
+  }
+  lg_raise_unless_ok(L, status);
+  lg_push_numbers(L, rows, lg_function_rows(f, order));
+  return 1;
+}
+
+/* f:switches(a, b): an array of the places where it changes formula. */
+static int switches(lua_State *L) {
+  enum { CAPACITY = 2048 };
+  double places[CAPACITY];
+  int count = 0;
+  lg_raise_unless_ok(L, lg_function_switches(lg_check_function(L, 1), luaL_checknumber(L, 2),
+                                             luaL_checknumber(L, 3), places, CAPACITY, &count));
+  lg_push_numbers(L, places, count);
+  return 1;
+}
+
+/* f:features(a, b, variables): an array of narrow features, and how closely they are located. */
+static int features(lua_State *L) {
+  const double a = luaL_checknumber(L, 2), b = luaL_checknumber(L, 3);
+  double variables[LG_MAX_VARIABLES] = {0}, places[LG_FEATURE_SAMPLES];
+  int count = 0;
+  lg_read_numbers(L, 4, variables, LG_MAX_VARIABLES);
+  lg_raise_unless_ok(L,
+                     lg_function_features(lg_check_function(L, 1), variables, a, b, places, &count));
+  lg_push_numbers(L, places, count);
+  lua_pushnumber(L, (b - a) / LG_FEATURE_SAMPLES);
+  return 2;
+}
+
+void lg_bind_function(lua_State *L) {
+  static const luaL_Reg methods[] = {{"__gc", collect}, {"traced", is_traced},  {"audit", audit},
+                                     {"at", at},        {"switches", switches}, {"features", features}, {NULL, NULL}};
+  lg_define_class(L, FUNCTION, methods);
+  lua_pushcfunction(L, new_function);
+  lua_setfield(L, -2, "func");
+}

@@ -1,0 +1,62 @@
+/* What goes into every solve on a line, and the report that comes out. */
+#include "bind/bind.h"
+
+static void read_constraint(lua_State *L, int table, lg_constraint *constraint) {
+  static const char *const kinds[] = {"integral", "point", "linear", NULL};
+  constraint->kind = lg_choice_field(L, table, "kind", kinds);
+  constraint->function = lg_function_field(L, table, "func");
+  constraint->at = lg_number_field(L, table, "at");
+  constraint->equals = lg_number_field(L, table, "equals");
+  if (constraint->kind != LG_LINEAR_CONSTRAINT) return;
+  lua_getfield(L, table, "direction");
+  constraint->direction = lg_check_field(L, -1);
+  lua_getfield(L, table, "weights");
+  lg_read_numbers(L, -1, constraint->weights, LG_MAX_PARAMETERS);
+  lua_pop(L, 2);
+}
+
+void lg_read_model(lua_State *L, int table, lg_model *model) {
+  *model = (lg_model){.components = (int)lg_number_field(L, table, "components"),
+                      .flux = lg_function_field(L, table, "flux"),
+                      .source = lg_function_field(L, table, "source")};
+  lua_getfield(L, table, "constraints");
+  model->parameters = (int)luaL_len(L, -1);
+  luaL_argcheck(L, model->parameters <= LG_MAX_PARAMETERS, table, "too many constraints");
+  for (int i = 0; i < model->parameters; i++) {
+    lua_geti(L, -1, i + 1);
+    read_constraint(L, lua_gettop(L), &model->constraints[i]);
+    lua_pop(L, 1);
+  }
+  lua_getfield(L, table, "breakpoints");
+  const int count = (int)luaL_len(L, -1);
+  double *breakpoints = lua_newuserdatauv(L, count * sizeof(double), 0);
+  model->breakpoint_count = lg_read_numbers(L, -2, breakpoints, count);
+  model->breakpoints = breakpoints;
+}
+
+lg_newton_options lg_read_newton_options(lua_State *L, int table) {
+  static const char *const methods[] = {"newton", "pseudo_time", "regularised", NULL};
+  return (lg_newton_options){.method = lg_choice_field(L, table, "method", methods),
+                             .max_steps = (int)lg_number_field(L, table, "max_steps"),
+                             .tolerance = lg_number_field(L, table, "tolerance"),
+                             .first_step = lg_number_field(L, table, "first_step"),
+                             .stable_only = lg_flag_field(L, table, "stable_only"),
+                             .impatient = lg_flag_field(L, table, "impatient")};
+}
+
+void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *report) {
+  if (status != LG_BAD_STATE && status != LG_SINGULAR && status != LG_NO_CONVERGENCE)
+    lg_raise_unless_ok(L, status);
+  lua_createtable(L, 0, 12);
+  if (status != LG_OK) {
+    lua_pushstring(L, lg_message());
+    lua_setfield(L, -2, "reason");
+  }
+  lg_set_flag(L, "converged", status == LG_OK);
+  lg_set_flag(L, "singular", report->singular || status == LG_SINGULAR);
+  lg_set_flag(L, "defined", report->defined);
+  lg_set_integer(L, "steps", report->steps);
+  lg_set_number(L, "residual", report->residual);
+  lg_push_numbers(L, report->history, report->history_count);
+  lua_setfield(L, -2, "history");
+}

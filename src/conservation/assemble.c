@@ -1,0 +1,170 @@
+/* For each cell and Legendre polynomial P_i:
+ *
+ *   R_i = F*(right) - (-1)^i F*(left) - ∫ F P_i' - ∫ S P_i. */
+#include "conservation/dg.h"
+
+#include "base/numeric.h"
+
+#include <string.h>
+
+static inline double parity(int mode) { return mode % 2 ? -1 : 1; }
+
+/* Adds the derivatives of one row of a record by the trace at one end of a cell. */
+LG_KERNEL void add_trace_slopes(const double *by_state, int m, int modes, lg_side end,
+                                double factor, double *restrict row) {
+  for (int d = 0; d < m; d++)
+    for (int k = 0; k < modes; k++)
+      row[d * modes + k] += factor * by_state[d] * (end == LG_LEFT ? parity(k) : 1);
+}
+
+/* `neighbour_modes` is 0 beyond an end. */
+LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, lg_side end,
+                        const double *record, double *neighbour, const lg_cell_terms *terms) {
+  const lg_side other = end == LG_LEFT ? LG_RIGHT : LG_LEFT;
+  for (int c = 0; c < m; c++, record += dg->faces.width)
+    for (int i = 0; i < modes; i++) {
+      const double factor = end == LG_LEFT ? -parity(i) : 1;
+      const int row = c * modes + i, at = row * terms->stride;
+      terms->residual[row] += factor * record[0];
+      if (!terms->block) continue;
+      terms->magnitude[row] += fabs(record[0]);
+      add_trace_slopes(record + 1 + other * m, m, modes, end, factor, terms->block + at);
+      add_trace_slopes(record + 1 + end * m, m, neighbour_modes, other, factor, neighbour + at);
+      for (int j = 0; j < dg->faces.parameters; j++)
+        terms->by_parameters[at + j] += factor * record[1 + 2 * m + j];
+    }
+}
+
+static void add_faces(const lg_dg *dg, int cell, const double *const records[2],
+                      const lg_cell_terms *terms) {
+  const lg_field *field = &dg->state.field;
+  const lg_block_row row = lg_blocks_row(&dg->matrix, cell);
+  const int m = field->components, modes = field->degrees[cell] + 1;
+  const int before = cell > 0 ? field->degrees[cell - 1] + 1 : 0;
+  const int after = cell + 1 < field->cells ? field->degrees[cell + 1] + 1 : 0;
+#define BOTH(m, before, modes, after)                                                              \
+  add_face(dg, m, modes, before, LG_LEFT, records[LG_LEFT], row.lower, terms);                     \
+  add_face(dg, m, modes, after, LG_RIGHT, records[LG_RIGHT], row.upper, terms)
+  switch (m == 1 && before == modes && after == modes ? modes : 0) {
+  case 1: BOTH(1, 1, 1, 1); break;
+  case 2: BOTH(1, 2, 2, 2); break;
+  case 3: BOTH(1, 3, 3, 3); break;
+  default: BOTH(m, before, modes, after);
+  }
+#undef BOTH
+}
+
+static int first_junction_from(const lg_dg *dg, int node) {
+  int low = 0, high = dg->junction_count - 1;
+  while (low < high) {
+    const int middle = (low + high) / 2;
+    if (dg->junctions[middle].node < node)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low;
+}
+
+/* seen[2 i + side] is the record that the cell on `side` of node first + i sees. */
+static lg_status evaluate_nodes(const lg_dg *dg, int first, int count, const double **seen) {
+  const lg_field *field = &dg->state.field;
+  const lg_faces *faces = &dg->faces;
+  const lg_junction *junction = dg->junctions + first_junction_from(dg, first);
+  int plain = 0;
+  for (int node = first; node < first + count; node++, seen += 2) {
+    if (node == junction->node) {
+      for (int side = 0; side < 2; side++) seen[side] = junction->records[side];
+      junction += node < field->cells;
+      continue;
+    }
+    faces->inputs[LG_LEFT][plain] = faces->inputs[LG_RIGHT][plain] = field->nodes[node];
+    for (int c = 0; c < field->components; c++) {
+      const int at = (1 + c) * LG_BATCH + plain;
+      faces->inputs[LG_LEFT][at] = lg_field_trace(field, node - 1, c, LG_RIGHT);
+      faces->inputs[LG_RIGHT][at] = lg_field_trace(field, node, c, LG_LEFT);
+    }
+    seen[0] = seen[1] = faces->records + plain++ * lg_record_size(faces);
+  }
+  return plain ? lg_faces_evaluate(faces, dg->law->flux_kind, plain, faces->records) : LG_OK;
+}
+
+static lg_status assemble_batch(lg_dg *dg, const lg_batch *batch, double *residual,
+                                double *magnitude) {
+  const lg_field *field = &dg->state.field;
+  const lg_panel *panels = dg->volume.quadrature.panels + batch->first_panel;
+  const int first = panels[0].cell, end = panels[batch->panels - 1].cell + 1;
+  int fresh = first + (batch->first_panel > 0 && panels[-1].cell == first); /* not yet begun */
+  const size_t bytes = (field->first[end] - field->first[fresh]) * sizeof(double);
+  const double *seen[2 * LG_BATCH];
+  memset(residual + field->first[fresh], 0, bytes);
+  if (magnitude) memset(magnitude + field->first[fresh], 0, bytes);
+  if (magnitude) lg_blocks_clear(&dg->matrix, fresh, end);
+  LG_TRY(lg_volume_sample(&dg->volume, batch, &dg->state, magnitude != NULL));
+  LG_TRY(evaluate_nodes(dg, first, end - first + 1, seen));
+  for (int p = 0, offset = 0; p < batch->panels; offset += panels[p++].table->points) {
+    const int cell = panels[p].cell;
+    lg_cell_terms terms = {.residual = residual + field->first[cell]};
+    if (magnitude) {
+      const lg_block_row row = lg_blocks_row(&dg->matrix, cell);
+      terms = (lg_cell_terms){terms.residual, magnitude + field->first[cell], row.diagonal,
+                              row.border, row.stride};
+    }
+    lg_volume_add(&dg->volume, panels[p], offset, lg_field_width(field, cell), &terms);
+    if (cell != fresh) continue;
+    const double *const *left = seen + 2 * (cell - first);
+    add_faces(dg, fresh++, (const double *const[]){left[LG_RIGHT], left[2 + LG_LEFT]}, &terms);
+  }
+  return LG_OK;
+}
+
+static void add_shock_row(const lg_dg *dg, const lg_junction *junction, double *residual,
+                          double *magnitude) {
+  const lg_field *field = &dg->state.field;
+  const int m = field->components, index = dg->faces.parameters + junction->shock;
+  residual[dg->inner + index] = -junction->speed[0];
+  if (!magnitude) return;
+  double *row = lg_blocks_border_row(&dg->matrix, index);
+  magnitude[dg->inner + index] = junction->speed_magnitude;
+  for (int side = 0; side < 2; side++) {
+    const int cell = junction->node - 1 + side;
+    add_trace_slopes(junction->speed + 1 + side * m, m, field->degrees[cell] + 1,
+                     side == LG_LEFT ? LG_RIGHT : LG_LEFT, -1, row + field->first[cell]);
+  }
+  for (int j = 0; j < dg->faces.parameters; j++)
+    row[dg->inner + j] = -junction->speed[1 + 2 * m + j];
+}
+
+static void measure_range(lg_dg *dg) {
+  const lg_field *field = &dg->state.field;
+  double low = INFINITY, high = -INFINITY;
+  for (int cell = 0; cell < field->cells; cell++) {
+    low = lg_min(low, field->coefficients[field->first[cell]]);
+    high = lg_max(high, field->coefficients[field->first[cell]]);
+  }
+  dg->faces.range = high - low;
+}
+
+lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
+  dg->faces.with_jacobian = magnitude != NULL;
+  dg->faces.parameter_values = dg->state.parameters;
+  if (dg->faces.components == 1) measure_range(dg);
+  if (magnitude) lg_blocks_clear_border(&dg->matrix);
+  for (lg_junction *j = dg->junctions; j < dg->junctions + dg->junction_count; j++) {
+    LG_TRY(lg_junction_evaluate(dg->law, &dg->faces, &dg->state.field, j));
+    if (j->shock >= 0) add_shock_row(dg, j, residual, magnitude);
+  }
+  for (int b = 0; b < dg->volume.quadrature.batch_count; b++)
+    LG_TRY(assemble_batch(dg, &dg->volume.quadrature.batches[b], residual, magnitude));
+  for (int i = 0; dg->loads && i < dg->inner; i++) {
+    residual[i] -= dg->loads[i];
+    if (magnitude) magnitude[i] += fabs(dg->loads[i]);
+  }
+  for (int j = 0; j < dg->faces.parameters; j++) {
+    double *row = lg_blocks_border_row(&dg->matrix, j), size = 0;
+    LG_TRY(lg_volume_constraint(&dg->volume, j, &dg->state, residual + dg->inner + j,
+                                magnitude ? row : NULL, row + dg->inner, &size));
+    if (magnitude) magnitude[dg->inner + j] = size;
+  }
+  return LG_OK;
+}

@@ -1,0 +1,119 @@
+#include "expr/function.h"
+
+#include "base/numeric.h"
+
+#include <string.h>
+
+enum { MAX_HELD = 8 };
+
+static void consider_holding(lg_function *f, int node) {
+  if (f->graph.nodes[node].traits != (LG_USES_X | LG_COSTLY) || f->held_count == MAX_HELD) return;
+  for (int i = 0; i < f->held_count; i++)
+    if (f->held[i] == node) return;
+  f->held[f->held_count++] = node;
+}
+
+lg_status lg_function_adopt_graph(lg_function *f) {
+  bool *needed = LG_TAKE(&f->arena, f->graph.count, bool);
+  f->held = LG_TAKE(&f->arena, MAX_HELD, int);
+  LG_TRY(lg_arena_status(&f->arena));
+  lg_graph_mark(&f->graph, f->roots, f->outputs, needed);
+  for (int o = 0; o < f->outputs; o++) consider_holding(f, f->roots[o]);
+  for (int n = 0; n < f->graph.count; n++)
+    for (int i = 0; needed[n] && (f->graph.nodes[n].traits & LG_USES_VARIABLES) && i < 3; i++)
+      consider_holding(f, f->graph.nodes[n].operand[i]);
+  if (f->held_count)
+    LG_TRY(lg_program_compile(&f->graph, f->held, f->held_count, NULL, 0, &f->arena, &f->hold));
+  f->traced = true;
+  return LG_OK;
+}
+
+void lg_function_free(lg_function *f) {
+  lg_graph_free(&f->graph);
+  lg_arena_free(&f->arena);
+  f->traced = false;
+}
+
+void lg_function_hold(const lg_function *f, int count, const double *x, double *held) {
+  double columns[MAX_HELD * LG_BATCH];
+  lg_program_run(f->hold, count, x, NULL, columns);
+  for (int i = 0; i < f->held_count; i++)
+    memcpy(held + i * count, columns + i * LG_BATCH, count * sizeof(double));
+}
+
+static lg_status compile(lg_function *f, int order, bool given) {
+  const int count = lg_function_rows(f, order);
+  int *roots = LG_TAKE(&f->arena, count + f->outputs * f->states, int);
+  LG_TRY(lg_arena_status(&f->arena));
+  int *by_states = roots + count;
+  memcpy(roots, f->roots, f->outputs * sizeof(int));
+  for (int v = 0; order > 0 && v < f->variables; v++)
+    LG_TRY(lg_graph_derive(&f->graph, roots, f->outputs, lg_graph_input(&f->graph, 1 + v),
+                           roots + lg_slope_row(f, 0, v), f->variables));
+  for (int i = 0; order > 1 && i < f->outputs * f->states; i++)
+    by_states[i] = roots[lg_slope_row(f, i / f->states, i % f->states)];
+  for (int v = 0; order > 1 && v < f->variables; v++)
+    LG_TRY(lg_graph_derive(&f->graph, by_states, f->outputs * f->states,
+                           lg_graph_input(&f->graph, 1 + v), roots + lg_curvature_row(f, 0, 0, v),
+                           f->variables));
+  return lg_program_compile(&f->graph, roots, count, f->held, given ? f->held_count : 0, &f->arena,
+                            &f->programs[order][given]);
+}
+
+/* A graph whose derivatives outgrow the limit is given up for plain calls. */
+static lg_status prepare(lg_function *f, int order, bool given) {
+  if (!f->traced || f->programs[order][given]) return LG_OK;
+  lg_status status = compile(f, order, given);
+  if (status != LG_OK) f->traced = false;
+  return status == LG_BAD_INPUT ? LG_OK : status;
+}
+
+/* The graph rounds a little differently, so it is allowed 1e-12 of the batch's largest value. */
+static bool agrees_with_plain_call(lg_function *f, const double *point, const double *rows,
+                                   int stride, const double *largest) {
+  double values[LG_MAX_COMPONENTS];
+  if (lg_function_plain(f, 0, point, values, 1) != LG_OK) return false;
+  for (int o = 0; o < f->outputs; o++)
+    if (fabs(values[o] - rows[o * stride]) > 1e-12 * largest[o]) return false;
+  return true;
+}
+
+/* Plain calls have the last word: where the graph is not finite, where an audit finds it wrong,
+ * and everywhere if there is no graph. */
+static lg_status settle(lg_function *f, int order, int count, int stride, const double *inputs,
+                        double *rows) {
+  double largest[LG_MAX_COMPONENTS] = {0};
+  for (int o = 0; f->traced && f->audit_stride && o < f->outputs; o++)
+    for (int i = 0; i < count; i++)
+      if (isfinite(rows[o * stride + i]))
+        largest[o] = lg_max(largest[o], fabs(rows[o * stride + i]));
+  for (int i = 0; i < count; i++) {
+    double point[1 + LG_MAX_VARIABLES];
+    for (int v = 0; v <= f->variables; v++) point[v] = inputs[v * stride + i];
+    bool sound = f->traced;
+    for (int row = 0; sound && row < lg_function_rows(f, order); row++)
+      sound = isfinite(rows[row * stride + i]);
+    if (sound && f->audit_stride && f->audit_clock++ % f->audit_stride == 0)
+      sound = f->traced = agrees_with_plain_call(f, point, rows + i, stride, largest);
+    if (!sound) LG_TRY(lg_function_plain(f, order, point, rows + i, stride));
+  }
+  return LG_OK;
+}
+
+lg_status lg_function_batch(lg_function *f, int order, int count, const double *inputs,
+                            const double *held, double *rows) {
+  LG_TRY(prepare(f, order, held != NULL));
+  bool sound = f->traced && !f->audit_stride;
+  if (f->traced) lg_program_run(f->programs[order][held != NULL], count, inputs, held, rows);
+  for (int row = 0; sound && row < lg_function_rows(f, order); row++)
+    sound = lg_all_finite(rows + row * LG_BATCH, count);
+  return sound ? LG_OK : settle(f, order, count, LG_BATCH, inputs, rows);
+}
+
+lg_status lg_function_point(lg_function *f, int order, const double *inputs, double *rows) {
+  LG_TRY(prepare(f, order, false));
+  if (f->traced) lg_program_run_point(f->programs[order][false], inputs, rows);
+  if (f->traced && !f->audit_stride && lg_all_finite(rows, lg_function_rows(f, order)))
+    return LG_OK;
+  return settle(f, order, 1, 1, inputs, rows);
+}

@@ -1,0 +1,84 @@
+/* A user's function of x and some variables, with its derivatives by the variables.
+ *
+ * A traced function runs as a compiled graph with exact derivatives. Any other is called point by
+ * point and differenced. Results are rows: the values, then the first derivatives, then the
+ * second derivatives of which one is by a state. */
+#ifndef LUGAL_EXPR_FUNCTION_H
+#define LUGAL_EXPR_FUNCTION_H
+
+#include "base/limits.h"
+#include "expr/program.h"
+
+/* `inputs` is x and then the variables. On failure, the message says what the function did. */
+typedef lg_status lg_callback(void *context, const double *inputs, double *values);
+
+typedef struct {
+  char name[160];     /* for messages */
+  char second[8];     /* what messages call a second group of `states` variables; "" if none */
+  int states;         /* the variables are u, perhaps a second group, then unknown parameters */
+  int variables, outputs;
+  lg_callback *call;
+  void *context;
+  double typical[LG_MAX_VARIABLES]; /* each variable's size, for difference steps; 0 if unknown */
+
+  bool traced;
+  lg_graph graph;
+  int roots[LG_MAX_COMPONENTS];
+
+  /* If positive, every nth point is compared with a plain call; a mismatch clears `traced`. */
+  int audit_stride;
+  long audit_clock;
+
+  /* Costly parts that depend on x alone, which a caller may keep for a mesh. */
+  int held_count, *held;
+  lg_program *hold, *programs[3][2]; /* by order, and by whether the held parts are given */
+  lg_arena arena;
+} lg_function;
+
+static inline int lg_slope_row(const lg_function *f, int output, int variable) {
+  return f->outputs + output * f->variables + variable;
+}
+
+static inline int lg_curvature_row(const lg_function *f, int output, int state, int variable) {
+  return f->outputs * (1 + f->variables) + (output * f->states + state) * f->variables + variable;
+}
+
+/* The number of rows with derivatives up to `order`, which is 0, 1 or 2. */
+static inline int lg_function_rows(const lg_function *f, int order) {
+  return f->outputs * (1 + (order > 0) * f->variables * (1 + (order > 1) * f->states));
+}
+
+/* Marks the function as traced, once `graph` and `roots` are filled. */
+lg_status lg_function_adopt_graph(lg_function *f);
+void lg_function_free(lg_function *f);
+
+/* Fills held_count columns, `count` apart, for a batch of points. */
+void lg_function_hold(const lg_function *f, int count, const double *x, double *held);
+
+/* Evaluates a batch; `held` may be NULL. A value that is not finite is LG_BAD_STATE. */
+lg_status lg_function_batch(lg_function *f, int order, int count, const double *inputs,
+                            const double *held, double *rows);
+
+/* The same for one point, with contiguous inputs and rows. */
+lg_status lg_function_point(lg_function *f, int order, const double *inputs, double *rows);
+
+/* By plain calls alone; rows are `stride` apart. */
+lg_status lg_function_plain(lg_function *f, int order, const double *inputs, double *rows,
+                            int stride);
+
+/* Prefixes the current message with the function's name, and appends the point. */
+lg_status lg_function_blame(const lg_function *f, lg_status status, const double *inputs);
+
+/* The places in (a, b) where a traced function switches between formulas on x alone. Appends at
+ * most `capacity - *count` of them, in no order. */
+lg_status lg_function_switches(lg_function *f, double a, double b, double *places, int capacity,
+                               int *count);
+
+enum { LG_FEATURE_SAMPLES = 16 * LG_BATCH };
+
+/* The middles of narrow features in (a, b), with the variables fixed. `places` has room for
+ * LG_FEATURE_SAMPLES. A function that is not finite there has none. */
+lg_status lg_function_features(lg_function *f, const double *variables, double a, double b,
+                               double *places, int *count);
+
+#endif

@@ -1,0 +1,92 @@
+/* A function called point by point, with central differences for its derivatives. */
+#include "expr/function.h"
+
+#include "base/numeric.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { TEXT_SIZE = 400, MAX_FIRST_ROWS = LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES) };
+
+static void append_group(char *text, const char *name, const double *values, int count) {
+  for (int i = 0; i < count; i++) {
+    size_t used = strlen(text);
+    if (i == 0) snprintf(text + used, TEXT_SIZE - used, ", %s = %s", name, count > 1 ? "(" : "");
+    used = strlen(text);
+    const char *after = i + 1 < count ? ", " : count > 1 ? ")" : "";
+    snprintf(text + used, TEXT_SIZE - used, "%.10g%s", values[i], after);
+  }
+}
+
+lg_status lg_function_blame(const lg_function *f, lg_status status, const double *inputs) {
+  char point[TEXT_SIZE] = "";
+  const int second = f->second[0] ? f->states : 0;
+  append_group(point, strcmp(f->second, "ur") == 0 ? "ul" : "u", inputs + 1, f->states);
+  append_group(point, f->second, inputs + 1 + f->states, second);
+  append_group(point, "unknown parameters", inputs + 1 + f->states + second,
+               f->variables - f->states - second);
+  return LG_FAIL(status, "%s at x = %.10g%s %s", f->name, inputs[0], point, lg_message());
+}
+
+static lg_status values_at(lg_function *f, const double *inputs, double *values) {
+  lg_status status = f->call(f->context, inputs, values);
+  for (int o = 0; status == LG_OK && o < f->outputs; o++)
+    if (!isfinite(values[o]))
+      status = LG_FAIL(LG_BAD_STATE, "returned %s", isnan(values[o]) ? "NaN" : "an infinity");
+  return status;
+}
+
+typedef lg_status evaluator(lg_function *f, const double *inputs, double *rows);
+
+/* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain. */
+static lg_status difference(lg_function *f, evaluator *evaluate, const double *inputs, int variable,
+                            double relative_step, const double *centre, int count, double *slopes) {
+  const double here = inputs[1 + variable], size = lg_max(fabs(here), 0.01 * f->typical[variable]);
+  double moved[1 + LG_MAX_VARIABLES], sides[2][MAX_FIRST_ROWS], at[2];
+  memcpy(moved, inputs, (1 + f->variables) * sizeof(double));
+  for (int side = 0; side < 2; side++) {
+    at[side] = moved[1 + variable] = here + (2 * side - 1) * relative_step * (size > 0 ? size : 1);
+    lg_status status = evaluate(f, moved, sides[side]);
+    if (status == LG_NO_MEMORY || status == LG_INTERRUPTED) return status;
+    if (status == LG_OK) continue;
+    at[side] = here;
+    memcpy(sides[side], centre, count * sizeof(double));
+  }
+  for (int row = 0; row < count; row++)
+    slopes[row] = (sides[1][row] - sides[0][row]) / (at[1] - at[0]);
+  return lg_all_finite(slopes, count) ? LG_OK : LG_FAIL(LG_BAD_STATE, "has no finite derivative");
+}
+
+static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
+  LG_TRY(values_at(f, inputs, rows));
+  for (int v = 0; v < f->variables; v++) {
+    double slopes[LG_MAX_COMPONENTS];
+    LG_TRY(difference(f, values_at, inputs, v, 6e-6, rows, f->outputs, slopes));
+    for (int o = 0; o < f->outputs; o++) rows[lg_slope_row(f, o, v)] = slopes[o];
+  }
+  return LG_OK;
+}
+
+static lg_status fill_rows(lg_function *f, int order, const double *inputs, double *rows,
+                           int stride) {
+  const int count = lg_function_rows(f, lg_imin(order, 1));
+  double first[MAX_FIRST_ROWS], second[MAX_FIRST_ROWS];
+  LG_TRY(order == 0 ? values_at(f, inputs, first) : slopes_at(f, inputs, first));
+  for (int row = 0; row < count; row++) rows[row * stride] = first[row];
+  for (int s = 0; order > 1 && s < f->states; s++) {
+    LG_TRY(difference(f, slopes_at, inputs, s, 1e-4, first, count, second));
+    for (int o = 0; o < f->outputs; o++)
+      for (int v = 0; v < f->variables; v++)
+        rows[lg_curvature_row(f, o, s, v) * stride] = second[lg_slope_row(f, o, v)];
+  }
+  return LG_OK;
+}
+
+lg_status lg_function_plain(lg_function *f, int order, const double *inputs, double *rows,
+                            int stride) {
+  if (!lg_all_finite(inputs, 1 + f->variables))
+    return LG_FAIL(LG_BAD_STATE, "the iterate is not finite");
+  lg_status status = fill_rows(f, order, inputs, rows, stride);
+  if (status != LG_BAD_INPUT && status != LG_BAD_STATE) return status;
+  return lg_function_blame(f, status, inputs);
+}

@@ -1,0 +1,25 @@
+/* A graph compiled to straight-line code that works on columns of points. */
+#ifndef LUGAL_EXPR_PROGRAM_H
+#define LUGAL_EXPR_PROGRAM_H
+
+#include "expr/graph.h"
+
+/* The most points in one run, and the distance between the columns of every batch. */
+enum { LG_BATCH = 128 };
+
+typedef struct lg_program lg_program;
+
+/* Output i is the node roots[i]. The nodes in `given` are not computed: each run supplies them.
+ * The program lives in `arena` and does not refer to the graph. */
+lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_count,
+                             const int *given, int given_count, lg_arena *arena,
+                             lg_program **program);
+
+/* `inputs` and `outputs` are batches; `given` has columns `count` apart. */
+void lg_program_run(const lg_program *program, int count, const double *inputs,
+                    const double *given, double *outputs);
+
+/* One point, with contiguous inputs and outputs, for a program that is given nothing. */
+void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs);
+
+#endif

@@ -1,0 +1,64 @@
+/* The data go to a temporary file beside the target, which is renamed once they are on disk. A
+ * target that is no regular file, such as a pipe, is written directly. */
+#include "io/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Closes the descriptor. Returns 0 or an error number. */
+static int write_and_close(int descriptor, const char *data, size_t size, bool sync) {
+  int error = 0;
+  while (size > 0 && error == 0) {
+    const ssize_t written = write(descriptor, data, size);
+    if (written < 0 && errno != EINTR) error = errno;
+    if (written <= 0) continue;
+    data += written;
+    size -= written;
+  }
+  if (error == 0 && sync && fsync(descriptor) != 0) error = errno;
+  if (close(descriptor) != 0 && error == 0) error = errno;
+  return error;
+}
+
+static int replace(const char *path, mode_t mode, const char *data, size_t size) {
+  char temporary[PATH_MAX + 16];
+  const char *slash = strrchr(path, '/');
+  const int folder_length = slash ? (int)(slash - path) + 1 : 0;
+  if (folder_length >= PATH_MAX) return ENAMETOOLONG;
+  snprintf(temporary, sizeof temporary, "%.*s.lugal-XXXXXX", folder_length, path);
+  const int descriptor = mkstemp(temporary);
+  if (descriptor < 0) return errno;
+  fchmod(descriptor, mode);
+  int error = write_and_close(descriptor, data, size, true);
+  if (error == 0 && rename(temporary, path) != 0) error = errno;
+  if (error != 0) unlink(temporary);
+  return error;
+}
+
+static int write_anywhere(const char *path, const char *data, size_t size) {
+  struct stat old;
+  char resolved[PATH_MAX];
+  if (stat(path, &old) != 0) {
+    const mode_t mask = umask(0);
+    umask(mask);
+    return replace(path, 0666 & ~mask, data, size);
+  }
+  if (!S_ISREG(old.st_mode)) {
+    const int descriptor = open(path, O_WRONLY);
+    return descriptor < 0 ? errno : write_and_close(descriptor, data, size, false);
+  }
+  if (access(path, W_OK) != 0 || !realpath(path, resolved)) return errno;
+  return replace(resolved, old.st_mode & 0777, data, size);
+}
+
+lg_status lg_write_file(const char *path, const char *data, size_t size) {
+  const int error = write_anywhere(path, data, size);
+  return error == 0 ? LG_OK : LG_FAIL(LG_BAD_INPUT, "cannot write %s: %s", path, strerror(error));
+}

@@ -1,0 +1,16 @@
+/* Arrays as SUNDIALS vectors, with the operations that KINSOL uses. Debian's own serial vector is
+ * several times slower, and its max norm skips NaN. */
+#ifndef LUGAL_LINALG_VECTOR_H
+#define LUGAL_LINALG_VECTOR_H
+
+#include "base/arena.h"
+#include "linalg/sundials.h"
+
+/* A view of `data`, or NULL. It and its clones live in `arena` and need no destroying. */
+N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *arena);
+double *lg_vector_data(N_Vector vector);
+
+/* max |values[i] weights[i]|; infinite if any product is not finite. */
+double lg_weighted_max(const double *values, const double *weights, int size);
+
+#endif

@@ -1,0 +1,116 @@
+#include "line/field.h"
+
+#include "base/numeric.h"
+
+#include <string.h>
+
+lg_status lg_field_begin(lg_field *field, int cells, int components) {
+  *field = (lg_field){.cells = cells, .components = components};
+  if (cells < 1 || cells > LG_MAX_CELLS)
+    return LG_FAIL(LG_BAD_INPUT, "a mesh has 1 to %d cells, not %d", LG_MAX_CELLS, cells);
+  field->nodes = LG_TAKE(&field->arena, cells + 1, double);
+  field->degrees = LG_TAKE(&field->arena, cells, unsigned char);
+  field->first = LG_TAKE(&field->arena, cells + 1, int);
+  return lg_arena_status(&field->arena);
+}
+
+lg_status lg_field_finish(lg_field *field) {
+  for (int cell = 0; cell < field->cells; cell++) {
+    if (!(lg_field_width(field, cell) > 0))
+      return LG_FAIL(LG_BAD_INPUT, "the mesh's nodes must increase, but %.17g follows %.17g",
+                     field->nodes[cell + 1], field->nodes[cell]);
+    field->first[cell + 1] = field->first[cell] + field->components * (field->degrees[cell] + 1);
+    if (field->first[cell + 1] > LG_MAX_UNKNOWNS)
+      return LG_FAIL(LG_BAD_INPUT, "the mesh and degrees make more than %d unknowns, the limit",
+                     LG_MAX_UNKNOWNS);
+  }
+  field->coefficients = LG_TAKE(&field->arena, lg_field_size(field), double);
+  return lg_arena_status(&field->arena);
+}
+
+lg_status lg_field_copy(const lg_field *from, lg_field *to) {
+  LG_TRY(lg_field_begin(to, from->cells, from->components));
+  memcpy(to->nodes, from->nodes, (from->cells + 1) * sizeof(double));
+  memcpy(to->degrees, from->degrees, from->cells);
+  LG_TRY(lg_field_finish(to));
+  memcpy(to->coefficients, from->coefficients, lg_field_size(from) * sizeof(double));
+  return LG_OK;
+}
+
+void lg_field_free(lg_field *field) {
+  lg_arena_free(&field->arena);
+  *field = (lg_field){0};
+}
+
+int lg_field_locate(const lg_field *field, double x, lg_side side) {
+  int low = 0, high = field->cells - 1;
+  while (low < high) {
+    int middle = (low + high + 1) / 2;
+    if (field->nodes[middle] < x || (field->nodes[middle] == x && side == LG_RIGHT))
+      low = middle;
+    else
+      high = middle - 1;
+  }
+  return low;
+}
+
+static void combine(const lg_field *field, int cell, const double *basis, double factor,
+                    double *result) {
+  for (int c = 0; c < field->components; c++) {
+    const double *series = lg_field_series(field, cell, c);
+    double sum = 0;
+    for (int k = field->degrees[cell]; k >= 0; k--) sum += series[k] * basis[k];
+    result[c] = factor * sum;
+  }
+}
+
+void lg_field_values(const lg_field *field, int cell, double xi, double *values) {
+  double basis[LG_MAX_MODES];
+  lg_legendre(field->degrees[cell], xi, basis, NULL);
+  combine(field, cell, basis, 1, values);
+}
+
+void lg_field_slopes(const lg_field *field, int cell, double xi, double *slopes) {
+  double basis[LG_MAX_MODES], basis_slopes[LG_MAX_MODES];
+  lg_legendre(field->degrees[cell], xi, basis, basis_slopes);
+  combine(field, cell, basis_slopes, 2 / lg_field_width(field, cell), slopes);
+}
+
+/* The part of the projection that comes from [a, b], which lies in one cell of each field. */
+static void project_piece(const lg_field *from, int source, double a, double b, lg_field *to,
+                          int cell) {
+  const int degree = to->degrees[cell], common = lg_imin(degree, from->degrees[source]);
+  const double to_a = lg_field_xi(to, cell, a), to_b = lg_field_xi(to, cell, b);
+  const double from_a = lg_field_xi(from, source, a), from_b = lg_field_xi(from, source, b);
+  if (to_a == -1 && to_b == 1 && (from->degrees[source] == 0 || (from_a == -1 && from_b == 1))) {
+    for (int c = 0; c < to->components; c++)
+      for (int k = 0; k <= common; k++)
+        lg_field_series(to, cell, c)[k] += lg_field_series(from, source, c)[k];
+    return;
+  }
+  const lg_gauss *rule = lg_gauss_rule((degree + from->degrees[source]) / 2 + 1);
+  for (int q = 0; q < rule->points; q++) {
+    double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS] = {0};
+    lg_field_values(from, source, lg_max(-1, lg_min(1, from_a + t * (from_b - from_a))), values);
+    lg_legendre(degree, to_a + t * (to_b - to_a), basis, NULL);
+    for (int c = 0; c < to->components; c++) {
+      double share = values[c] * rule->weight[q] * (to_b - to_a) / 2;
+      for (int k = 0; k <= degree; k++)
+        lg_field_series(to, cell, c)[k] += (k + 0.5) * share * basis[k];
+    }
+  }
+}
+
+void lg_field_add_projection(const lg_field *from, double a, double b, lg_field *to) {
+  double x = lg_max(a, to->nodes[0]);
+  b = lg_min(b, to->nodes[to->cells]);
+  int cell = lg_field_locate(to, x, LG_RIGHT), source = lg_field_locate(from, x, LG_RIGHT);
+  while (x < b) {
+    double source_end = source + 1 < from->cells ? from->nodes[source + 1] : INFINITY;
+    double end = lg_min(b, lg_min(source_end, to->nodes[cell + 1]));
+    project_piece(from, source, x, end, to, cell);
+    x = end;
+    if (x == source_end) source++;
+    if (x == to->nodes[cell + 1]) cell++;
+  }
+}

@@ -1,0 +1,58 @@
+/* The program: one protected call of lua/lugal/cli.lua, which returns the exit status. */
+#include "base/process.h"
+#include "bind/bind.h"
+
+#include <signal.h>
+#include <stdio.h>
+
+static lua_State *running;
+
+static void stop_script(lua_State *L, lua_Debug *frame) {
+  (void)frame;
+  lua_sethook(L, NULL, 0, 0);
+  lg_raise_unless_ok(L, lg_check_interrupt());
+}
+
+/* Stops C by a flag and Lua by a hook, which Lua allows here. A second Ctrl-C kills at once. */
+static void on_interrupt(int number) {
+  signal(number, SIG_DFL);
+  lg_set_interrupted(true); // NOLINT(bugprone-signal-handler)
+  lua_sethook(running, stop_script, LUA_MASKCOUNT, 1); // NOLINT(bugprone-signal-handler)
+}
+
+static int run(lua_State *L) {
+  char **arguments = lua_touserdata(L, 1);
+  lg_open_libraries(L);
+  lua_getglobal(L, "require");
+  lua_pushliteral(L, "lugal.cli");
+  lua_call(L, 1, 1);
+  lua_newtable(L);
+  for (int i = 0; arguments[i]; i++) {
+    lua_pushstring(L, arguments[i]);
+    lua_rawseti(L, -2, i);
+  }
+  lua_call(L, 1, 1);
+  return 1;
+}
+
+int main(int count, char **arguments) {
+  (void)count;
+  lua_State *L = running = luaL_newstate();
+  if (!L) {
+    fputs("lugal: not enough memory\n", stderr);
+    return 1;
+  }
+  signal(SIGINT, on_interrupt);
+  lua_pushcfunction(L, run);
+  lua_pushlightuserdata(L, arguments);
+  const bool ran = lua_pcall(L, 1, 1, 0) == LUA_OK;
+  int status = ran ? (int)lua_tointeger(L, -1) : 1;
+  if (!ran) fprintf(stderr, "lugal: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "failed");
+  signal(SIGINT, SIG_DFL);
+  lua_close(L);
+  if (fflush(stdout) != 0 || ferror(stdout)) {
+    fputs("lugal: cannot write to standard output\n", stderr);
+    status = 1;
+  }
+  return lg_check_interrupt() == LG_OK ? status : 128 + SIGINT;
+}

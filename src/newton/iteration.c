@@ -1,0 +1,107 @@
+/* What all methods share: the scaling of rows and unknowns, and the record of a solve. */
+#include "newton/iteration.h"
+
+#include "base/numeric.h"
+#include "base/process.h"
+#include "linalg/vector.h"
+
+#include <string.h>
+
+/* An overwhelming diagonal entry in a constraint's row turns it into "this control stays". */
+static void pin_controls(lg_iteration *it) {
+  const lg_system *system = it->system;
+  memset(it->work, 0, system->size * sizeof(double));
+  for (int i = system->first_control; i < system->first_control + system->controls; i++) {
+    it->weight[i] *= 1e-30;
+    it->work[i] = it->unit[i] / it->weight[i];
+  }
+  system->jacobian.add_diagonal(system->jacobian.self, 1, it->work);
+}
+
+lg_status lg_linearise(lg_iteration *it, lg_step step) {
+  const lg_system *system = it->system;
+  const lg_matrix *jacobian = &system->jacobian;
+  const int size = system->size;
+  LG_TRY(lg_check_interrupt());
+  system->scales(system->self, it->z, it->scale);
+  LG_TRY(system->linearise(system->self, it->z, it->residual, it->weight));
+  jacobian->add_row_sums(jacobian->self, it->scale, it->weight);
+  if (!lg_all_finite(it->weight, size) || !lg_all_finite(it->residual, size))
+    return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
+  for (int i = 0; i < size; i++) {
+    it->unit[i] = 1 / it->scale[i];
+    it->weight[i] = 1 / (it->weight[i] > 1e-250 ? it->weight[i] : 1);
+  }
+  it->report->residual = lg_weighted_max(it->residual, it->weight, size);
+  if (!it->report->defined) it->report->history[it->report->history_count++] = it->report->residual;
+  it->report->defined = true;
+  if (step.shift != 0) {
+    if (!it->mass) it->mass = LG_TAKE(&it->arena, size, double);
+    LG_TRY(lg_arena_status(&it->arena));
+    LG_TRY(system->mass(system->self, it->z, it->mass));
+    jacobian->add_diagonal(jacobian->self, step.shift, it->mass);
+  }
+  if (step.pin_controls) pin_controls(it);
+  return LG_OK;
+}
+
+void lg_undo_step(lg_iteration *it) { memcpy(it->z, it->start, it->system->size * sizeof(double)); }
+
+void lg_record_step(lg_iteration *it) {
+  lg_newton_report *report = it->report;
+  report->residual = lg_weighted_max(it->residual, it->weight, it->system->size);
+  if (it->step_size <= LG_ROUND_OFF) return; /* it only confirmed the answer */
+  report->steps++;
+  if (report->history_count == LG_MAX_HISTORY)
+    memmove(report->history, report->history + 1, --report->history_count * sizeof(double));
+  report->history[report->history_count++] = report->residual;
+}
+
+double lg_correction_size(lg_iteration *it) {
+  it->system->jacobian.solve(it->system->jacobian.self, it->work, it->work);
+  return lg_weighted_max(it->work, it->unit, it->system->size);
+}
+
+static void find_worst_row(lg_iteration *it) {
+  char reason[LG_MESSAGE_SIZE];
+  memcpy(reason, lg_message(), sizeof reason);
+  if (lg_linearise(it, (lg_step){0}) == LG_OK)
+    for (int i = 0; i < it->system->size; i++)
+      if (fabs(it->residual[i] * it->weight[i]) == it->report->residual) it->report->worst_row = i;
+  lg_set_message("%s", reason);
+}
+
+static void probe(lg_iteration *it) {
+  for (int i = 0; i < it->options->probes; i++) {
+    const int row = it->options->first_probe + i;
+    memset(it->work, 0, it->system->size * sizeof(double));
+    it->work[row] = 1;
+    lg_correction_size(it);
+    it->report->response[i] = it->work[row];
+  }
+}
+
+static lg_status run(lg_iteration *it) {
+  double **vectors[] = {&it->start, &it->residual, &it->scale, &it->unit, &it->weight, &it->work};
+  for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+    *vectors[i] = LG_TAKE(&it->arena, it->system->size, double);
+  LG_TRY(lg_arena_status(&it->arena));
+  LG_TRY(lg_kinsol_open(it));
+  if (it->options->max_steps == 0) return lg_linearise(it, (lg_step){0});
+  if (it->options->method == LG_PSEUDO_TIME) return lg_run_pseudo_time(it);
+  return it->options->method == LG_REGULARISED ? lg_run_regularised(it) : lg_run_newton(it);
+}
+
+lg_status lg_newton_solve(const lg_system *system, const lg_newton_options *options, double *z,
+                          lg_newton_report *report) {
+  lg_iteration it = {.system = system, .options = options, .report = report};
+  it.z = z;
+  *report = (lg_newton_report){.residual = INFINITY};
+  const lg_status status = run(&it);
+  if (status == LG_OK && !report->singular && options->max_steps > 0) probe(&it);
+  if (status == LG_BAD_STATE || status == LG_SINGULAR || status == LG_NO_CONVERGENCE)
+    find_worst_row(&it);
+  lg_kinsol_close(&it);
+  lg_arena_free(&it.arena);
+  return status;
+}

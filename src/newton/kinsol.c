@@ -1,0 +1,143 @@
+/* One Newton step, with or without line search, for each call of KINSol.
+ *
+ * Returning after every step keeps the Jacobian and the scales fresh and leaves the verdict to the
+ * caller: KINSOL's own tests are absolute, and accept states that are not solutions. */
+#include "newton/iteration.h"
+
+#include "base/numeric.h"
+#include "linalg/vector.h"
+
+#include <string.h>
+
+/* The line search at least halves the step each time, so this many trials reach 1e-4 of it. */
+enum { MAX_TRIALS = 14 };
+
+struct lg_kinsol {
+  SUNContext context;
+  void *memory;
+  N_Vector z, unit, weight;
+  struct _generic_SUNMatrix matrix;
+  struct _generic_SUNLinearSolver solver;
+  lg_status failure; /* why a callback stopped KINSOL */
+  bool defined;      /* R was finite at the latest trial */
+  bool factored;
+  int trials;
+};
+
+static int stop(struct lg_kinsol *self, lg_status status) {
+  self->failure = status;
+  return -1;
+}
+
+static int residual_callback(N_Vector z, N_Vector out, void *data) {
+  lg_iteration *it = data;
+  struct lg_kinsol *self = it->kinsol;
+  const int size = it->system->size, trial = self->trials++;
+  double *residual = lg_vector_data(out);
+  if (trial > MAX_TRIALS)
+    return stop(self, LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual"));
+  lg_status status = LG_OK; /* trial 0 is the start, whose residual is known */
+  if (trial > 0) status = it->system->residual(it->system->self, lg_vector_data(z), it->residual);
+  if (status == LG_OK && !(lg_weighted_max(it->residual, it->weight, size) < 1e50))
+    status = LG_FAIL(LG_BAD_STATE, "the residual overflows");
+  if (status != LG_OK && status != LG_BAD_STATE) return stop(self, status);
+  self->defined = status == LG_OK;
+  if (self->defined) memcpy(residual, it->residual, size * sizeof(double));
+  /* KINSOL cannot recover from an error here, but it backs away from a huge residual. */
+  for (int i = 0; !self->defined && i < size; i++) residual[i] = 1e50 / it->weight[i];
+  return 0;
+}
+
+/* The Jacobian is already assembled, because the row weights come from it. */
+static int jacobian_callback(N_Vector z, N_Vector f, SUNMatrix matrix, void *data, N_Vector spare,
+                             N_Vector other) {
+  (void)z, (void)f, (void)matrix, (void)data, (void)spare, (void)other;
+  return 0;
+}
+
+static int keep_matrix(SUNMatrix matrix) {
+  (void)matrix;
+  return 0;
+}
+
+static SUNLinearSolver_Type solver_type(SUNLinearSolver solver) {
+  (void)solver;
+  return SUNLINEARSOLVER_DIRECT;
+}
+
+static int factor_callback(SUNLinearSolver solver, SUNMatrix matrix) {
+  (void)matrix;
+  lg_iteration *it = solver->content;
+  const lg_matrix *jacobian = &it->system->jacobian;
+  if (it->kinsol->factored) return 0;
+  it->kinsol->factored = true;
+  lg_status status = jacobian->factor(jacobian->self, it->weight, &it->determinant_sign);
+  return status == LG_OK ? 0 : stop(it->kinsol, status);
+}
+
+static int solve_callback(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, N_Vector b,
+                          double tolerance) {
+  (void)matrix, (void)tolerance;
+  lg_iteration *it = solver->content;
+  const lg_matrix *jacobian = &it->system->jacobian;
+  jacobian->solve(jacobian->self, lg_vector_data(b), lg_vector_data(x));
+  it->step_size = lg_weighted_max(lg_vector_data(x), it->unit, it->system->size);
+  memcpy(it->control_step, lg_vector_data(x) + it->system->first_control,
+         it->system->controls * sizeof(double));
+  if (it->step_size < 1e100) return 0;
+  return stop(it->kinsol, LG_FAIL(LG_SINGULAR, "the Jacobian is singular"));
+}
+
+static struct _generic_SUNMatrix_Ops matrix_operations = {.zero = keep_matrix};
+static struct _generic_SUNLinearSolver_Ops solver_operations = {
+    .gettype = solver_type, .setup = factor_callback, .solve = solve_callback};
+
+static bool configure(lg_iteration *it) {
+  struct lg_kinsol *self = it->kinsol;
+  void *memory = self->memory;
+  self->matrix = (struct _generic_SUNMatrix){it, &matrix_operations, self->context};
+  self->solver = (struct _generic_SUNLinearSolver){it, &solver_operations, self->context};
+  return LG_SILENCE_KINSOL(self->context, memory) == 0 &&
+         KINInit(memory, residual_callback, self->z) == 0 && KINSetUserData(memory, it) == 0 &&
+         KINSetLinearSolver(memory, &self->solver, &self->matrix) == 0 &&
+         KINSetJacFn(memory, jacobian_callback) == 0 && KINSetNumMaxIters(memory, 1) == 0 &&
+         KINSetMaxSetupCalls(memory, 1) == 0 && KINSetMaxNewtonStep(memory, 1e150) == 0 &&
+         KINSetFuncNormTol(memory, 1e-100) == 0 && KINSetScaledStepTol(memory, 1e-100) == 0;
+}
+
+lg_status lg_kinsol_open(lg_iteration *it) {
+  struct lg_kinsol *self = it->kinsol = LG_TAKE(&it->arena, 1, struct lg_kinsol);
+  LG_TRY(lg_arena_status(&it->arena));
+  if (SUNContext_Create(LG_NO_COMMUNICATOR, &self->context) == 0)
+    self->memory = KINCreate(self->context);
+  self->z = lg_vector_wrap(it->z, it->system->size, self->context, &it->arena);
+  self->unit = lg_vector_wrap(it->unit, it->system->size, self->context, &it->arena);
+  self->weight = lg_vector_wrap(it->weight, it->system->size, self->context, &it->arena);
+  LG_TRY(lg_arena_status(&it->arena));
+  return self->memory && configure(it) ? LG_OK : LG_FAIL(LG_NO_MEMORY, "not enough memory");
+}
+
+void lg_kinsol_close(lg_iteration *it) {
+  if (!it->kinsol) return;
+  if (it->kinsol->memory) KINFree(&it->kinsol->memory);
+  if (it->kinsol->context) SUNContext_Free(&it->kinsol->context);
+}
+
+lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
+  struct lg_kinsol *self = it->kinsol;
+  self->failure = LG_OK;
+  self->factored = false;
+  self->trials = 0;
+  it->step_size = 0;
+  memset(it->control_step, 0, sizeof it->control_step);
+  memcpy(it->start, it->z, it->system->size * sizeof(double));
+  const int strategy = step.line_search ? KIN_LINESEARCH : KIN_NONE;
+  const int flag = KINSol(self->memory, self->z, strategy, self->unit, self->weight);
+  if (flag == KIN_INITIAL_GUESS_OK) factor_callback(&self->solver, NULL);
+  lg_status status = self->failure;
+  if (status == LG_OK && !self->defined) status = LG_BAD_STATE;
+  if (status == LG_OK && flag < 0 && flag != KIN_MAXITER_REACHED)
+    status = LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual");
+  if (status != LG_OK) lg_undo_step(it);
+  return status;
+}

@@ -1,0 +1,55 @@
+/* Solves R(z) = 0 for any discretisation that offers a residual, a Jacobian and a mass term. */
+#ifndef LUGAL_NEWTON_NEWTON_H
+#define LUGAL_NEWTON_NEWTON_H
+
+#include "linalg/matrix.h"
+
+#include <stdbool.h>
+
+/* The callbacks return LG_BAD_STATE where the equations are undefined. Arrays have `size` entries. */
+typedef struct {
+  int size;
+  /* Controls are unknown parameters. The rows with the same indices are their constraints. */
+  int first_control, controls;
+  void *self;
+  lg_status (*residual)(void *self, const double *z, double *residual);
+  /* Also fills `jacobian`, and gives the size of the terms that were summed in each row. */
+  lg_status (*linearise)(void *self, const double *z, double *residual, double *magnitude);
+  /* The positive size against which a change in each unknown is measured. */
+  void (*scales)(void *self, const double *z, double *scale);
+  /* The diagonal M of M z_t + R(z) = 0, sized so that one unit of time is a cautious step. */
+  lg_status (*mass)(void *self, const double *z, double *mass);
+  lg_matrix jacobian;
+} lg_system;
+
+typedef enum { LG_NEWTON, LG_PSEUDO_TIME, LG_REGULARISED } lg_method;
+
+typedef struct {
+  lg_method method;
+  int max_steps;     /* 0 only evaluates the residual, and then LG_OK says no more than that */
+  double tolerance;  /* stop at a relative step of this size; 0 goes on to round-off */
+  double first_step; /* of pseudo-time; 0 means 1 */
+  bool stable_only;  /* pseudo-time refuses steps so long that they would reverse a growing mode */
+  bool impatient;    /* Newton gives up as soon as it makes little headway */
+  /* For unknowns from `first_probe` on: see `response` below. */
+  int first_probe, probes;
+} lg_newton_options;
+
+enum { LG_MAX_HISTORY = 64, LG_MAX_PROBES = 64 };
+
+typedef struct {
+  int steps;
+  double residual;   /* the largest row, relative to the size of its terms */
+  int worst_row;     /* where that is */
+  bool singular;     /* z solves the equations to round-off, but they do not determine it */
+  bool defined;      /* the equations were defined at the start */
+  int history_count; /* residuals before and after each step; the earliest are dropped */
+  double history[LG_MAX_HISTORY];
+  double response[LG_MAX_PROBES]; /* diagonal entries of the inverse Jacobian at the solution */
+} lg_newton_report;
+
+/* z is the guess, and then the last iterate. LG_OK means that it has converged. */
+lg_status lg_newton_solve(const lg_system *system, const lg_newton_options *options, double *z,
+                          lg_newton_report *report);
+
+#endif

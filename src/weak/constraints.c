@@ -1,0 +1,105 @@
+/* The rows that determine the unknown parameters. */
+#include "weak/volume.h"
+
+#include "base/numeric.h"
+
+typedef struct {
+  double value, magnitude;
+  double *gradient, *by_parameters; /* NULL if only the value is wanted */
+} tally;
+
+/* Adds weight times the function at one point, where the basis has these values and xi-slopes. */
+static inline void add_point(const lg_volume *self, const lg_function *f, const double *rows,
+                             int stride, double weight, const double *value, const double *slope,
+                             const lg_field *field, int cell, tally *sum) {
+  const int m = field->components, modes = field->degrees[cell] + 1;
+  sum->value += weight * rows[0];
+  if (!sum->gradient) return;
+  sum->magnitude += weight * fabs(rows[0]);
+  const double *slopes = rows + lg_slope_row(f, 0, 0) * stride;
+  for (int c = 0; c < m; c++) {
+    double *gradient = sum->gradient + field->first[cell] + c * modes;
+    for (int k = 0; k < modes; k++) gradient[k] += weight * slopes[c * stride] * value[k];
+    for (int k = 0; self->with_slopes && k < modes; k++)
+      gradient[k] += weight * slopes[(m + c) * stride] * slope[k] * 2 / lg_field_width(field, cell);
+  }
+  for (int j = 0; j < self->model->parameters; j++)
+    sum->by_parameters[j] += weight * slopes[(m * (1 + self->with_slopes) + j) * stride];
+}
+
+static lg_status add_integral(lg_volume *self, const lg_sampled *sampled, const lg_state *state,
+                              tally *sum) {
+  const lg_quadrature *quadrature = &self->quadrature;
+  double total = 0, lost = 0; /* compensated, or round-off would grow with the mesh */
+  for (int b = 0; b < quadrature->batch_count; b++) {
+    const lg_batch *batch = &quadrature->batches[b];
+    lg_quadrature_inputs(quadrature, batch, state, self->with_slopes, self->model->parameters,
+                         self->inputs);
+    LG_TRY(lg_sampled_evaluate(sampled, batch, sum->gradient != NULL, self->inputs));
+    const double *rows = sampled->rows;
+    sum->value = lost;
+    for (int p = 0; p < batch->panels; p++) {
+      const lg_panel panel = quadrature->panels[batch->first_panel + p];
+      const lg_table *table = panel.table;
+      const double half = lg_field_width(&state->field, panel.cell) / 2;
+      for (int q = 0; q < table->points; q++)
+        add_point(self, sampled->function, rows++, LG_BATCH, half * table->weight[q],
+                  table->value + q * table->modes, table->slope + q * table->modes, &state->field,
+                  panel.cell, sum);
+    }
+    const double grown = total + sum->value;
+    lost = sum->value - (grown - total);
+    total = grown;
+  }
+  sum->value = total;
+  return LG_OK;
+}
+
+static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
+                           const lg_state *state, tally *sum) {
+  const lg_field *field = &state->field;
+  const int cell = lg_field_locate(field, x, LG_RIGHT), m = field->components;
+  const double xi = lg_field_xi(field, cell, x);
+  double inputs[1 + LG_MAX_VARIABLES] = {x}, value[LG_MAX_MODES], slope[LG_MAX_MODES];
+  lg_field_values(field, cell, xi, inputs + 1);
+  if (self->with_slopes) lg_field_slopes(field, cell, xi, inputs + 1 + m);
+  for (int j = 0; j < self->model->parameters; j++)
+    inputs[1 + m * (1 + self->with_slopes) + j] = state->parameters[j];
+  LG_TRY(lg_function_point(sampled->function, sum->gradient != NULL, inputs, sampled->rows));
+  lg_legendre(field->degrees[cell], xi, value, slope);
+  add_point(self, sampled->function, sampled->rows, 1, 1, value, slope, field, cell, sum);
+  return LG_OK;
+}
+
+static void add_linear(const lg_volume *self, int index, const lg_state *state, tally *sum) {
+  const lg_field *field = &state->field;
+  for (int cell = 0; cell < field->cells; cell++)
+    for (int i = field->first[cell]; i < field->first[cell + 1]; i++) {
+      const int mode = (i - field->first[cell]) % (field->degrees[cell] + 1);
+      const double weight =
+          self->directions[index].coefficients[i] * lg_field_width(field, cell) / (2 * mode + 1);
+      sum->value += weight * field->coefficients[i];
+      if (sum->gradient) sum->gradient[i] += weight;
+    }
+  for (int j = 0; j < self->model->parameters; j++) {
+    sum->value += self->model->constraints[index].weights[j] * state->parameters[j];
+    if (sum->gradient) sum->by_parameters[j] += self->model->constraints[index].weights[j];
+  }
+}
+
+lg_status lg_volume_constraint(lg_volume *self, int index, const lg_state *state, double *residual,
+                               double *gradient, double *by_parameters, double *magnitude) {
+  const lg_constraint *constraint = &self->model->constraints[index];
+  tally sum = {0};
+  sum.gradient = gradient;
+  sum.by_parameters = by_parameters;
+  if (constraint->kind == LG_INTEGRAL_CONSTRAINT)
+    LG_TRY(add_integral(self, &self->constraints[index], state, &sum));
+  else if (constraint->kind == LG_POINT_CONSTRAINT)
+    LG_TRY(add_value(self, &self->constraints[index], constraint->at, state, &sum));
+  else
+    add_linear(self, index, state, &sum);
+  *residual = sum.value - constraint->equals;
+  if (gradient) *magnitude = sum.magnitude + fabs(constraint->equals);
+  return LG_OK;
+}

@@ -1,0 +1,103 @@
+#include "weak/quadrature.h"
+
+#include "base/numeric.h"
+
+/* The Gauss rule on [from, to] within [-1, 1]; NULL if out of memory. */
+static const lg_table *make_table(int degree, double from, double to, lg_arena *arena) {
+  const lg_gauss *rule = lg_gauss_rule(lg_points_for(degree));
+  const int points = rule->points, modes = degree + 1;
+  lg_table *table = LG_TAKE(arena, 1, lg_table);
+  double *data = LG_TAKE(arena, 2 * points * (1 + modes), double);
+  if (!table || !data) return NULL;
+  *table = (lg_table){points, modes, data, data + points, data + 2 * points,
+                      data + points * (2 + modes)};
+  for (int q = 0; q < points; q++) {
+    table->xi[q] = (from + to) / 2 + rule->xi[q] * (to - from) / 2;
+    table->weight[q] = rule->weight[q] * (to - from) / 2;
+    lg_legendre(degree, table->xi[q], table->value + q * modes, table->slope + q * modes);
+  }
+  return table;
+}
+
+static lg_status make_panels(lg_quadrature *self, const lg_field *field, const lg_model *model,
+                             lg_arena *arena, int *count) {
+  const lg_table *whole[LG_MAX_MODES] = {0};
+  self->panels = LG_TAKE(arena, field->cells + model->breakpoint_count, lg_panel);
+  LG_TRY(lg_arena_status(arena));
+  for (int cell = 0, next = 0; cell < field->cells; cell++) {
+    const int degree = field->degrees[cell];
+    double from = -1;
+    for (; next < model->breakpoint_count && model->breakpoints[next] < field->nodes[cell + 1];
+         next++) {
+      const double cut = lg_field_xi(field, cell, model->breakpoints[next]);
+      if (cut - from < 1e-13 || 1 - cut < 1e-13) continue;
+      self->panels[(*count)++] = (lg_panel){cell, make_table(degree, from, cut, arena)};
+      from = cut;
+    }
+    if (from == -1 && !whole[degree]) whole[degree] = make_table(degree, -1, 1, arena);
+    const lg_table *table = from == -1 ? whole[degree] : make_table(degree, from, 1, arena);
+    self->panels[(*count)++] = (lg_panel){cell, table};
+  }
+  return lg_arena_status(arena);
+}
+
+lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const lg_model *model,
+                             lg_arena *arena) {
+  int panels = 0;
+  *self = (lg_quadrature){0};
+  LG_TRY(make_panels(self, field, model, arena, &panels));
+  size_t total = 0;
+  for (int p = 0; p < panels; p++) total += self->panels[p].table->points;
+  self->batches = LG_TAKE(arena, total / (LG_BATCH - LG_MAX_POINTS) + 1, lg_batch);
+  LG_TRY(lg_arena_status(arena));
+  lg_batch *batch = self->batches;
+  for (int p = 0; p < panels; p++) {
+    const int points = self->panels[p].table->points;
+    if (batch->points + points > LG_BATCH)
+      *++batch = (lg_batch){.first_panel = p, .first_point = self->points};
+    batch->panels++;
+    batch->points += points;
+    self->points += points;
+  }
+  self->batch_count = (int)(batch - self->batches) + 1;
+  return LG_OK;
+}
+
+LG_KERNEL void evaluate(const double *basis, int points, int modes, const double *series,
+                        double factor, double *restrict values) {
+  for (int q = 0; q < points; q++) {
+    double sum = 0;
+    for (int k = modes - 1; k >= 0; k--) sum += basis[q * modes + k] * series[k];
+    values[q] = factor * sum;
+  }
+}
+
+LG_KERNEL void panel_inputs(const lg_field *field, lg_panel panel, int points, int modes,
+                            bool with_slopes, double *restrict inputs) {
+  const double left = field->nodes[panel.cell], half = lg_field_width(field, panel.cell) / 2;
+  const double *series = field->coefficients + field->first[panel.cell];
+  for (int q = 0; q < points; q++) inputs[q] = left + half * (1 + panel.table->xi[q]);
+  for (int c = 0; c < field->components; c++, series += modes) {
+    double *column = inputs + (1 + c) * LG_BATCH;
+    evaluate(panel.table->value, points, modes, series, 1, column);
+    if (with_slopes)
+      evaluate(panel.table->slope, points, modes, series, 1 / half,
+               column + field->components * LG_BATCH);
+  }
+}
+
+void lg_quadrature_inputs(const lg_quadrature *self, const lg_batch *batch, const lg_state *state,
+                          bool with_slopes, int parameters, double *inputs) {
+  const lg_field *field = &state->field;
+  double *column = inputs;
+  for (int p = 0; p < batch->panels; p++) {
+    const lg_panel panel = self->panels[batch->first_panel + p];
+#define CALL(points, modes) panel_inputs(field, panel, points, modes, with_slopes, column)
+    LG_FOR_TABLE(panel.table, CALL);
+#undef CALL
+    column += panel.table->points;
+  }
+  column = inputs + (1 + field->components * (1 + with_slopes)) * LG_BATCH;
+  for (int j = 0; j < parameters; j++, column += LG_BATCH)
+    for (int i = 0; i < batch->points; i++) column[i] = state->parameters[j];
+}

@@ -1,0 +1,52 @@
+/* The quadrature points of a mesh, in batches. A panel is a cell, or its part between breakpoints. */
+#ifndef LUGAL_WEAK_QUADRATURE_H
+#define LUGAL_WEAK_QUADRATURE_H
+
+#include "weak/model.h"
+
+/* In the cell's coordinate xi. value[q * modes + k] is P_k at point q, and `slope` its derivative. */
+typedef struct {
+  int points, modes;
+  double *xi, *weight, *value, *slope;
+} lg_table;
+
+typedef struct {
+  int cell;
+  const lg_table *table;
+} lg_panel;
+
+/* Batches that hold parts of one cell follow each other. */
+typedef struct {
+  int first_panel, panels;
+  int points;
+  size_t first_point;
+} lg_batch;
+
+typedef struct {
+  lg_panel *panels;
+  lg_batch *batches;
+  int batch_count;
+  size_t points;
+} lg_quadrature;
+
+/* Enough for a flux that is quadratic in both u and x. */
+static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degree + 3) / 2; }
+
+/* Expands call(points, modes), with constants for the low degrees. */
+#define LG_FOR_TABLE(table, call)                                                                  \
+  switch ((table)->modes) {                                                                        \
+  case 1: call(lg_points_for(0), 1); break;                                                        \
+  case 2: call(lg_points_for(1), 2); break;                                                        \
+  case 3: call(lg_points_for(2), 3); break;                                                        \
+  case 4: call(lg_points_for(3), 4); break;                                                        \
+  default: call((table)->points, (table)->modes);                                                  \
+  }
+
+lg_status lg_quadrature_init(lg_quadrature *quadrature, const lg_field *field,
+                             const lg_model *model, lg_arena *arena);
+
+/* Fills the input columns of a batch: x, u, then u' if asked, then `parameters` values. */
+void lg_quadrature_inputs(const lg_quadrature *quadrature, const lg_batch *batch,
+                          const lg_state *state, bool with_slopes, int parameters, double *inputs);
+
+#endif

@@ -1,0 +1,132 @@
+#include "weak/volume.h"
+
+#include "base/numeric.h"
+
+static lg_status init_sampled(lg_volume *self, lg_sampled *sampled, lg_function *function,
+                              const lg_field *field, bool nodes_move, lg_arena *arena) {
+  if (!function) return LG_OK;
+  const lg_quadrature *quadrature = &self->quadrature;
+  const int held = function->traced && !nodes_move ? function->held_count : 0;
+  sampled->function = function;
+  sampled->rows = LG_TAKE(arena, lg_function_rows(function, 1) * LG_BATCH, double);
+  if (held) sampled->held = LG_TAKE(arena, quadrature->points * held, double);
+  LG_TRY(lg_arena_status(arena));
+  lg_state places = {*field, NULL};
+  places.field.components = 0;
+  for (int b = 0; held && b < quadrature->batch_count; b++) {
+    const lg_batch *batch = &quadrature->batches[b];
+    lg_quadrature_inputs(quadrature, batch, &places, false, 0, self->inputs);
+    lg_function_hold(function, batch->points, self->inputs,
+                     sampled->held + batch->first_point * held);
+  }
+  return LG_OK;
+}
+
+lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field *field,
+                         bool with_slopes, bool nodes_move, lg_arena *arena) {
+  *self = (lg_volume){.model = model, .with_slopes = with_slopes};
+  self->inputs = LG_TAKE(arena, (1 + 2 * model->components + model->parameters) * LG_BATCH, double);
+  LG_TRY(lg_quadrature_init(&self->quadrature, field, model, arena));
+  LG_TRY(init_sampled(self, &self->flux, model->flux, field, nodes_move, arena));
+  LG_TRY(init_sampled(self, &self->source, model->source, field, nodes_move, arena));
+  for (int i = 0; i < model->parameters; i++) {
+    const lg_constraint *constraint = &model->constraints[i];
+    const bool keep_nothing = nodes_move || constraint->kind == LG_POINT_CONSTRAINT;
+    LG_TRY(init_sampled(self, &self->constraints[i], constraint->function, field, keep_nothing,
+                        arena));
+    if (constraint->kind != LG_LINEAR_CONSTRAINT) continue;
+    self->directions[i] = *field;
+    self->directions[i].coefficients = LG_TAKE(arena, lg_field_size(field), double);
+    LG_TRY(lg_arena_status(arena));
+    lg_field_add_projection(constraint->direction, -INFINITY, INFINITY, &self->directions[i]);
+  }
+  return LG_OK;
+}
+
+lg_status lg_sampled_evaluate(const lg_sampled *sampled, const lg_batch *batch, int order,
+                              const double *inputs) {
+  lg_function *function = sampled->function;
+  if (!function) return LG_OK;
+  const double *held = sampled->held;
+  if (held) held += batch->first_point * function->held_count;
+  return lg_function_batch(function, order, batch->points, inputs, held, sampled->rows);
+}
+
+lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_state *state,
+                           bool with_jacobian) {
+  lg_quadrature_inputs(&self->quadrature, batch, state, self->with_slopes, self->model->parameters,
+                       self->inputs);
+  LG_TRY(lg_sampled_evaluate(&self->flux, batch, with_jacobian, self->inputs));
+  return lg_sampled_evaluate(&self->source, batch, with_jacobian, self->inputs);
+}
+
+/* out[i * stride] += factor Σ_q weight_q values_q test_qi */
+LG_KERNEL void add_moments(const double *weight, const double *test, int points, int modes,
+                           const double *values, double factor, double *restrict out, int stride) {
+  double sums[LG_MAX_MODES];
+  for (int i = 0; i < modes; i++) sums[i] = 0;
+  for (int q = 0; q < points; q++)
+    for (int i = 0; i < modes; i++) sums[i] += weight[q] * values[q] * test[q * modes + i];
+  for (int i = 0; i < modes; i++) out[i * stride] += factor * sums[i];
+}
+
+/* block[i][j] += factor Σ_q weight_q values_q test_qi trial_qj */
+LG_KERNEL void add_products(const double *weight, const double *test, const double *trial,
+                            int points, int modes, const double *values, double factor,
+                            double *restrict block, int stride) {
+  double scaled[LG_MAX_POINTS], size = 0;
+  for (int q = 0; q < points; q++) scaled[q] = factor * weight[q] * values[q];
+  for (int q = 0; q < points; q++) size += fabs(scaled[q]);
+  if (size == 0) return;
+  for (int i = 0; i < modes; i++) {
+    double sums[LG_MAX_MODES];
+    for (int j = 0; j < modes; j++) sums[j] = 0;
+    for (int q = 0; q < points; q++)
+      for (int j = 0; j < modes; j++)
+        sums[j] += scaled[q] * test[q * modes + i] * trial[q * modes + j];
+    for (int j = 0; j < modes; j++) block[i * stride + j] += sums[j];
+  }
+}
+
+/* Adds factor ∫ function test dxi. */
+LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, const lg_table *table,
+                            const double *test, int points, int modes, int offset, double factor,
+                            double width, const lg_cell_terms *terms) {
+  const lg_function *f = sampled->function;
+  const int m = self->model->components, first_parameter = m * (1 + self->with_slopes);
+  const double *rows = sampled->rows + offset, *weight = table->weight;
+  for (int c = 0; c < m; c++) {
+    const double *values = rows + c * LG_BATCH, *slopes = rows + lg_slope_row(f, c, 0) * LG_BATCH;
+    add_moments(weight, test, points, modes, values, factor, terms->residual + c * modes, 1);
+    if (!terms->block) continue;
+    double size = 0, *block = terms->block + c * modes * terms->stride;
+    for (int q = 0; q < points; q++) size += weight[q] * fabs(factor * values[q]);
+    for (int i = 0; i < modes; i++) terms->magnitude[c * modes + i] += size;
+    for (int d = 0; d < m; d++) {
+      add_products(weight, test, table->value, points, modes, slopes + d * LG_BATCH, factor,
+                   block + d * modes, terms->stride);
+      if (self->with_slopes)
+        add_products(weight, test, table->slope, points, modes, slopes + (m + d) * LG_BATCH,
+                     factor * 2 / width, block + d * modes, terms->stride);
+    }
+    for (int j = 0; j < self->model->parameters; j++)
+      add_moments(weight, test, points, modes, slopes + (first_parameter + j) * LG_BATCH, factor,
+                  terms->by_parameters + c * modes * terms->stride + j, terms->stride);
+  }
+}
+
+LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int points, int modes,
+                         int offset, double width, const lg_cell_terms *terms) {
+  if (self->flux.function)
+    add_function(self, &self->flux, table, table->slope, points, modes, offset, -1, width, terms);
+  if (self->source.function)
+    add_function(self, &self->source, table, table->value, points, modes, offset, -width / 2, width,
+                 terms);
+}
+
+void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
+                   const lg_cell_terms *terms) {
+#define CALL(points, modes) add_panel(self, panel.table, points, modes, offset, width, terms)
+  LG_FOR_TABLE(panel.table, CALL)
+#undef CALL
+}

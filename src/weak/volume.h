@@ -1,0 +1,57 @@
+/* The integrals over cells that both discretisations on a line need, in the Legendre basis:
+ *
+ *   terms_i = -∫ F P_i' dx - ∫ S P_i dx,   and the constraints' integrals. */
+#ifndef LUGAL_WEAK_VOLUME_H
+#define LUGAL_WEAK_VOLUME_H
+
+#include "weak/quadrature.h"
+
+/* A function with its rows for the current batch. */
+typedef struct {
+  lg_function *function;
+  double *rows;
+  double *held; /* its parts that depend on x alone, for all points; or NULL */
+} lg_sampled;
+
+typedef struct {
+  const lg_model *model;
+  lg_quadrature quadrature;
+  bool with_slopes; /* the functions take u' too */
+  double *inputs;
+  lg_sampled flux, source, constraints[LG_MAX_PARAMETERS];
+  lg_field directions[LG_MAX_PARAMETERS]; /* of linear constraints, on this mesh */
+} lg_volume;
+
+/* Where one cell's terms are added. Rows and columns go by component, then mode. */
+typedef struct {
+  double *residual;
+  /* The rest may be NULL together. */
+  double *magnitude;     /* by row: the size of what was summed */
+  double *block;         /* derivatives by the cell's coefficients */
+  double *by_parameters; /* and by the unknown parameters */
+  int stride;            /* between rows, in both */
+} lg_cell_terms;
+
+/* `nodes_move` says that nothing may be kept for a point. */
+lg_status lg_volume_init(lg_volume *volume, const lg_model *model, const lg_field *field,
+                         bool with_slopes, bool nodes_move, lg_arena *arena);
+
+/* Evaluates flux and source on a batch, ready for lg_volume_add. */
+lg_status lg_volume_sample(lg_volume *volume, const lg_batch *batch, const lg_state *state,
+                           bool with_jacobian);
+
+/* Adds the terms of a panel whose points start at `offset` in the sampled batch. */
+void lg_volume_add(const lg_volume *volume, lg_panel panel, int offset, double width,
+                   const lg_cell_terms *terms);
+
+/* One constraint's residual. Unless NULL, `gradient` gains its derivatives by the field's
+ * coefficients, `by_parameters` those by the parameters, and *magnitude is set. */
+lg_status lg_volume_constraint(lg_volume *volume, int index, const lg_state *state,
+                               double *residual, double *gradient, double *by_parameters,
+                               double *magnitude);
+
+/* For volume.c and constraints.c. */
+lg_status lg_sampled_evaluate(const lg_sampled *sampled, const lg_batch *batch, int order,
+                              const double *inputs);
+
+#endif
