@@ -16,7 +16,7 @@ static void stop_script(lua_State *L, lua_Debug *frame) {
 /* Stops C by a flag and Lua by a hook, which Lua allows here. A second Ctrl-C kills at once. */
 static void on_interrupt(int number) {
   signal(number, SIG_DFL);
-  lg_set_interrupted(true); // NOLINT(bugprone-signal-handler)
+  lg_set_interrupted(true);                            // NOLINT(bugprone-signal-handler)
   lua_sethook(running, stop_script, LUA_MASKCOUNT, 1); // NOLINT(bugprone-signal-handler)
 }
 

@@ -62,7 +62,8 @@ lg_field *lg_push_field_copy(lua_State *L, const lg_field *from);
  * f->graph and f->roots now describe it. */
 bool lg_trace(lua_State *L, int callable, int names, lg_function *f);
 
-/* Replaces a function's result, on top of the stack, by its `outputs` entries. Allocates nothing. */
+/* Replaces a function's result, on top of the stack, by its `outputs` entries. Allocates nothing.
+ */
 lg_status lg_spread_result(lua_State *L, int names, int outputs);
 
 /* What the solvers on a line share. They are called as (problem, field, parameters, options). */

@@ -3,8 +3,8 @@
 #include "base/numeric.h"
 #include "conservation/dg.h"
 
-static const char *const flux_kinds[] = {"engquist_osher", "godunov", "rusanov", "hll",
-                                         "roe",            "user",    NULL};
+static const char *const flux_kinds[] = {"engquist_osher", "godunov", "rusanov", "hll", "roe",
+                                         "user",           NULL};
 
 static void read_point_sources(lua_State *L, lg_law *law) {
   lua_getfield(L, LG_PROBLEM_ARGUMENT, "point_sources");
@@ -37,14 +37,13 @@ static void read_shocks(lua_State *L, lg_law *law) {
 }
 
 void lg_read_law(lua_State *L, lg_law *law) {
-  *law = (lg_law){
-      .ends = {lg_function_field(L, LG_PROBLEM_ARGUMENT, "left"),
-               lg_function_field(L, LG_PROBLEM_ARGUMENT, "right")},
-      .primitive = lg_function_field(L, LG_PROBLEM_ARGUMENT, "primitive"),
-      .user_flux = lg_function_field(L, LG_PROBLEM_ARGUMENT, "user_flux"),
-      .flux_kind = lg_choice_field(L, LG_OPTIONS_ARGUMENT, "flux", flux_kinds),
-      .end_flux_kind = lg_choice_field(L, LG_OPTIONS_ARGUMENT, "end_flux", flux_kinds),
-      .drain = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "drain")};
+  *law = (lg_law){.ends = {lg_function_field(L, LG_PROBLEM_ARGUMENT, "left"),
+                           lg_function_field(L, LG_PROBLEM_ARGUMENT, "right")},
+                  .primitive = lg_function_field(L, LG_PROBLEM_ARGUMENT, "primitive"),
+                  .user_flux = lg_function_field(L, LG_PROBLEM_ARGUMENT, "user_flux"),
+                  .flux_kind = lg_choice_field(L, LG_OPTIONS_ARGUMENT, "flux", flux_kinds),
+                  .end_flux_kind = lg_choice_field(L, LG_OPTIONS_ARGUMENT, "end_flux", flux_kinds),
+                  .drain = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "drain")};
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &law->model);
   read_point_sources(L, law);
   read_shocks(L, law);
@@ -67,7 +66,8 @@ static lg_status solve_in_place(const lg_law *law, const lg_newton_options *opti
 }
 
 /* solve_conservation(problem, field, parameters, options): the last iterate's field and parameters,
- * and a report. Its `worst` is the cell with the largest residual, or beyond the cells a border row. */
+ * and a report. Its `worst` is the cell with the largest residual, or beyond the cells a border
+ * row. */
 static int solve(lua_State *L) {
   lg_law law;
   lg_newton_report report = {.residual = INFINITY};

@@ -64,7 +64,8 @@ static int new_field(lua_State *L) {
 /* field:thinned(degrees, stride): zero, on every stride-th node. */
 static int thinned(lua_State *L) {
   const lg_field *from = lg_check_field(L, 1);
-  const int stride = check_index(L, 3, from->cells) + 1, cells = (from->cells + stride / 2) / stride;
+  const int stride = check_index(L, 3, from->cells) + 1,
+            cells = (from->cells + stride / 2) / stride;
   lg_field *field = push_empty(L);
   lg_raise_unless_ok(L, lg_field_begin(field, cells, from->components));
   for (int i = 0; i <= cells; i++)
@@ -255,14 +256,26 @@ static int halved_distance(lua_State *L) {
 }
 
 void lg_bind_field(lua_State *L) {
-  static const luaL_Reg methods[] = {
-      {"__gc", collect},      {"copy", copy},        {"thinned", thinned},
-      {"size", size},         {"cells", cells},      {"node", node},
-      {"nodes", nodes},       {"degrees", degrees},  {"locate", locate},
-      {"at", at},             {"series", series},    {"range", range},
-      {"bounds", bounds},     {"add", add},          {"scale", scale},
-      {"project", project},   {"integral", integral}, {"error", error_norm},
-      {"halved_distance", halved_distance}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__gc", collect},
+                                     {"copy", copy},
+                                     {"thinned", thinned},
+                                     {"size", size},
+                                     {"cells", cells},
+                                     {"node", node},
+                                     {"nodes", nodes},
+                                     {"degrees", degrees},
+                                     {"locate", locate},
+                                     {"at", at},
+                                     {"series", series},
+                                     {"range", range},
+                                     {"bounds", bounds},
+                                     {"add", add},
+                                     {"scale", scale},
+                                     {"project", project},
+                                     {"integral", integral},
+                                     {"error", error_norm},
+                                     {"halved_distance", halved_distance},
+                                     {NULL, NULL}};
   lg_define_class(L, FIELD, methods);
   lua_pushcfunction(L, new_field);
   lua_setfield(L, -2, "field");

@@ -24,8 +24,8 @@ lg_status lg_spread_result(lua_State *L, int names, int outputs) {
   if (lua_isnil(L, names)) return LG_OK;
   const int result = lua_gettop(L);
   if (!lua_istable(L, result))
-    return LG_FAIL(LG_BAD_INPUT, "returned %s%s, not an array of %d components",
-                   article(L, result), luaL_typename(L, result), outputs);
+    return LG_FAIL(LG_BAD_INPUT, "returned %s%s, not an array of %d components", article(L, result),
+                   luaL_typename(L, result), outputs);
   const int length = (int)lua_rawlen(L, result);
   if (length != 0 && length != outputs)
     return LG_FAIL(LG_BAD_INPUT, "returned %d component%s, but the system has %d", length,
@@ -172,16 +172,17 @@ static int features(lua_State *L) {
   double variables[LG_MAX_VARIABLES] = {0}, places[LG_FEATURE_SAMPLES];
   int count = 0;
   lg_read_numbers(L, 4, variables, LG_MAX_VARIABLES);
-  lg_raise_unless_ok(L,
-                     lg_function_features(lg_check_function(L, 1), variables, a, b, places, &count));
+  lg_raise_unless_ok(
+      L, lg_function_features(lg_check_function(L, 1), variables, a, b, places, &count));
   lg_push_numbers(L, places, count);
   lua_pushnumber(L, (b - a) / LG_FEATURE_SAMPLES);
   return 2;
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect}, {"traced", is_traced},  {"audit", audit},
-                                     {"at", at},        {"switches", switches}, {"features", features}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {
+      {"__gc", collect},      {"traced", is_traced},  {"audit", audit}, {"at", at},
+      {"switches", switches}, {"features", features}, {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");

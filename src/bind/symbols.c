@@ -114,7 +114,8 @@ static int extremum(lua_State *L) {
   lg_graph *graph = &current->function->graph;
   for (int i = 2; i <= lua_gettop(L); i++) {
     const int next = node_of(L, i);
-    const int better = lg_graph_binary(graph, LG_LESS, greatest ? best : next, greatest ? next : best);
+    const int better =
+        lg_graph_binary(graph, LG_LESS, greatest ? best : next, greatest ? next : best);
     best = lg_graph_select(graph, better, next, best);
   }
   return push_symbol(L, best);
@@ -203,7 +204,8 @@ void lg_bind_symbols(lua_State *L) {
   install(L, "__le", comparison, LG_AT_MOST);
   install(L, "__eq", equality, 0);
   lua_getglobal(L, "math");
-  for (int op = LG_ABS; op < LG_OP_COUNT; op++) install(L, lg_elementaries[op].name, elementary, op);
+  for (int op = LG_ABS; op < LG_OP_COUNT; op++)
+    install(L, lg_elementaries[op].name, elementary, op);
   install(L, "max", extremum, true);
   install(L, "min", extremum, false);
   lua_pop(L, 2);

@@ -43,8 +43,8 @@ static lg_status list_junctions(lg_dg *dg, const lg_field *field) {
 }
 
 lg_status lg_dg_init(lg_dg *dg, const lg_law *law, const lg_field *field) {
-  *dg = (lg_dg){.law = law, .state.field = *field, .inner = lg_field_size(field),
-                .rest_nodes = field->nodes};
+  *dg = (lg_dg){
+      .law = law, .state.field = *field, .inner = lg_field_size(field), .rest_nodes = field->nodes};
   lg_arena *arena = &dg->arena;
   const int border = law->model.parameters + law->shock_count;
   LG_TRY(lg_volume_init(&dg->volume, &law->model, field, false, law->shock_count > 0, arena));

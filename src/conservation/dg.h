@@ -38,7 +38,8 @@ lg_system lg_dg_system(lg_dg *dg);
 void lg_dg_pack(const lg_dg *dg, const lg_field *field, const double *parameters, double *z);
 void lg_dg_unpack(lg_dg *dg, const double *z, lg_field *field, double *parameters);
 
-/* The rows for the current state. With `magnitude`, also the Jacobian but for the shocks' columns. */
+/* The rows for the current state. With `magnitude`, also the Jacobian but for the shocks' columns.
+ */
 lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude);
 
 /* Stretches the mesh evenly between shocks, breakpoints and ends. LG_BAD_STATE if it would fold. */

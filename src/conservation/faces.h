@@ -14,12 +14,12 @@ enum { LG_MEAN = 2 }; /* beside LG_LEFT and LG_RIGHT: the state half way between
 typedef struct {
   lg_function *flux, *user_flux;
   int components, parameters;
-  int width;                    /* of a record's row */
-  double *inputs[3], *rows[3];  /* batches of the flux, by side */
+  int width;                   /* of a record's row */
+  double *inputs[3], *rows[3]; /* batches of the flux, by side */
   double *user_inputs, *user_rows;
-  double *records;              /* of a batch */
+  double *records; /* of a batch */
   const double *parameter_values;
-  double range;                 /* of a scalar u over the domain: what a large jump is */
+  double range; /* of a scalar u over the domain: what a large jump is */
   bool with_jacobian;
 } lg_faces;
 

@@ -114,7 +114,8 @@ static lg_status inner_flux(const lg_law *law, const lg_faces *faces, const lg_f
                            junction->speed, &junction->speed_magnitude);
   }
   if (jumps || has_source(junction, faces->components))
-    LG_TRY(lg_interface_flux(faces, jumps ? beside : on, u, junction->source, junction->records[0]));
+    LG_TRY(
+        lg_interface_flux(faces, jumps ? beside : on, u, junction->source, junction->records[0]));
   else
     LG_TRY(lg_faces_evaluate(faces, law->flux_kind, 1, junction->records[0]));
   memcpy(junction->records[1], junction->records[0], lg_record_size(faces) * sizeof(double));

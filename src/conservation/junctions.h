@@ -1,5 +1,6 @@
 /* Nodes that need more than a numerical flux: the ends, point sources and jumps in the flux that
- * lie on a node, and tracked shocks. Each gives the cells on its two sides a record of their own. */
+ * lie on a node, and tracked shocks. Each gives the cells on its two sides a record of their own.
+ */
 #ifndef LUGAL_CONSERVATION_JUNCTIONS_H
 #define LUGAL_CONSERVATION_JUNCTIONS_H
 

@@ -18,7 +18,8 @@ static lg_status primitive_at(void *context, double x, double *values) {
  * slope does not, and then the value on the node is the better one. */
 static lg_status one_sided(const lg_law *law, const lg_field *field, int node, lg_side side,
                            double *limit) {
-  const double x = field->nodes[node], step = (2.0 * side - 1) * lg_nudge(x, lg_field_length(field));
+  const double x = field->nodes[node],
+               step = (2.0 * side - 1) * lg_nudge(x, lg_field_length(field));
   double near[LG_MAX_COMPONENTS], far[LG_MAX_COMPONENTS];
   LG_TRY(primitive_at(law->primitive, x, limit));
   if (node == (side == LG_LEFT ? 0 : field->cells)) return LG_OK;

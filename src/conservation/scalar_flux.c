@@ -97,7 +97,8 @@ static lg_status walk_across(const lg_faces *faces, lg_flux_kind kind, int face,
 }
 
 lg_status lg_scalar_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record) {
-  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face), right = lg_faces_jet(faces, LG_RIGHT, face);
+  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face),
+               right = lg_faces_jet(faces, LG_RIGHT, face);
   const double ul = lg_jet_state(left, 0), jump = lg_jet_state(right, 0) - ul;
   const double slope_left = left.rows[LG_BATCH], slope_right = right.rows[LG_BATCH];
   const double longest = lg_max(lg_max(faces->range, fabs(jump)) / 64, 1e-9 * fabs(ul) + DBL_MIN);

@@ -29,11 +29,13 @@ static void add_bound_slopes(const lg_faces *faces, int face, bound b, const lg_
                              const double *effect, double *record) {
   const lg_jet jets[2] = {lg_faces_jet(faces, LG_LEFT, face), lg_faces_jet(faces, LG_RIGHT, face)};
   if (b.origin == OF_JUMP) {
-    const double factor = b.sign * effect[0] / (lg_jet_state(jets[1], 0) - lg_jet_state(jets[0], 0));
+    const double factor =
+        b.sign * effect[0] / (lg_jet_state(jets[1], 0) - lg_jet_state(jets[0], 0));
     for (int side = 0; side < 2; side++)
       for (int v = 0; v < faces->flux->variables; v++)
         record[lg_record_column(faces, side, v)] +=
-            (2 * side - 1) * factor * (lg_jet_slope(jets[side], 0, v) - (v == 0) * b.sign * b.speed);
+            (2 * side - 1) * factor *
+            (lg_jet_slope(jets[side], 0, v) - (v == 0) * b.sign * b.speed);
   }
   if (b.origin != OF_WAVE || !waves[b.side].complete) return;
   for (int v = 0; v < faces->flux->variables; v++) {
@@ -46,7 +48,8 @@ static void add_bound_slopes(const lg_faces *faces, int face, bound b, const lg_
 
 lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record) {
   const int m = faces->components;
-  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face), right = lg_faces_jet(faces, LG_RIGHT, face);
+  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face),
+               right = lg_faces_jet(faces, LG_RIGHT, face);
   lg_eigen waves[2];
   bound bounds[2] = {0};
   for (int side = 0; side < 2; side++) {

@@ -16,7 +16,8 @@ typedef struct {
 } splitting;
 
 static lg_status split(const lg_faces *faces, int face, const double *source, splitting *s) {
-  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face), right = lg_faces_jet(faces, LG_RIGHT, face);
+  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face),
+               right = lg_faces_jet(faces, LG_RIGHT, face);
   LG_TRY(lg_jet_waves(lg_faces_jet(faces, LG_MEAN, face), true, &s->waves));
   for (int k = 0; k < faces->components; k++) {
     s->of_flux[k] = s->of_state[k] = s->share[k] = s->diffusion[k] = 0;

@@ -13,9 +13,9 @@
 typedef lg_status lg_callback(void *context, const double *inputs, double *values);
 
 typedef struct {
-  char name[160];     /* for messages */
-  char second[8];     /* what messages call a second group of `states` variables; "" if none */
-  int states;         /* the variables are u, perhaps a second group, then unknown parameters */
+  char name[160]; /* for messages */
+  char second[8]; /* what messages call a second group of `states` variables; "" if none */
+  int states;     /* the variables are u, perhaps a second group, then unknown parameters */
   int variables, outputs;
   lg_callback *call;
   void *context;

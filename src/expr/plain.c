@@ -38,7 +38,8 @@ static lg_status values_at(lg_function *f, const double *inputs, double *values)
 
 typedef lg_status evaluator(lg_function *f, const double *inputs, double *rows);
 
-/* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain. */
+/* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain.
+ */
 static lg_status difference(lg_function *f, evaluator *evaluate, const double *inputs, int variable,
                             double relative_step, const double *centre, int count, double *slopes) {
   const double here = inputs[1 + variable], size = lg_max(fabs(here), 0.01 * f->typical[variable]);

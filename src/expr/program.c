@@ -156,8 +156,8 @@ LG_KERNEL void run(const lg_program *program, int count, int stride, const doubl
   }
 }
 
-void lg_program_run(const lg_program *program, int count, const double *inputs,
-                    const double *given, double *outputs) {
+void lg_program_run(const lg_program *program, int count, const double *inputs, const double *given,
+                    double *outputs) {
   run(program, count, LG_BATCH, inputs, given, outputs);
 }
 

@@ -16,8 +16,8 @@ lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_c
                              lg_program **program);
 
 /* `inputs` and `outputs` are batches; `given` has columns `count` apart. */
-void lg_program_run(const lg_program *program, int count, const double *inputs,
-                    const double *given, double *outputs);
+void lg_program_run(const lg_program *program, int count, const double *inputs, const double *given,
+                    double *outputs);
 
 /* One point, with contiguous inputs and outputs, for a program that is given nothing. */
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs);

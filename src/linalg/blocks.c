@@ -170,7 +170,8 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s) {
   return sign;
 }
 
-/* Stage -1 has no columns to eliminate. It starts from the border rows, as tails but for block 0. */
+/* Stage -1 has no columns to eliminate. It starts from the border rows, as tails but for block 0.
+ */
 static void seed_border(const lg_blocks *m) {
   const int size = lg_blocks_size(m, 0), border = m->border;
   double *row = m->window[1];

@@ -71,8 +71,7 @@ static lg_status load_lapack(dgeev_routine **dgeev) {
     void *library = dlopen("liblapack.so.3", RTLD_LAZY);
     symbol = library ? dlsym(library, "dgeev_") : NULL;
   }
-  if (!symbol)
-    return LG_FAIL(LG_BAD_INPUT, "needs LAPACK for its wave speeds: install liblapack3");
+  if (!symbol) return LG_FAIL(LG_BAD_INPUT, "needs LAPACK for its wave speeds: install liblapack3");
   memcpy((void *)dgeev, (void *)&symbol, sizeof symbol);
   return LG_OK;
 }

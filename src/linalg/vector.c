@@ -98,11 +98,20 @@ static double minimum(N_Vector x) {
 }
 
 static struct _generic_N_Vector_Ops operations = {
-    .nvclone = clone,       .nvdestroy = destroy,  .nvgetlength = length,
-    .nvlinearsum = linear_sum, .nvconst = fill,    .nvprod = product,
-    .nvdiv = quotient,      .nvscale = scale,      .nvabs = absolute,
-    .nvinv = invert,        .nvdotprod = dot,      .nvwl2norm = weighted_norm,
-    .nvmaxnorm = max_norm,  .nvmin = minimum,
+    .nvclone = clone,
+    .nvdestroy = destroy,
+    .nvgetlength = length,
+    .nvlinearsum = linear_sum,
+    .nvconst = fill,
+    .nvprod = product,
+    .nvdiv = quotient,
+    .nvscale = scale,
+    .nvabs = absolute,
+    .nvinv = invert,
+    .nvdotprod = dot,
+    .nvwl2norm = weighted_norm,
+    .nvmaxnorm = max_norm,
+    .nvmin = minimum,
 };
 
 N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *arena) {

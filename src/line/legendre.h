@@ -1,4 +1,5 @@
-/* Legendre polynomials P_k on [-1, 1], and Gauss quadrature. A "series" is Σ c_k P_k, k <= degree. */
+/* Legendre polynomials P_k on [-1, 1], and Gauss quadrature. A "series" is Σ c_k P_k, k <= degree.
+ */
 #ifndef LUGAL_LINE_LEGENDRE_H
 #define LUGAL_LINE_LEGENDRE_H
 

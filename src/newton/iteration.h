@@ -13,12 +13,12 @@ typedef struct {
   const lg_system *system;
   const lg_newton_options *options;
   lg_newton_report *report;
-  double *z, *start;  /* the iterate, and where the latest step began */
-  double *residual;   /* R(z) */
+  double *z, *start;    /* the iterate, and where the latest step began */
+  double *residual;     /* R(z) */
   double *scale, *unit; /* of the unknowns, and its inverse */
-  double *weight;     /* the inverse size of each row's terms */
+  double *weight;       /* the inverse size of each row's terms */
   double *mass, *work;
-  double step_size;   /* of the latest undamped step, relative */
+  double step_size;                       /* of the latest undamped step, relative */
   double control_step[LG_MAX_PARAMETERS]; /* its entries for the controls */
   int determinant_sign;
   struct lg_kinsol *kinsol;

@@ -35,7 +35,8 @@ static bool is_undetermined(lg_iteration *it) {
   return lg_correction_size(it) > 0.01;
 }
 
-/* A run-away iterate makes any residual look small, so only a start counts as a singular solution. */
+/* A run-away iterate makes any residual look small, so only a start counts as a singular solution.
+ */
 static lg_status singular_verdict(lg_iteration *it, double residual, bool at_start) {
   it->report->residual = residual;
   it->report->singular = residual <= LG_ROUND_OFF && at_start;

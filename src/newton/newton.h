@@ -6,7 +6,8 @@
 
 #include <stdbool.h>
 
-/* The callbacks return LG_BAD_STATE where the equations are undefined. Arrays have `size` entries. */
+/* The callbacks return LG_BAD_STATE where the equations are undefined. Arrays have `size` entries.
+ */
 typedef struct {
   int size;
   /* Controls are unknown parameters. The rows with the same indices are their constraints. */

@@ -84,7 +84,8 @@ lg_status lg_run_pseudo_time(lg_iteration *it) {
     lg_step plan = {.shift = 1 / dt};
     memcpy(memory.before, controls, control_bytes);
     const lg_status status = step_with_controls(it, &plan, &memory);
-    if (!it->report->defined || (status != LG_OK && status != LG_BAD_STATE && status != LG_SINGULAR))
+    if (!it->report->defined ||
+        (status != LG_OK && status != LG_BAD_STATE && status != LG_SINGULAR))
       return status;
     const double growth = status == LG_OK ? judge_step(it, plan) : 0.25;
     if (growth < 0.5) {
@@ -96,7 +97,8 @@ lg_status lg_run_pseudo_time(lg_iteration *it) {
     }
     dt = lg_min(LONGEST_STEP, dt * growth);
     if (dt < SHORTEST_STEP)
-      return status != LG_OK ? status : LG_FAIL(LG_NO_CONVERGENCE, "the time step shrank to nothing");
+      return status != LG_OK ? status
+                             : LG_FAIL(LG_NO_CONVERGENCE, "the time step shrank to nothing");
   }
   return LG_FAIL(LG_NO_CONVERGENCE, "no steady state in %d steps", it->options->max_steps);
 }

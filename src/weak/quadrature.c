@@ -9,8 +9,8 @@ static const lg_table *make_table(int degree, double from, double to, lg_arena *
   lg_table *table = LG_TAKE(arena, 1, lg_table);
   double *data = LG_TAKE(arena, 2 * points * (1 + modes), double);
   if (!table || !data) return NULL;
-  *table = (lg_table){points, modes, data, data + points, data + 2 * points,
-                      data + points * (2 + modes)};
+  *table = (lg_table){
+      points, modes, data, data + points, data + 2 * points, data + points * (2 + modes)};
   for (int q = 0; q < points; q++) {
     table->xi[q] = (from + to) / 2 + rule->xi[q] * (to - from) / 2;
     table->weight[q] = rule->weight[q] * (to - from) / 2;

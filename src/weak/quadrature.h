@@ -1,10 +1,12 @@
-/* The quadrature points of a mesh, in batches. A panel is a cell, or its part between breakpoints. */
+/* The quadrature points of a mesh, in batches. A panel is a cell, or its part between breakpoints.
+ */
 #ifndef LUGAL_WEAK_QUADRATURE_H
 #define LUGAL_WEAK_QUADRATURE_H
 
 #include "weak/model.h"
 
-/* In the cell's coordinate xi. value[q * modes + k] is P_k at point q, and `slope` its derivative. */
+/* In the cell's coordinate xi. value[q * modes + k] is P_k at point q, and `slope` its derivative.
+ */
 typedef struct {
   int points, modes;
   double *xi, *weight, *value, *slope;

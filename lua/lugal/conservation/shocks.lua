@@ -96,9 +96,15 @@ local function spread(field, c, first, last)
   for node = first, last + 1 do
     peak, steepest = math.max(peak, step(node)), math.max(steepest, slope(node))
   end
+  local function gap(node) -- between the traces
+    if node < 2 or node > field:cells() then return 0 end
+    return field:at(node, field:node(node))[c] - field:at(node - 1, field:node(node))[c]
+  end
   local function is_tail(node, further)
-    return step(node) > 0.01 * peak and further >= 2 and further <= field:cells()
-      and slope(node) > 1.7 * slope(further)
+    if further < 2 or further > field:cells() then return false end
+    local rings = #field:series(node, c) > 1 -- at degree 0 a tail has the jump's own sign
+    return math.abs(gap(node)) > math.max(0.01 * peak, 1.7 * math.abs(gap(further)))
+      and (rings or gap(node) * gap(2 * node - further) > 0)
   end
   for _ = 1, MAX_SPREAD do
     if is_tail(first - 1, first - 2) then first = first - 1 end
@@ -227,6 +233,25 @@ function shocks.find(job, iterate)
   return util.map(shocks.candidates(job, iterate), function(shock)
     return shock.sharp and shock or nil
   end)
+end
+
+--- Projects a field on `space`, which it fills, with each smeared shock replaced by a jump at its x.
+---@param job lugal.Job
+---@param field userdata
+---@param found lugal.Candidate[]
+---@param space userdata
+---@return userdata
+function shocks.sharpen(job, field, found, space)
+  local done = space:node(1)
+  for i, shock in ipairs(found) do
+    local from = math.max(done, math.min(shock.from, shock.x))
+    local to = math.min(math.max(shock.to, shock.x), found[i + 1] and found[i + 1].x or math.huge)
+    space:add(field, done, from)
+    space:add(job:line(shock.left, shock.left), from, shock.x)
+    space:add(job:line(shock.right, shock.right), shock.x, to)
+    done = to
+  end
+  return space:add(field, done)
 end
 
 return shocks

@@ -140,9 +140,9 @@ function start.from_nearby(job, iterate, space, scheme)
 end
 
 --- `space` with its degrees capped: at `near` in the cells round a shock, elsewhere at `far`.
-local function capped(job, space, low, near, far)
+local function capped(space, found, near, far)
   local degrees = util.map(space:degrees(), function(degree) return math.min(degree, far) end)
-  for _, shock in ipairs(shocks.find(job, low)) do
+  for _, shock in ipairs(found) do
     for cell = math.max(1, space:locate(shock.from) - 1),
       math.min(#degrees, space:locate(shock.to, "left") + 1) do
       degrees[cell] = math.min(degrees[cell], near)
@@ -151,22 +151,36 @@ local function capped(job, space, low, near, far)
   return space:thinned(degrees, 1)
 end
 
---- From degree 0 to the degrees of `space`: at once, or else the shock's cells last and by ones.
+--- A polynomial that holds a shock moves badly, and has false roots that ring wildly. So the shock
+--- finds its place while its cells stay at degree 0, and Newton starts from a sharp jump there.
+---@return lugal.Iterate?, lugal.Iterate?
+local function raise_round_shocks(job, low, found, space, scheme)
+  local flat = start.from_nearby(job, low, capped(space, found, 0, math.huge), scheme)
+  if not flat then return nil end
+  local sharp = { parameters = flat.parameters,
+    field = shocks.sharpen(job, flat.field, shocks.find(job, flat), space:copy()) }
+  return job:first_of(sharp, scheme, start.NEWTON, start.MARCH), flat
+end
+
+--- From degree 0 to the degrees of `space`: at once, or else by ones with the shocks' cells last.
 --- The second result is the solution with degree 0 at the shocks, if only that was reached.
 ---@return lugal.Iterate?, lugal.Iterate?
 function start.raise_degree(job, low, space, scheme)
-  local direct = start.from_nearby(job, low, space, scheme)
-  if direct then return direct end
   local _, _, highest = space:size()
-  local current, flat = low, nil
-  for far = 0, highest do
-    local found = start.from_nearby(job, current, capped(job, space, low, 0, far), scheme)
-    current, flat = found or current, far == highest and found or nil
+  local found, result, flat = shocks.find(job, low), nil, nil
+  if highest > 0 and #found > 0 then result, flat = raise_round_shocks(job, low, found, space, scheme) end
+  result = result or start.from_nearby(job, low, space, scheme)
+  if result then return result end
+  local current = flat or low
+  for far = 1, flat and 0 or highest do
+    local reached = start.from_nearby(job, current, capped(space, found, 0, far), scheme)
+    current, flat = reached or current, far == highest and reached or nil
   end
+  if #found == 0 then return flat end
   for near = 1, highest do
-    local found = start.from_nearby(job, current, capped(job, space, low, near, highest), scheme)
-    if found and near == highest then return found end
-    current = found or current
+    local reached = start.from_nearby(job, current, capped(space, found, near, highest), scheme)
+    if reached and near == highest then return reached end
+    current = reached or current
   end
   return nil, flat
 end

@@ -41,16 +41,11 @@ end
 ---@return lugal.Iterate
 local function sharpened(job, source, space, chosen)
   local nodes, tracked = place_nodes(job, space, chosen)
-  local field, done = job:space_like(nodes, space), nodes[1]
-  for i, shock in ipairs(chosen) do
-    local x = nodes[tracked[i].node]
-    local from, to = math.max(done, math.min(shock.from, x)), math.max(shock.to, x)
-    if tracked[i + 1] then to = math.min(to, nodes[tracked[i + 1].node]) end
-    field:add(source.field, done, from)
-    field:add(job:line(shock.left, shock.left), from, x):add(job:line(shock.right, shock.right), x, to)
-    done = to
-  end
-  return { field = field:add(source.field, done), parameters = source.parameters, shocks = tracked }
+  local placed = util.map(chosen, function(shock, i)
+    return util.merge(shock, { x = nodes[tracked[i].node] })
+  end)
+  return { field = shocks.sharpen(job, source.field, placed, job:space_like(nodes, space)),
+    parameters = source.parameters, shocks = tracked }
 end
 
 --- Lax's condition, and for a scalar law Oleinik's: Godunov's flux across the jump is F itself.
