@@ -24,26 +24,52 @@ local function misuse(message)
   return 2
 end
 
----@param chunk function?
----@param message string? why there is no chunk
----@param arguments string[]
+---@param body function
 ---@return integer
-local function execute(chunk, message, arguments)
-  local ok, raised = false, message
-  if chunk then ok, raised = pcall(chunk, table.unpack(arguments)) end
+local function execute(body, ...)
+  local ok, raised = pcall(body, ...)
   if ok then return 0 end
   io.stdout:flush()
   io.stderr:write("lugal: ", tostring(raised), "\n")
   return failure.exit_status(raised)
 end
 
----@param path string
----@return integer
-local function run_script(path)
-  local folder = path:match("^(.*/)") or "./"
-  package.path = ("%s?.lua;%s?/init.lua;%s"):format(folder, folder, package.path)
-  local chunk, message = loadfile(path ~= "-" and path or nil, "t")
-  return execute(chunk, message, arg)
+---@param code string
+---@param name string
+---@return function
+local function compile(code, name)
+  local chunk, message = load(code, name, "t")
+  return chunk or error(message, 0)
+end
+
+--- Like loadfile, in any encoding that lugal.text reads. A first line with # is skipped.
+---@param path string? nil for standard input
+---@return function
+local function compile_file(path)
+  return compile(require("lugal.text").read(path):gsub("^#", "--"), path and "@" .. path or "=stdin")
+end
+
+--- Makes `require` look first in the script's folder, whose name may hold any character.
+---@param folder string
+local function search_beside(folder)
+  package.searchers[2] = function(name)
+    local stem = folder .. name:gsub("%.", "/")
+    for _, path in ipairs { stem .. ".lua", stem .. "/init.lua" } do
+      local file <close> = io.open(path)
+      if file then return compile_file(path), path end
+    end
+    local path, tried = package.searchpath(name, package.path)
+    if path then return compile_file(path), path end
+    return ("no file '%s.lua'\n\t%s"):format(stem, tried)
+  end
+end
+
+---@param lines string[]
+---@param script string?
+local function run(lines, script)
+  search_beside(script and script:match("^(.*/)") or "./")
+  for _, line in ipairs(lines) do compile(line, "=(command line)")() end
+  if script then compile_file(script ~= "-" and script or nil)(table.unpack(arg)) end
 end
 
 ---@param words string[] the program's name at 0, then its arguments
@@ -75,10 +101,5 @@ return function(words)
   if not script and #lines == 0 then return misuse("no script was given") end
   local shift = script and next_word or #words
   arg = table.move(words, 0, #words, -shift, {}) -- luacheck: ignore 121
-  for _, line in ipairs(lines) do
-    local chunk, message = load(line, "=(command line)", "t")
-    local status = execute(chunk, message, {})
-    if status ~= 0 then return status end
-  end
-  return script and run_script(script) or 0
+  return execute(run, lines, script)
 end

@@ -18,4 +18,9 @@ function lg.conservation_law(fields) return require("lugal.conservation").new(fi
 ---@return number
 function lg.best_alpha(degree) return require("lugal.analysis").best_alpha(degree) end
 
+--- Reads a CSV file of numbers. Returns its columns, each an array.
+---@param path string
+---@return number[][]
+function lg.read_table(path) return require("lugal.data").read(path) end
+
 return lg

@@ -71,19 +71,19 @@ end
 ---@return number[]
 function Job:find_breakpoints(more)
   local a, b = self.problem.domain[1], self.problem.domain[2]
-  local places, close = {}, 1e-12 * (b - a)
+  local places, close = { a, b }, 1e-12 * (b - a)
   local function add(list)
     for _, x in ipairs(list) do
-      local new = x - a > close and b - x > close
-      for _, known in ipairs(places) do new = new and math.abs(known - x) > close end
-      if new then places[#places + 1] = x end
+      local cell = nodes_of.locate(places, x)
+      if x - places[cell] > close and places[cell + 1] - x > close then
+        table.insert(places, cell + 1, x)
+      end
     end
   end
   add(more)
   add(self.problem.breakpoints)
   for _, f in ipairs(self.functions) do add(f:switches(a, b)) end
-  table.sort(places)
-  return places
+  return table.move(places, 2, #places - 1, 1, {})
 end
 
 --- The nodes of `space`, with one on each breakpoint and a graded cluster round each narrow
@@ -122,6 +122,12 @@ function Job:space_like(nodes, like, lowest)
     degrees[i] = math.max(lowest or 0, old[like:locate((nodes[i] + nodes[i + 1]) / 2)])
   end
   return core.field(nodes, degrees, self.problem.size)
+end
+
+--- The guesses for the unknown parameters.
+---@return number[]
+function Job:guessed_parameters()
+  return util.map(self.unknowns, function(name) return self.values[name] end)
 end
 
 --- The inputs of a core function at one point.

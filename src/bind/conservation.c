@@ -97,7 +97,7 @@ static int push_undefined(lua_State *L, lg_status status) {
   return 2;
 }
 
-/* wave_speeds(flux, { x, u..., parameters... }): an increasing array, and the left eigenvectors. */
+/* wave_speeds(flux, { x, u..., parameters... }): an increasing array, and the left and right eigenvectors. */
 static int wave_speeds(lua_State *L) {
   lg_function *flux = lg_check_function(L, 1);
   double point[1 + LG_MAX_VARIABLES] = {0}, rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
@@ -111,12 +111,15 @@ static int wave_speeds(lua_State *L) {
   status = lg_eigen_solve(m, jacobian, true, &waves);
   if (status != LG_OK) return push_undefined(L, lg_function_blame(flux, status, point));
   lg_push_numbers(L, waves.values, m);
-  lua_createtable(L, m, 0);
-  for (int k = 0; waves.complete && k < m; k++) {
-    lg_push_numbers(L, waves.left[k], m);
-    lua_rawseti(L, -2, k + 1);
+  if (!waves.complete) return 1;
+  for (int side = 0; side < 2; side++) {
+    lua_createtable(L, m, 0);
+    for (int k = 0; k < m; k++) {
+      lg_push_numbers(L, side == LG_LEFT ? waves.left[k] : waves.right[k], m);
+      lua_rawseti(L, -2, k + 1);
+    }
   }
-  return 2;
+  return 3;
 }
 
 /* face_flux(flux, user flux or nil, kind, { x, ul..., ur..., parameters... }): the record. */

@@ -71,14 +71,15 @@ static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
   return LG_OK;
 }
 
+/* The weights are those of the mesh before any shock moved it, so the constraint stays linear. */
 static void add_linear(const lg_volume *self, int index, const lg_state *state, tally *sum) {
-  const lg_field *field = &state->field;
-  for (int cell = 0; cell < field->cells; cell++)
-    for (int i = field->first[cell]; i < field->first[cell + 1]; i++) {
-      const int mode = (i - field->first[cell]) % (field->degrees[cell] + 1);
+  const lg_field *direction = &self->directions[index];
+  for (int cell = 0; cell < direction->cells; cell++)
+    for (int i = direction->first[cell]; i < direction->first[cell + 1]; i++) {
+      const int mode = (i - direction->first[cell]) % (direction->degrees[cell] + 1);
       const double weight =
-          self->directions[index].coefficients[i] * lg_field_width(field, cell) / (2 * mode + 1);
-      sum->value += weight * field->coefficients[i];
+          direction->coefficients[i] * lg_field_width(direction, cell) / (2 * mode + 1);
+      sum->value += weight * state->field.coefficients[i];
       if (sum->gradient) sum->gradient[i] += weight;
     }
   for (int j = 0; j < self->model->parameters; j++) {

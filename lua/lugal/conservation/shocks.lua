@@ -4,6 +4,7 @@
 -- their direction is never one. Its place is where a sharp jump between the two sides' states would
 -- have the same integral as the cells that smear it.
 
+local back_pressure = require "lugal.conservation.back_pressure"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
 local util = require "lugal.util"
@@ -43,6 +44,11 @@ end
 --- unless the end's flux takes no notice of the outside.
 ---@return table? point
 local function point_at_end(job, iterate, side)
+  local behind, held_back = back_pressure.entering_shock(job, iterate, side)
+  if behind then
+    local _, cell = ends.inside(iterate.field, side)
+    return { first = cell, last = cell, wave = held_back, outside = { [side] = behind }, enters = true }
+  end
   local x, cell, trace = ends.inside(iterate.field, side)
   local outside = ends.outside(job, side, trace, iterate.parameters)
   if not outside then return nil end
@@ -150,7 +156,9 @@ local function measure(job, iterate, point, after)
     local jump = left(x)[c] - right(x)[c]
     if jump ~= 0 then x = math.max(from, math.min(to, x - excess / jump)) end
   end
-  if point.outside then
+  if point.enters then
+    x, sharp = (from + to) / 2, true
+  elseif point.outside then
     local gap = math.min(x - field:node(1), field:node(field:cells() + 1) - x)
     sharp = point.felt and gap > 0
   end

@@ -5,6 +5,7 @@
 -- cells. That scheme is monotone and finds the entropy solution. The mesh is then doubled, so that
 -- a shock never has far to travel, and last the degree is raised.
 
+local back_pressure = require "lugal.conservation.back_pressure"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
 local shocks = require "lugal.conservation.shocks"
@@ -35,7 +36,7 @@ end
 ---@param guess lugal.Guess?
 ---@return lugal.Iterate[]
 function start.candidates(job, guess)
-  local parameters = util.map(job.unknowns, function(name) return job.values[name] end)
+  local parameters = job:guessed_parameters()
   local list, seen, ones, at_rest = { guess }, {}, {}, {}
   local function add(left, right, values)
     local key = table.concat(util.join(left, right, values), " ")
@@ -122,6 +123,8 @@ function start.low_order(job, space, starts, current)
       found = march_from_cold(job, util.join({ current }, starts), space, stride,
         cold_starts == 1 and math.huge or 1)
     end
+    local seeded = found and back_pressure.seed_shock(job, found)
+    found = seeded and march(job, seeded, space:thinned(0, stride), found.settings, 1, true) or found
     current, stride = found or current, stride // 2
   end
   return current

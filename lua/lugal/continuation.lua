@@ -1,0 +1,255 @@
+-- Pseudo-arclength continuation. The parameter becomes one more unknown, and one more constraint
+-- says how far to go along the secant through the last two solutions. Distances are root mean
+-- squares, with u relative to its size and the parameter relative to its range.
+
+local check = require "lugal.check"
+local core = require "lugal.core"
+local csv = require "lugal.csv"
+local definition = require "lugal.definition"
+local files = require "lugal.files"
+local nodes_of = require "lugal.nodes"
+local problem = require "lugal.problem"
+local solution = require "lugal.solution"
+local util = require "lugal.util"
+
+local continuation = {}
+
+local SHORTEST = 1e-4 -- of the first step
+
+---@class lugal.BranchPoint
+---@field value number of the parameter
+---@field solution lugal.Solution
+
+---@class lugal.Branch: { [integer]: lugal.BranchPoint }
+---@field parameter string
+---@field folds lugal.BranchPoint[]
+---@field complete boolean it ended at `from`, at `to`, or by `stop`
+---@field reason string why it ended
+local Branch = { __name = "a branch" }
+Branch.__index = Branch
+
+function Branch:__tostring()
+  return ("%d solutions from %s = %.10g to %.10g (%s)%s"):format(#self, self.parameter, self[1].value,
+    self[#self].value, self.reason, table.concat(util.map(self.folds, function(fold)
+      return ("\n  fold at %s = %.12g"):format(self.parameter, fold.value)
+    end)))
+end
+
+--- Writes the parameter and a measure of each solution as CSV.
+---@param path string
+---@param measure? fun(s: lugal.Solution): number the largest |u| by default
+function Branch:save(path, measure)
+  files.extension(path, { "csv" })
+  local lines = { csv.line { self.parameter, measure and "measure" or "magnitude" } }
+  for i, point in ipairs(self) do
+    lines[i + 1] = csv.line { point.value, check.number(
+      check.func(measure or point.solution.magnitude, "the measure")(point.solution), "the measure") }
+  end
+  core.write_file(path, table.concat(lines))
+end
+
+--- One run's settings and state.
+---@class lugal.Path
+---@field read table
+---@field options table for solve
+---@field name string
+---@field range number
+---@field size number the largest |u| so far
+local Path = {}
+Path.__index = Path
+
+--- A field of `from` on the mesh of `onto`, stretched first so that their shocks meet.
+---@param field userdata
+---@param from table the record of a solution
+---@param onto table
+---@return userdata
+local function carried(field, from, onto)
+  if from.tracked and #from.tracked > 0 and #from.tracked == #(onto.tracked or {}) then
+    local nodes = field:nodes()
+    local anchors = { nodes[1], [#nodes] = nodes[#nodes] }
+    for i, shock in ipairs(from.tracked) do anchors[shock.node] = onto.field:node(onto.tracked[i].node) end
+    local stretched = core.field(nodes_of.stretch(nodes, anchors), field:degrees(), from.size)
+    for cell = 1, #nodes - 1 do
+      for c = 1, from.size do stretched:series(cell, c, field:series(cell, c)) end
+    end
+    field = stretched
+  end
+  return onto.field:copy():scale(0):add(field)
+end
+
+--- ∫ a . b for fields on one mesh.
+---@return number
+local function dot(a, b, size)
+  local sum = 0
+  for cell = 1, a:cells() do
+    for c = 1, size do
+      local other, width = b:series(cell, c), a:node(cell + 1) - a:node(cell)
+      for k, value in ipairs(a:series(cell, c)) do sum = sum + width * value * other[k] / (2 * k - 1) end
+    end
+  end
+  return sum
+end
+
+--- The unit vector from one point to another, on the mesh of a third, and their distance.
+---@return { field: userdata, value: number, base: table }, number
+function Path:secant(a, b, base)
+  local onto = solution.record_of(base.solution)
+  local function field(point)
+    local record = solution.record_of(point.solution)
+    return carried(record.field, record, onto)
+  end
+  local change, value = field(a):scale(-1):add(field(b)), b.value - a.value
+  local length = math.sqrt(dot(change, change, onto.size) * self:metric() + (value / self.range) ^ 2)
+  return { field = change:scale(1 / length), value = value / length, base = onto }, length
+end
+
+---@return number
+function Path:metric() return 1 / ((self.read.domain[2] - self.read.domain[1]) * self.size ^ 2) end
+
+--- Solves on the plane across `tangent`, `distance` ahead of a point.
+---@param fixed boolean on the point's own mesh, even if there is a tolerance
+---@return lugal.BranchPoint?
+function Path:correct(point, tangent, distance, fixed)
+  local record = solution.record_of(point.solution)
+  local direction = carried(tangent.field, tangent.base, record)
+  local guess = solution.assemble(util.merge(record,
+    { field = direction:copy():scale(distance):add(record.field) }), {})
+  local parameters = util.merge(self.options.parameters or {},
+    { [self.name] = definition.unknown(point.value + distance * tangent.value) })
+  local weight = tangent.value / self.range ^ 2
+  local arc = { kind = "linear", direction = direction:scale(self:metric()) }
+  arc.equals = dot(direction, record.field, record.size) + weight * point.value + distance
+  arc.weights = util.map(definition.unknowns(util.merge(self.read.parameters, parameters),
+    #self.read.constraints + 1), function(name) return name == self.name and weight or 0 end)
+  local options = util.merge(self.options, { arc = arc, guess = guess, parameters = parameters,
+    method = "newton", mesh = point.solution.mesh, degree = point.solution.degrees })
+  options.cells = nil
+  if fixed and options.tolerance then
+    options.shocks, options.tolerance = options.shocks or self.read.kind.options.shocks and "track", nil
+  elseif options.tolerance and point.solution.stats.unknowns > 3 * self.unknowns then
+    options.mesh, options.degree = nil, nil -- layers move, and the mesh only grows
+  end
+  local defined, s = pcall(problem.try, self.read, options)
+  if not defined and not s:find("returned NaN") and not s:find("returned an inf") then error(s, 0) end
+  if not options.mesh then self.unknowns = (defined and s or point.solution).stats.unknowns end
+  return defined and s and { value = s.parameters[self.name], solution = s } or nil
+end
+
+--- Brings a point that was found on a fixed mesh to the tolerance, if there is one.
+---@return lugal.BranchPoint?
+function Path:polish(point, tangent)
+  if not self.options.tolerance then return point end
+  return self:correct(point, tangent, 0, false) or self:correct(point, tangent, 0, false)
+end
+
+--- An ordinary solve at one value of the parameter.
+---@return lugal.BranchPoint?, lugal.Failure?
+function Path:at(value, near)
+  local options = util.merge(self.options, { guess = near and near.solution })
+  options.parameters = util.merge(options.parameters or {}, { [self.name] = value })
+  if near and options.tolerance then
+    options.cells, options.mesh, options.degree = nil, near.solution.mesh, near.solution.degrees
+  end
+  local s, failed = problem.try(self.read, options)
+  return s and { value = value, solution = s }, failed
+end
+
+--- The extreme value of the parameter near the middle of three points, by successive parabolas.
+---@return lugal.BranchPoint
+function Path:fold(before, middle, after)
+  local tangent = self:secant(before, after, middle)
+  local _, length = self:secant(before, middle, middle)
+  local sign, best = middle.value > before.value and 1 or -1, middle
+  for _ = 1, 8 do
+    local behind = self:correct(best, tangent, -length / 4, true)
+    local ahead = self:correct(best, tangent, length / 4, true)
+    local bend = behind and ahead and 2 * best.value - behind.value - ahead.value or 0
+    local move = sign * bend > 0 and length / 8 * (ahead.value - behind.value) / bend or 0
+    local found = self:correct(best, tangent, math.max(-length, math.min(length, move)), true)
+    best = found and self:polish(found, tangent) or best
+    length = math.max(math.min(length / 2, 4 * math.abs(move)), length / 30)
+    if length < 1e-5 then break end
+  end
+  return best
+end
+
+--- One step of at most `step`. Returns the point and the length for the next.
+---@return lugal.BranchPoint?, number?
+function Path:advance(branch, step, shortest)
+  local last = branch[#branch]
+  local tangent = self:secant(branch[#branch - 1], last, last)
+  local first_try = step
+  while step >= shortest do
+    local point = self:correct(last, tangent, step, true)
+    local stray = point and select(2, self:secant(last, point, last)) / step -- 1 / cos(turn)
+    point = point and stray < 1.1 and self:polish(point, tangent)
+    if point then return point, stray < 1.01 and 1.6 * step or step end
+    step = step / 2
+    -- A corner, as where a shock is born, has no tangent: step over it by the parameter.
+    if step < first_try / 20 and math.abs(tangent.value) > 1e-3 * self.range then
+      point = self:at(last.value + first_try * tangent.value, last)
+      if point then return point, first_try end
+    end
+  end
+end
+
+---@param read table the definition
+---@param given table
+---@return lugal.Branch
+function continuation.follow(read, given)
+  local options = problem.read_options(read, given, "continuation", { parameter = check.string,
+    from = check.number, to = check.number, step = check.positive, max_step = check.positive,
+    max_steps = check.integer(1, 1000000), stop = check.func })
+  local name = options.parameter or check.fail("continuation needs 'parameter'")
+  local declared = util.merge(read.parameters, options.parameters or {})[name]
+    or check.unknown_name("parameter", name, check.sorted_keys(read.parameters))
+  if definition.is_unknown(declared) then
+    check.fail("continuation needs a known parameter, but '%s' is lg.unknown", name)
+  end
+  local from, to = options.from or declared, options.to or check.fail("continuation needs 'to'")
+  if from == to then check.fail("continuation needs 'to' to differ from 'from', which is %g", from) end
+  if not (options.mesh or options.cells) then options.tolerance = options.tolerance or 1e-8 end
+  local path = setmetatable({ read = read, options = options, name = name,
+    range = math.abs(to - from) }, Path)
+  local step = math.min(1, (options.step or path.range / 50) / path.range)
+  local longest, shortest = math.max(step, (options.max_step or 0.1 * path.range) / path.range), SHORTEST * step
+  if options.max_step then longest = options.max_step / path.range end
+  local branch = setmetatable({ parameter = name, folds = {}, complete = false,
+    reason = "'max_steps' was reached", (problem.insist(path:at(from))) }, Branch)
+  path.size, path.unknowns = branch[1].solution:magnitude(), branch[1].solution.stats.unknowns
+  step = math.min(step, longest)
+  for _ = 1, options.max_steps or 200 do
+    local last, point = branch[#branch], nil
+    if #branch > 1 then
+      point, step = path:advance(branch, math.min(step, longest), shortest)
+    else
+      point = path:at(from + (to - from) * step / 4, last) or path:at(from + (to - from) * shortest, last)
+    end
+    local beyond = point and ((point.value - to) * (to - from) >= 0 and to
+      or (point.value - from) * (to - from) <= 0 and from)
+    if beyond then
+      point = path:at(beyond, math.abs(point.value - beyond) < math.abs(last.value - beyond) and point or last)
+    end
+    if not point then
+      branch.reason = "no further solution was found"
+      break
+    end
+    branch[#branch + 1] = point
+    path.size = math.max(path.size, point.solution:magnitude(), 1e-100)
+    if #branch > 2 and (point.value - last.value) * (last.value - branch[#branch - 2].value) < 0 then
+      table.insert(branch.folds, path:fold(branch[#branch - 2], last, point))
+    end
+    if beyond or (options.stop and options.stop(point.solution)) then
+      branch.complete = true
+      branch.reason = beyond == to and "it reached 'to'" or beyond and "it came back to 'from'" or "'stop' ended it"
+      break
+    end
+  end
+  if not branch.complete then
+    util.warn("%scontinuation ended at %s = %.10g: %s", core.script_place(), name,
+      branch[#branch].value, branch.reason)
+  end
+  return branch
+end
+
+return continuation

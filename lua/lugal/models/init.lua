@@ -1,0 +1,8 @@
+-- Ready-made problems, written on the public interface. docs/models.md describes them.
+
+return {
+  burgers = require "lugal.models.burgers",
+  channel = require "lugal.models.channel",
+  nozzle = require "lugal.models.nozzle",
+  shallow_water = require "lugal.models.shallow_water",
+}
