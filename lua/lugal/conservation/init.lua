@@ -123,7 +123,7 @@ function kind.solve_to(job, space, guess)
     insist_on_consistency(job, iterate)
     local result, hopeless = problem.adapt(job, iterate, solve_again)
     adaptations = adaptations + 1
-    return result, hopeless or adaptations == 4
+    return result, hopeless or adaptations == 6
   end
   if tracking then return track.search(job, space, guess, scheme, finish) end
   job.hint = "a solution with a shock can meet a tolerance only with shocks = \"track\""

@@ -4,7 +4,7 @@
 -- their direction is never one. Its place is where a sharp jump between the two sides' states would
 -- have the same integral as the cells that smear it.
 
-local back_pressure = require "lugal.conservation.back_pressure"
+local hidden = require "lugal.conservation.hidden"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
 local util = require "lugal.util"
@@ -44,7 +44,7 @@ end
 --- unless the end's flux takes no notice of the outside.
 ---@return table? point
 local function point_at_end(job, iterate, side)
-  local behind, held_back = back_pressure.entering_shock(job, iterate, side)
+  local behind, held_back = hidden.entering_shock(job, iterate, side)
   if behind then
     local _, cell = ends.inside(iterate.field, side)
     return { first = cell, last = cell, wave = held_back, outside = { [side] = behind }, enters = true }

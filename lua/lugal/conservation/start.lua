@@ -5,7 +5,7 @@
 -- cells. That scheme is monotone and finds the entropy solution. The mesh is then doubled, so that
 -- a shock never has far to travel, and last the degree is raised.
 
-local back_pressure = require "lugal.conservation.back_pressure"
+local hidden = require "lugal.conservation.hidden"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
 local shocks = require "lugal.conservation.shocks"
@@ -123,7 +123,7 @@ function start.low_order(job, space, starts, current)
       found = march_from_cold(job, util.join({ current }, starts), space, stride,
         cold_starts == 1 and math.huge or 1)
     end
-    local seeded = found and back_pressure.seed_shock(job, found)
+    local seeded = found and hidden.seed_shock(job, found)
     found = seeded and march(job, seeded, space:thinned(0, stride), found.settings, 1, true) or found
     current, stride = found or current, stride // 2
   end
@@ -231,6 +231,9 @@ function start.capture(job, space, guess, scheme)
   if low then found, flat = start.raise_degree(job, low, space, scheme) end
   if not found and flat and job.options.shocks == "limit" then
     found = util.merge(flat, job.transfer(flat, space:copy()))
+  end
+  if not found and flat then
+    job.hint = 'the polynomials that hold a shock have no steady state; try shocks = "track" or "limit"'
   end
   if not low and not doubtful and select(2, space:size()) < 20000 then
     found = job:first_of(job.transfer(starts[1], space:copy()), scheme, start.MARCH,

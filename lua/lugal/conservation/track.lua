@@ -5,6 +5,7 @@
 
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
+local hidden = require "lugal.conservation.hidden"
 local mesh = require "lugal.mesh"
 local nodes_of = require "lugal.nodes"
 local shocks = require "lugal.conservation.shocks"
@@ -122,12 +123,13 @@ end
 ---@param space userdata
 ---@param scheme table
 ---@param again? boolean `source` is itself an attempt that left a shock out
+---@param suggested? lugal.Candidate the only shock to try
 ---@return lugal.Iterate?
-function track.from(job, source, space, scheme, again)
+function track.from(job, source, space, scheme, again, suggested)
   local method = job.options.method or "auto"
   local first = method == "pseudo_time" and start.MARCH or method == "auto" and start.NEWTON
     or { method = method, max_steps = 200 }
-  for _, chosen in ipairs(choices(job, shocks.candidates(job, source))) do
+  for _, chosen in ipairs(suggested and { { suggested } } or choices(job, shocks.candidates(job, source))) do
     if #chosen > core.max_shocks then
       return job:refuse(job.last or source, "there are more than %d shocks to track", core.max_shocks)
     end
@@ -143,6 +145,24 @@ function track.from(job, source, space, scheme, again)
     elseif found then
       return found
     end
+  end
+end
+
+--- Tracks a shock that is put in behind the throat of a flow that has none.
+---@return lugal.Iterate?
+local function track_weak_shock(job, stalled, space, scheme)
+  local a, b = job.problem.domain[1], job.problem.domain[2]
+  for _, length in ipairs { (b - a) / 10, (b - a) / 40, (b - a) / 160, (b - a) / 640 } do
+    local choked, shock = hidden.choked(job, stalled, length)
+    local nodes = space:nodes()
+    for i = 0, choked and job.options.tolerance and 7 or -1 do -- the flow changes on this scale
+      local x = shock.x + (i % 2 * 2 - 1) * length * 3 ^ (i // 2) * 0.7
+      if x > a and x < b and math.abs(nodes[nodes_of.nearest(nodes, x)] - x) > math.abs(x - shock.x) / 3 then
+        nodes = nodes_of.insert(nodes, { x })
+      end
+    end
+    local found = choked and track.from(job, choked, job:space_like(nodes, space), scheme, false, shock)
+    if found then return found end
   end
 end
 
@@ -175,10 +195,12 @@ function track.search(job, space, guess, scheme, finish)
     low = start.low_order(job, core.field(nodes, 0, job.problem.size), starts, low)
     if not low and level > 1 then break end
     if low and settles(track.from(job, low, space, scheme)) then return result end
-    -- A weak shock may show only at higher order.
-    local high = low and level < 4
-      and start.from_nearby(job, low, core.field(nodes, 2, job.problem.size), low.settings)
-    if high and settles(track.from(job, high, space, scheme)) then return result end
+    if low and level <= 2 then -- at higher order a weak shock shows, or else Newton stalls at choking
+      local high, stalled = job:run(job.transfer(low, core.field(nodes, 2, job.problem.size)),
+        util.merge(scheme, { method = "newton", max_steps = 15 }))
+      if high and settles(track.from(job, high, space, scheme)) then return result end
+      if settles(track_weak_shock(job, high or stalled, space, scheme)) then return result end
+    end
     if level > 1 and job.bad_input then break end
     if job.options.tolerance and level < 4 then
       space = job:space_like(mesh.refine(space:nodes()), space)
