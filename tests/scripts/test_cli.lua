@@ -1,0 +1,65 @@
+-- The command line.
+
+local t = require "harness"
+
+local SOLVE = "require('lugal').conservation_law { domain = { 0, 1 }, left = 1, right = 1, "
+  .. "flux = function(x, u) return u end, source = function(x, u) return -u end }:solve()"
+
+local function prints(expected, status, output, message)
+  t.equal(status, 0, message)
+  t.equal(output, expected)
+  t.equal(message, "")
+end
+
+t.case("-e runs a line", function() prints("3\n", t.lugal("-e", "print(1 + 2)")) end)
+
+t.case("a script gets its arguments", function()
+  local path = t.write(t.folder() .. "/a b.lua", "print(arg[1], ...)")
+  prints("-v\t-v\tx y\n", t.lugal(path, "-v", "x y"))
+end)
+
+t.case("a script can come from standard input", function()
+  prints("7\n", t.shell("echo 'print(7)' | " .. t.program .. " -"))
+end)
+
+t.case("a script finds the modules beside it", function()
+  local folder = t.folder()
+  t.write(folder .. "/data.lua", "return 5")
+  prints("5\n", t.lugal(t.write(folder .. "/job.lua", "print((require 'data'))")))
+end)
+
+t.case("help and version", function()
+  for flag, text in pairs { ["--help"] = "Usage", ["--version"] = require("lugal").version } do
+    local status, output = t.lugal(flag)
+    t.equal(status, 0)
+    t.contains(output, text)
+  end
+end)
+
+t.case("a wrong command line gives status 2", function()
+  for _, words in ipairs { {}, { "--fast" }, { "-e" } } do
+    local status, output, message = t.lugal(table.unpack(words))
+    t.equal(status, 2)
+    t.equal(output, "")
+    t.contains(message, "--help")
+  end
+end)
+
+t.case("a missing or broken script gives status 1", function()
+  local folder = t.folder()
+  for _, path in ipairs { folder .. "/missing.lua", t.write(folder .. "/broken.lua", "x = = 1") } do
+    local status, _, message = t.lugal(path)
+    t.equal(status, 1)
+    t.contains(message, path:match("%w+%.lua$"))
+  end
+end)
+
+t.case("a solve is silent, and -v writes to standard error", function()
+  prints("", t.lugal("-e", SOLVE))
+  local status, output, message = t.lugal("-v", "-e", SOLVE)
+  t.equal(status, 0)
+  t.equal(output, "")
+  t.at_least(#message, 1)
+end)
+
+t.main()
