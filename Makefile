@@ -18,6 +18,8 @@ LUA = $(shell find lua -name '*.lua' | sort)
 C_FILES = src/main.c $(CORE) $(TESTS)
 OBJECTS = $(CORE:%.c=$(BUILD)/%.o) $(BUILD)/modules.o
 COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+# Silent on success: even with --quiet, clang-tidy counts the warnings it hid in system headers.
+TIDY = out=$$(clang-tidy --quiet "$$1" -- $(LANGUAGE) 2>&1) || { printf "%s\n" "$$out"; exit 1; }
 SETUP = $(filter setup,$(MAKECMDGOALS))
 
 .PHONY: all setup run test sanitize lint clean need-build need-test need-lint
@@ -37,14 +39,14 @@ run: $(BUILD)/lugal
 test: $(BUILD)/lugal $(BUILD)/run-tests
 	LUGAL=$(abspath $(BUILD)/lugal) $(BUILD)/run-tests
 
-sanitize:
+sanitize: | need-build need-test
 	$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS="-O1 -g $(SANITIZERS)" LDFLAGS="$(SANITIZERS)"
 
 lint: | need-build need-test need-lint
 	$(CC) $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $(C_FILES)
 	clang-format --dry-run --Werror $(C_FILES) $(wildcard src/*/*.h tests/*.h)
 	luacheck --quiet lua scripts examples tests
-	echo $(C_FILES) | xargs -n 4 -P $$(nproc) sh -c 'clang-tidy --quiet "$$@" -- $(LANGUAGE)' tidy
+	echo $(C_FILES) | xargs -n 1 -P $$(nproc) sh -c '$(TIDY)' tidy
 
 clean:
 	rm -rf $(BUILD)

@@ -21,6 +21,7 @@ for group; do
   case $group in
   build)
     need build-essential has_header stdio.h
+    need make has_program make
     need pkg-config has_program pkg-config
     need lua5.4 has_program lua5.4
     need liblua5.4-dev has_library lua5.4
@@ -38,7 +39,8 @@ done
 
 [ -n "$missing" ] || exit 0
 if [ "$action" = check ]; then
-  echo "Missing Debian packages:$missing. 'make setup' installs them." >&2
+  [ "$group" = lint ] && goal="setup lint" || goal=setup
+  echo "Missing Debian packages:$missing. 'make $goal' installs them." >&2
   exit 1
 fi
 as_root=
