@@ -65,7 +65,7 @@ END_TEST
 /* With g = 1 and q^2 = 3, the depths 1 and 2 have the same flux. Only a jump that deepens along
  * the flow may stand. */
 START_TEST(roe_holds_a_standing_shock_but_not_its_reverse) {
-  const double shallow[] = {1, sqrt(3)}, deep[] = {2, sqrt(3)};
+  const double shallow[LG_MAX_COMPONENTS] = {1, sqrt(3)}, deep[LG_MAX_COMPONENTS] = {2, sqrt(3)};
   double found[2] = {0};
   sample_law sample;
   open_law(&sample, pairing(SHALLOW_WATER, LG_ROE), 2, 0);
