@@ -89,20 +89,22 @@ end
 ---@field monotone boolean
 ---@field quasi_monotone boolean monotone, and without overshoot
 
---- The cells that a jump at x disturbs, and the states on its two sides.
+--- The cells that a jump at x disturbs, the states on its two sides, and those beside the cells.
+--- A tracked shock disturbs none.
 local function surroundings(record, cell, x)
-  local field = record.field
-  for _, shock in ipairs(record.smears or {}) do
-    if x >= shock.from and x <= shock.to and shock.from < shock.to then
-      return field:locate(shock.from), field:locate(shock.to, "left"), shock.left, shock.right
+  local field, first, last, shock = record.field, cell, cell, {}
+  for _, smear in ipairs(record.smears or {}) do
+    if x >= smear.from and x <= smear.to then
+      first, last, shock = field:locate(smear.from), field:locate(smear.to, "left"), smear
     end
   end
-  local function beside(side)
-    local edge, other = field:node(cell + side - 1), cell + 2 * side - 3
+  local function beside(side, own)
+    local edge, other = field:node(own + side - 1), own + 2 * side - 3
     if other >= 1 and other <= field:cells() then return field:at(other, edge) end
-    return record.sides and record.sides[side] or field:at(cell, edge)
+    return record.sides and record.sides[side] or field:at(own, edge)
   end
-  return cell, cell, beside(1), beside(2)
+  local before, after = beside(1, first), beside(2, last)
+  return first, last, { shock.left or before, shock.right or after }, { before, after }
 end
 
 --- How the solution behaves at a jump.
@@ -113,13 +115,15 @@ function Solution:jump(x, options)
   local record = solution.checked(self)
   options = check.options(options or {}, "jump", { between = check.numbers, component = check.anything })
   local c, cell, alpha = solution.component(record, options.component), self:locate(x)
-  local first, last, left, right = surroundings(record, cell, x)
-  local states = options.between or { left[c], right[c] }
+  local first, last, sides, outer = surroundings(record, cell, x)
+  local states = options.between or { sides[1][c], sides[2][c] }
+  outer = options.between or { outer[1][c], outer[2][c] }
   if #states ~= 2 then check.fail("'between' in jump must be two numbers, not %d", #states) end
   local low, high, beyond = math.min(states[1], states[2]), math.max(states[1], states[2]), 0
   for i = first, last do
     local range = record.field:range(i, c)
-    beyond = math.max(beyond, range.max - high, low - range.min)
+    beyond = math.max(beyond, range.max - math.max(high, outer[1], outer[2]),
+      math.min(low, outer[1], outer[2]) - range.min)
   end
   local monotone = record.field:range(cell, c).monotone
   local negligible = beyond <= 1e-13 * math.max(high, -low)
@@ -156,6 +160,31 @@ function Solution:aligned_mesh(alpha)
   return nodes_of.align(field:nodes(), util.map(all_jumps(self), function(x)
     return { x = x, alpha = analysis.best_alpha(#field:series(field:locate(x), 1) - 1) }
   end))
+end
+
+--- The parabolas through the nodal values of each pair of cells; an odd last cell shares the two
+--- nodes before it. For a solution of degree 1 this is about an order more accurate between nodes.
+---@return lugal.Solution
+function Solution:parabolas()
+  local record = solution.checked(self)
+  local nodes = record.field:nodes()
+  if #nodes < 3 then check.fail("parabolas need at least two cells") end
+  local field = core.field(nodes, 2, record.size)
+  local values = util.map(nodes, function(x) return record.field:at(record.field:locate(x), x) end)
+  for cell = 1, #nodes - 1 do
+    local i = math.min(cell - (cell + 1) % 2, #nodes - 2)
+    for c = 1, record.size do
+      local function slope(j) return (values[j + 1][c] - values[j][c]) / (nodes[j + 1] - nodes[j]) end
+      local bend = (slope(i + 1) - slope(i)) / (nodes[i + 2] - nodes[i])
+      local bubble = bend * (nodes[cell + 1] - nodes[cell]) ^ 2 / 6
+      local left, right = values[cell][c], values[cell + 1][c]
+      field:series(cell, c, { (left + right) / 2 - bubble, (right - left) / 2, bubble })
+    end
+  end
+  local stats = util.merge(self.stats)
+  stats.error_estimate = nil
+  return solution.assemble(util.merge(record, { field = field }),
+    { parameters = util.merge(self.parameters), shocks = {}, stats = stats })
 end
 
 --- The size of the first term that a series leaves out, and the factor by which its terms fall.

@@ -93,11 +93,13 @@ local common = {
 --- Checks a problem's table against the common fields and those of its kind.
 ---@param given any
 ---@param owner string
----@param fields table<string, lugal.Checker>
+---@param fields table<string, lugal.Checker|false> false takes a common field away
 ---@param required string[]
 ---@return table
 function definition.read(given, owner, fields, required)
-  local read = check.options(given, owner, util.merge(common, fields), required)
+  fields = util.merge(common, fields)
+  for name, checker in pairs(fields) do fields[name] = checker or nil end
+  local read = check.options(given, owner, fields, required)
   read.parameters = read.parameters or {}
   read.constraints = read.constraints or {}
   read.breakpoints = nodes_of.inside(read.domain, read.breakpoints or {}, "'breakpoints'")
@@ -106,6 +108,30 @@ function definition.read(given, owner, fields, required)
     if entry.at then nodes_of.inside(read.domain, entry.at, ("'at' of constraint %d"):format(i)) end
   end
   return read
+end
+
+--- The parameter that holds a component of an unknown end.
+---@param read table the definition
+---@param side string
+---@param c integer
+---@return string
+function definition.end_parameter(read, side, c)
+  return read.components and side .. "." .. read.components[c] or side
+end
+
+--- Adds that parameter to the definition, and returns its name.
+---@param read table
+---@param side string
+---@param c integer
+---@param unknown lugal.Unknown
+---@return string
+function definition.add_unknown_end(read, side, c, unknown)
+  local name = definition.end_parameter(read, side, c)
+  if read.parameters[name] then
+    check.fail("a parameter cannot be named '%s' when that end is unknown", name)
+  end
+  read.parameters[name] = unknown
+  return name
 end
 
 --- The names of the unknown parameters in order, once it is clear that each has a constraint.

@@ -13,6 +13,16 @@ local lg = {
 ---@return lugal.ConservationLaw
 function lg.conservation_law(fields) return require("lugal.conservation").new(fields) end
 
+--- F(x, u, u')' = S(x, u, u'), with a condition at each end.
+---@param fields table
+---@return lugal.Problem
+function lg.second_order(fields) return require("lugal.second_order").new(fields) end
+
+--- -(p u')' + q u = f, by a scheme that is exact at the nodes.
+---@param fields table
+---@return lugal.Problem
+function lg.elliptic(fields) return require("lugal.second_order.elliptic").new(fields) end
+
 --- The place in its cell, from 0 to 1, at which a jump overshoots least.
 ---@param degree integer
 ---@return number

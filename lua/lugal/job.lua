@@ -95,7 +95,7 @@ function Job:resolving_nodes(space, variables)
   local a, b = self.problem.domain[1], self.problem.domain[2]
   local nodes = nodes_of.insert(space:nodes(), self.native.breakpoints)
   local known = util.join({ a - (b - a) }, self.native.breakpoints, { b + (b - a) })
-  for _, name in ipairs { "flux", "source", "primitive" } do
+  for _, name in ipairs { "flux", "source", "primitive", "p", "q", "f" } do
     local places, spacing = {}, 0
     if self.native[name] then places, spacing = self.native[name]:features(a, b, variables) end
     for _, x in ipairs(places) do
@@ -160,8 +160,14 @@ function Job:run(iterate, settings)
   util.log("%s: %d steps, residual %.1e%s", what, report.steps, report.residual,
     report.reason and "; " .. report.reason or "")
   self.ever_defined = self.ever_defined or report.defined
-  if report.converged and not (report.singular and #self.unknowns > 0) then return result end
-  report.reason = report.reason or "the equations and constraints have no unique solution"
+  if report.converged and not (report.singular and (#self.unknowns > 0 or self.needs_unique)) then
+    return result
+  end
+  if report.converged then
+    self.not_unique = "the problem has no unique solution: the equations hold, but their Jacobian "
+      .. "is singular. Does it lack a condition?"
+    report.reason = "the Jacobian is singular"
+  end
   if not self.tried[what] then
     self.tried[what] = true
     table.insert(self.tried, what .. ": " .. report.reason)
@@ -241,7 +247,7 @@ end
 --- Why the job has no answer: the cause, what was tried, and where the residual is largest.
 ---@return string
 function Job:explain()
-  local lines = { self.shortfall or self.objection or "no solution was found" }
+  local lines = { self.shortfall or self.not_unique or self.objection or "no solution was found" }
   for i, attempt in ipairs(self.tried) do
     if i <= 4 or i > #self.tried - 3 then
       lines[#lines + 1] = "  tried " .. attempt

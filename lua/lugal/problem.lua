@@ -137,8 +137,9 @@ end
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@param solve_again fun(from: lugal.Guess, space: userdata): lugal.Iterate?
+---@param tolerance? number if not the job's
 ---@return lugal.Solution?, boolean?
-function problem.adapt(job, iterate, solve_again)
+function problem.adapt(job, iterate, solve_again, tolerance)
   local iterates = util.private()
   local function published(found)
     local s = job.problem.kind.publish(job, found)
@@ -149,7 +150,7 @@ function problem.adapt(job, iterate, solve_again)
     local found = solve_again(util.merge(iterates[options.guess], { trusted = true }),
       core.field(options.mesh, options.degree, job.problem.size))
     return found and published(found)
-  end, job.options.tolerance, job.options.max_unknowns)
+  end, tolerance or job.options.tolerance, job.options.max_unknowns)
   if s then
     job.answer, s.stats.error_estimate, s.stats.newton_steps = iterates[s], outcome, job.steps
     return s

@@ -28,6 +28,7 @@ void lg_bind_symbols(lua_State *L);
 void lg_bind_function(lua_State *L);
 void lg_bind_field(lua_State *L);
 void lg_bind_conservation(lua_State *L);
+void lg_bind_elliptic(lua_State *L);
 
 /* Pushes "file:line: " for the innermost caller that is not part of Lugal. */
 void lg_push_script_place(lua_State *L);
@@ -48,6 +49,9 @@ lg_function *lg_function_field(lua_State *L, int table, const char *name);
 void lg_set_number(lua_State *L, const char *name, double value);
 void lg_set_integer(lua_State *L, const char *name, lua_Integer value);
 void lg_set_flag(lua_State *L, const char *name, bool value);
+
+/* An array of any length, copied to a userdata that is left on the stack. */
+const double *lg_numbers_field(lua_State *L, int table, const char *name, int *count);
 
 /* Reads an array of at most `capacity` numbers, or nil. Returns its length. */
 int lg_read_numbers(lua_State *L, int index, double *values, int capacity);

@@ -44,6 +44,7 @@ static int open_core(lua_State *L) {
   lg_bind_function(L);
   lg_bind_field(L);
   lg_bind_conservation(L);
+  lg_bind_elliptic(L);
   lg_set_integer(L, "max_degree", LG_MAX_DEGREE);
   lg_set_integer(L, "max_components", LG_MAX_COMPONENTS);
   lg_set_integer(L, "max_parameters", LG_MAX_PARAMETERS);

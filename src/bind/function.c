@@ -113,6 +113,7 @@ static int new_function(lua_State *L) {
       f->roots[o] = lg_graph_unary(&f->graph, LG_NEG, f->roots[o]);
     if (f->graph.status == LG_OK) lg_raise_unless_ok(L, lg_function_adopt_graph(f));
   }
+  lg_raise_unless_ok(L, lg_arena_status(&f->graph.arena));
   lg_raise_unless_ok(L, lg_check_interrupt());
   lg_account(L, 4 * f->graph.arena.bytes);
   return 1;

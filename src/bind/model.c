@@ -27,11 +27,7 @@ void lg_read_model(lua_State *L, int table, lg_model *model) {
     read_constraint(L, lua_gettop(L), &model->constraints[i]);
     lua_pop(L, 1);
   }
-  lua_getfield(L, table, "breakpoints");
-  const int count = (int)luaL_len(L, -1);
-  double *breakpoints = lua_newuserdatauv(L, count * sizeof(double), 0);
-  model->breakpoint_count = lg_read_numbers(L, -2, breakpoints, count);
-  model->breakpoints = breakpoints;
+  model->breakpoints = lg_numbers_field(L, table, "breakpoints", &model->breakpoint_count);
 }
 
 lg_newton_options lg_read_newton_options(lua_State *L, int table) {

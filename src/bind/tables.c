@@ -90,6 +90,14 @@ int lg_read_numbers(lua_State *L, int index, double *values, int capacity) {
   return (int)count;
 }
 
+const double *lg_numbers_field(lua_State *L, int table, const char *name, int *count) {
+  lua_getfield(L, table, name);
+  *count = (int)luaL_len(L, -1);
+  double *values = lua_newuserdatauv(L, *count * sizeof(double), 0);
+  lg_read_numbers(L, -2, values, *count);
+  return values;
+}
+
 void lg_push_numbers(lua_State *L, const double *values, int count) {
   lua_createtable(L, count, 0);
   for (int i = 0; i < count; i++) {

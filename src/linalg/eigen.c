@@ -119,6 +119,16 @@ static bool invert_vectors(int n, lg_eigen *eigen) {
   return true;
 }
 
+/* A triangular Jordan block escapes the test above: LAPACK gives it one unit vector twice. */
+static bool has_twin_vectors(int n, const lg_eigen *eigen) {
+  for (int k = 1; k < n; k++) {
+    double cosine = 0;
+    for (int i = 0; i < n; i++) cosine += eigen->right[k - 1][i] * eigen->right[k][i];
+    if (eigen->values[k - 1] == eigen->values[k] && fabs(cosine) > 1 - 1e-14) return true;
+  }
+  return false;
+}
+
 lg_status lg_eigen_solve(int n, const double *a, bool with_vectors, lg_eigen *eigen) {
   if (n == 1) {
     eigen->values[0] = a[0];
@@ -129,6 +139,6 @@ lg_status lg_eigen_solve(int n, const double *a, bool with_vectors, lg_eigen *ei
   if (!(n == 2 && solve_two(a, with_vectors, eigen)) &&
       !(n == 3 && solve_three(a, with_vectors, eigen)))
     LG_TRY(solve_general(n, a, with_vectors, eigen));
-  eigen->complete = with_vectors && invert_vectors(n, eigen);
+  eigen->complete = with_vectors && !has_twin_vectors(n, eigen) && invert_vectors(n, eigen);
   return LG_OK;
 }

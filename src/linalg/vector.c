@@ -23,9 +23,11 @@ double lg_weighted_max(const double *values, const double *weights, int size) {
   return poison == 0 ? largest : INFINITY;
 }
 
+/* SUNDIALS 6 crashes on a NULL clone, so a failure returns the model: the arena remembers it. */
 static N_Vector clone(N_Vector model) {
   double *data = LG_TAKE(of(model)->arena, of(model)->size, double);
-  return data ? lg_vector_wrap(data, of(model)->size, model->sunctx, of(model)->arena) : NULL;
+  N_Vector made = lg_vector_wrap(data, of(model)->size, model->sunctx, of(model)->arena);
+  return data && made ? made : model;
 }
 
 static void destroy(N_Vector handle) { (void)handle; }

@@ -22,6 +22,7 @@ struct lg_kinsol {
   bool defined;      /* R was finite at the latest trial */
   bool factored;
   int trials;
+  double first_norm, least_norm; /* of the residual; the best trial is kept in `work` */
 };
 
 static int stop(struct lg_kinsol *self, lg_status status) {
@@ -43,6 +44,12 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
   if (status != LG_OK && status != LG_BAD_STATE) return stop(self, status);
   self->defined = status == LG_OK;
   if (self->defined) memcpy(residual, it->residual, size * sizeof(double));
+  const double norm = self->defined ? N_VWL2Norm(out, self->weight) : INFINITY;
+  if (trial == 0) self->first_norm = self->least_norm = norm;
+  if (norm < self->least_norm) {
+    self->least_norm = norm;
+    memcpy(it->work, lg_vector_data(z), size * sizeof(double));
+  }
   /* KINSOL cannot recover from an error here, but it backs away from a huge residual. */
   for (int i = 0; !self->defined && i < size; i++) residual[i] = 1e50 / it->weight[i];
   return 0;
@@ -114,7 +121,8 @@ lg_status lg_kinsol_open(lg_iteration *it) {
   self->unit = lg_vector_wrap(it->unit, it->system->size, self->context, &it->arena);
   self->weight = lg_vector_wrap(it->weight, it->system->size, self->context, &it->arena);
   LG_TRY(lg_arena_status(&it->arena));
-  return self->memory && configure(it) ? LG_OK : LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  if (!self->memory || !configure(it)) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  return lg_arena_status(&it->arena);
 }
 
 void lg_kinsol_close(lg_iteration *it) {
@@ -138,6 +146,11 @@ lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
   if (status == LG_OK && !self->defined) status = LG_BAD_STATE;
   if (status == LG_OK && flag < 0 && flag != KIN_MAXITER_REACHED)
     status = LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual");
+  /* The search may use up its trials on lengthening a step that is already good. */
+  if (status == LG_NO_CONVERGENCE && self->least_norm < self->first_norm / 2) {
+    memcpy(it->z, it->work, it->system->size * sizeof(double));
+    status = it->system->residual(it->system->self, it->z, it->residual);
+  }
   if (status != LG_OK) lg_undo_step(it);
   return status;
 }

@@ -13,15 +13,6 @@ ends.outflow = setmetatable({}, { __name = "lg.outflow", __newindex = function()
   check.fail("lg.outflow cannot be changed")
 end })
 
---- The parameter that holds an unknown component of the state outside an end.
----@param read table the definition
----@param side string
----@param c integer
----@return string
-function ends.parameter_name(read, side, c)
-  return read.components and side .. "." .. read.components[c] or side
-end
-
 --- Turns an end that is a value into a function, and its unknown parts into parameters.
 ---@param read table the definition
 ---@param side string
@@ -38,11 +29,7 @@ function ends.read(read, side)
   local names = {}
   for c, value in ipairs(state) do
     if unknown or definition.is_unknown(value) then
-      names[c] = ends.parameter_name(read, side, c)
-      if read.parameters[names[c]] then
-        check.fail("a parameter cannot be named '%s' when that end is unknown", names[c])
-      end
-      read.parameters[names[c]] = unknown and definition.unknown(value) or value
+      names[c] = definition.add_unknown_end(read, side, c, unknown and definition.unknown(value) or value)
     end
   end
   read[side] = function(_, _, p)

@@ -162,7 +162,7 @@ function kind.publish(job, iterate)
   end
   for side, name in ipairs(read.components and ends.names or {}) do
     for c = 1, read.size do
-      if read.parameters[ends.parameter_name(read, name, c)] then
+      if read.parameters[definition.end_parameter(read, name, c)] then
         s.parameters[name] = callback.present(
           ends.outside(job, side, sides[side], iterate.parameters), read.components)
       end

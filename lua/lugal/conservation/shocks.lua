@@ -77,6 +77,15 @@ function shocks.has_sonic_point(job, iterate)
     or point_at_end(job, iterate, 2) ~= nil
 end
 
+--- Whether an end's state would come in, but the flow that leaves there holds it off.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return boolean
+function shocks.is_swept_out(job, iterate)
+  local left, right = point_at_end(job, iterate, 1), point_at_end(job, iterate, 2)
+  return (left and not left.felt or right and not right.felt) == true
+end
+
 --- The component that changes most, for its size, between two states.
 local function leading_component(field, left, right)
   local best, most = 1, -1

@@ -25,6 +25,7 @@ local function end_states(job, u, parameters)
   local states = {}
   for _, side in ipairs { 1, 2, 1, 2 } do
     local defined, outside = pcall(ends.outside, job, side, u, parameters)
+    if not defined and tostring(outside):find("not enough memory$") then error(outside, 0) end
     states[side] = defined and outside or nil
     u = states[side] or u
   end
@@ -91,17 +92,25 @@ local function march(job, iterate, space, scheme, first_step, stable_only)
     first_step = first_step, stable_only = stable_only })))
 end
 
+--- A law may have several steady states. Without a guess, one that holds a shock is preferred to
+--- one that has swept it out through an end, since that disregards the state given there.
 ---@return lugal.Iterate?
 local function march_from_cold(job, starts, space, stride, count)
+  local fallback
   for _, stable_only in ipairs { true, false } do
     for i = 1, math.min(#starts, count) do
       for _, scheme in ipairs(robust_schemes(job)) do
         local found = march(job, starts[i], space:thinned(0, stride), scheme, 1, stable_only)
-        if found then return found end
+        if found and (job.problem.size > 1 or job.options.guess or not shocks.is_swept_out(job, found)) then
+          return found
+        end
+        fallback = fallback or found
       end
+      if fallback and i >= 3 then break end
     end
-    if count == 1 then break end
+    if count == 1 or fallback then break end
   end
+  return fallback
 end
 
 --- The solution of degree 0 on the nodes of `space`.

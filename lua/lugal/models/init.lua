@@ -3,6 +3,7 @@
 return {
   burgers = require "lugal.models.burgers",
   channel = require "lugal.models.channel",
+  duffing = require "lugal.models.duffing",
   nozzle = require "lugal.models.nozzle",
   shallow_water = require "lugal.models.shallow_water",
 }

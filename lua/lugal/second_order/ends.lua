@@ -1,0 +1,82 @@
+-- The ends of a second-order problem. Each becomes one function g(x, u, du, p) that must vanish.
+
+local callback = require "lugal.callback"
+local check = require "lugal.check"
+local definition = require "lugal.definition"
+local util = require "lugal.util"
+
+local ends = { names = { "left", "right" } }
+
+local FORMS = "a number, { derivative = number } or { zero = function(x, u, du, p) }"
+
+--- One component's condition: { value = }, { derivative = } or { zero = }.
+---@type lugal.Checker
+local function condition(given, what)
+  if type(given) == "number" or definition.is_unknown(given) then
+    return { value = definition.number_or_unknown(given, what) }
+  end
+  check.expect(check.is_plain_table(given), what, FORMS, given)
+  local read = check.options(given, what, { derivative = check.number, zero = check.func })
+  if (read.derivative == nil) == (read.zero == nil) then check.fail("%s must be %s", what, FORMS) end
+  return read
+end
+
+--- A condition for each component; or none, and one function for them all.
+---@return table[], function?
+local function conditions(given, what, names)
+  local whole = names and check.is_plain_table(given) and next(given, next(given)) == nil
+  if whole and type(given.zero) == "function" then return {}, given.zero end
+  if whole and type(given.derivative) == "table" then
+    return util.map(callback.read_state(given.derivative, "'derivative' of " .. what, names),
+      function(slope) return { derivative = slope } end)
+  end
+  return callback.read_state(given, what, names, condition)
+end
+
+--- Replaces read[side] by { zero = g, conditions = }. An unknown value becomes a parameter.
+---@param read table the definition
+---@param side string
+---@param owner string
+function ends.read(read, side, owner)
+  local names = read.components
+  local each, all = conditions(read[side], ("'%s' in %s"):format(side, owner), names)
+  for c, entry in ipairs(each) do
+    if definition.is_unknown(entry.value) then
+      entry.parameter = definition.add_unknown_end(read, side, c, entry.value)
+    end
+  end
+  local function mismatch(entry, x, u, du, p, value, slope)
+    if entry.zero then return entry.zero(x, u, du, p) end
+    if entry.derivative then return slope - entry.derivative end
+    return value - (entry.parameter and p[entry.parameter] or entry.value)
+  end
+  read[side] = { conditions = each, zero = all or not names and each[1].zero or function(x, u, du, p)
+    if not names then return mismatch(each[1], x, u, du, p, u, du) end
+    local mismatches = {}
+    for c, entry in ipairs(each) do mismatches[c] = mismatch(entry, x, u, du, p, u[c], du[c]) end
+    return mismatches
+  end }
+end
+
+--- The straight line that meets the ends' values, or a value and a slope. A component with no value
+--- at either end is `level`.
+---@param job lugal.Job
+---@param level number
+---@return userdata
+function ends.line(job, level)
+  local read, states = job.problem, { {}, {} }
+  local length = read.domain[2] - read.domain[1]
+  for c = 1, read.size do
+    local given = util.map(ends.names, function(side)
+      local entry = read[side].conditions[c] or {}
+      return { value = entry.parameter and job.values[entry.parameter] or entry.value,
+        rise = (entry.derivative or 0) * length }
+    end)
+    local left, right = given[1].value, given[2].value
+    states[1][c] = left or right and right - given[1].rise or level
+    states[2][c] = right or left and left + given[2].rise or level
+  end
+  return job:line(states[1], states[2])
+end
+
+return ends

@@ -1,0 +1,165 @@
+-- lg.second_order: F(x, u, u')' = S(x, u, u') by continuous Galerkin.
+--
+-- Newton comes first, then its regularised form, then pseudo-time. If all fail, extra diffusion
+-- makes the problem easy, and is taken away again by steps.
+
+local core = require "lugal.core"
+local definition = require "lugal.definition"
+local ends = require "lugal.second_order.ends"
+local problem = require "lugal.problem"
+local solution = require "lugal.solution"
+local util = require "lugal.util"
+
+local second_order = {}
+
+local NEWTON = { method = "newton", max_steps = 60 }
+local REGULARISED = { method = "regularised", max_steps = 100 }
+local MARCH = { method = "pseudo_time", max_steps = 200 }
+local ROUGH = 1e-3 -- the tolerance while there is extra diffusion
+
+---@type lugal.Kind
+local kind = {
+  signature = { groups = 2, second = "du" },
+  lowest_degree = 1,
+  solver = core.solve_second_order,
+  options = {},
+}
+
+local function slope(_, _, du) return du end
+
+function kind.prepare(job)
+  local read, native = job.problem, job.native
+  native.flux = job:compile("the flux", read.flux or slope, kind.signature)
+  native.source = job:compile("the source", read.source, kind.signature)
+  for _, side in ipairs(ends.names) do
+    native[side] = job:compile(("the %s end"):format(side), read[side].zero, kind.signature)
+    native[side .. "_fixed"] = util.map(read[side].conditions, function(entry)
+      return entry.value and 1 or 0
+    end)
+  end
+  native.breakpoints = job:find_breakpoints {}
+  job.needs_unique = true
+end
+
+function kind.publish(job, iterate)
+  local s = solution.new(job, iterate)
+  s.stats.unknowns = s.stats.unknowns - (iterate.field:cells() - 1) * job.problem.size
+  return s
+end
+
+--- The methods that `method` allows, in turn, from an iterate on `space`.
+---@return lugal.Iterate?
+local function solve_from(job, from, space, only_newton)
+  local method, common = job.options.method or "auto", { stabilise = job.options.tolerance ~= nil }
+  from = job.transfer(from, space:copy())
+  if method ~= "auto" then return job:first_of(from, common, { method = method, max_steps = 500 }) end
+  local found, stopped = job:run(from, util.merge(common, NEWTON))
+  if found or only_newton or job.not_unique or not stopped.report.defined then return found end
+  return job:first_of(from, common, REGULARISED, MARCH)
+end
+
+--- Solves on `space`, and adapts from there if there is a tolerance.
+---@return lugal.Iterate?, lugal.Solution?, boolean? hopeless
+local function solve_fully(job, from, space, tolerance, only_newton)
+  local found = solve_from(job, from, space, only_newton)
+  if not (found and tolerance) then return found end
+  local s, hopeless = problem.adapt(job, found, function(guess, finer)
+    return solve_from(job, guess, finer, only_newton)
+  end, tolerance)
+  return s and job.answer, s, hopeless
+end
+
+--- The flux with `extra` times each component's own diffusivity added.
+---@return userdata
+local function diffusive_flux(job, diffusivities, extra)
+  local flux = job.problem.flux or slope
+  return job:compile("the flux", function(x, u, du, p)
+    local own = flux(x, u, du, p)
+    if not job.problem.components then return own + extra * diffusivities[1] * du end
+    return util.map(job.problem.components, function(name, c)
+      return (own[c] or own[name]) + extra * diffusivities[c] * du[c]
+    end)
+  end, kind.signature)
+end
+
+--- Each component's largest F_u' along the iterate, with its sign.
+---@return number[]
+local function diffusivities_of(job, iterate)
+  local m, domain, largest = job.problem.size, job.problem.domain, {}
+  for i = 1, 7 do
+    local x = domain[1] + (domain[2] - domain[1]) * i / 8
+    local cell = iterate.field:locate(x)
+    local rows = job.native.flux:at(1,
+      job.point(x, iterate.field:at(cell, x), iterate.field:at(cell, x, true), iterate.parameters))
+    for c = 1, m do
+      local value = rows and rows[m + (c - 1) * (2 * m + #job.unknowns) + m + c] or 0
+      if math.abs(value) >= math.abs(largest[c] or 0) then largest[c] = value end
+    end
+  end
+  return util.map(largest, function(value) return value == 0 and 1e-6 or value end)
+end
+
+--- A solution with almost no extra diffusion left, reached from one with plenty.
+---@return lugal.Iterate?
+local function lower_diffusion(job, from, space)
+  local own, diffusivities = job.native.flux, diffusivities_of(job, from)
+  local function solve_with(extra, start, start_space)
+    job.native.flux = diffusive_flux(job, diffusivities, extra)
+    return (solve_fully(job, start, start_space, job.options.tolerance and ROUGH, true))
+  end
+  local current, total, ratio = nil, 1, 3 -- total is 1 + extra
+  while not current and total < 1e10 do
+    total = 10 * total
+    current = solve_with(total - 1, from, space)
+  end
+  for _ = 1, current and 150 or 0 do
+    local lower = math.max(1, total / ratio)
+    local found = solve_with(lower - 1, current, current.field:copy():scale(0))
+    current, total = found or current, found and lower or total
+    ratio = found and math.min(10, ratio ^ 1.5) or math.sqrt(total / lower)
+    if total == 1 or ratio < 1.002 then break end
+  end
+  job.native.flux = own
+  job.shortfall, job.objection, job.best_estimate = nil, nil, nil
+  if total == 1 then return current end
+  job.hint = current and ("solutions were found only with %.3g times the diffusion or more, so "
+    .. "there may be none: continuation in a parameter shows where a branch turns back"):format(total)
+end
+
+---@return lugal.Iterate?, lugal.Solution?
+local function solve(job, space, guess)
+  local tolerance = job.options.tolerance
+  local from = guess
+  for _, level in ipairs { 0, 1, 0.5, -1 } do -- until the equations are defined
+    from = guess or { field = ends.line(job, level), parameters = job:guessed_parameters() }
+    if tolerance and level == 0 then
+      local x = job.problem.domain[1]
+      local state = util.map(from.field:at(1, x), function(value) return value + 0.125 end)
+      local slopes = util.map(from.field:at(1, x, true), function(value) return value + 0.125 end)
+      space = job:space_like(job:resolving_nodes(space, util.join(state, slopes, from.parameters)), space, 3)
+    end
+    local found, s, hopeless = solve_fully(job, from, space, tolerance)
+    if found or (hopeless and job.best_estimate < ROUGH) then return found, s end
+    if guess or job.ever_defined then break end
+  end
+  if not job.ever_defined or job.not_unique or (job.options.method or "auto") ~= "auto" then return nil end
+  local near = lower_diffusion(job, from, space)
+  if near then return solve_fully(job, near, near.field:copy():scale(0), tolerance) end
+end
+
+function kind.solve_on(job, space, guess) return (solve(job, space, guess)) end
+
+function kind.solve_to(job, space, guess) return (select(2, solve(job, space, guess))) end
+
+local class = problem.class("a second-order problem", {})
+
+---@param given table
+---@return lugal.Problem
+function second_order.new(given)
+  local read = definition.read(given, "lg.second_order", {}, { "domain", "left", "right" })
+  read.kind = kind
+  for _, side in ipairs(ends.names) do ends.read(read, side, "lg.second_order") end
+  return problem.new(read, class)
+end
+
+return second_order

@@ -1,0 +1,212 @@
+/* For each hat or bubble v:   R = ∫ F v' + ∫ S v - [F v] over the ends.
+ *
+ * A cell's terms are made in the Legendre basis, by the code that conservation laws use, and then
+ * combined.
+ *
+ * Stabilising adds max(0, 2 |b| - 4 (2K - 1) |F_u'| / h) times the highest coefficient to the
+ * highest mode's row, where b = S_u' - F_u is the convection. As diffusion vanishes that makes the
+ * scheme exactly upwind, so an unresolved layer no longer rings through the whole domain. The term
+ * is as small as the error where u is resolved. */
+#include "elliptic/cg.h"
+
+#include "base/numeric.h"
+#include "elliptic/basis.h"
+
+#include <string.h>
+
+static void measure_panel(lg_cg *cg, lg_panel panel, int offset) {
+  const lg_field *field = &cg->state.field;
+  const lg_sampled *flux = &cg->volume.flux, *source = &cg->volume.source;
+  const int m = field->components, degree = field->degrees[panel.cell];
+  const double width = lg_field_width(field, panel.cell);
+  for (int c = 0; c < m; c++) {
+    double diffusion = 0, convection = 0;
+    for (int q = 0; q < panel.table->points; q++) {
+      const int by_u = lg_slope_row(flux->function, c, c) * LG_BATCH + offset + q;
+      const int by_slope = by_u + m * LG_BATCH;
+      const double b = (source->function ? source->rows[by_slope] : 0) - flux->rows[by_u];
+      diffusion += panel.table->weight[q] / 2 * flux->rows[by_slope];
+      convection += panel.table->weight[q] / 2 * fabs(b);
+    }
+    cg->diffusivity[c] += diffusion * width / lg_field_length(field);
+    if (cg->damping)
+      cg->damping[panel.cell * m + c] += copysign(
+          lg_max(0, 2 * convection - 4 * (2 * degree - 1) * fabs(diffusion) / width), diffusion);
+  }
+}
+
+lg_status lg_cg_measure(lg_cg *cg) {
+  const lg_quadrature *quadrature = &cg->volume.quadrature;
+  lg_scales_update(&cg->scales, &cg->problem->model, &cg->state);
+  for (const lg_batch *b = quadrature->batches; b < quadrature->batches + quadrature->batch_count; b++) {
+    const lg_panel *panels = quadrature->panels + b->first_panel;
+    LG_TRY(lg_volume_sample(&cg->volume, b, &cg->state, true));
+    for (int p = 0, offset = 0; p < b->panels; offset += panels[p++].table->points)
+      measure_panel(cg, panels[p], offset);
+  }
+  return LG_OK;
+}
+
+/* The Jacobian's row `row`, which lies in `block`, indexed by the columns of the band. */
+static double *band_row(const lg_cg *cg, int block, int row, double **border) {
+  const lg_block_row rows = lg_blocks_row(&cg->matrix, block);
+  const int offset = (row - cg->first[block]) * rows.stride;
+  *border = rows.border + offset;
+  return rows.diagonal + offset - cg->first[block];
+}
+
+static void scatter(const lg_cg *cg, int cell, const lg_cell_terms *terms, double *residual,
+                    double *magnitude) {
+  const int m = cg->state.field.components, degree = cg->state.field.degrees[cell];
+  const int modes = degree + 1, size = m * modes;
+  int index[LG_MAX_COMPONENTS * LG_MAX_MODES];
+  for (int c = 0; c < m; c++) {
+    for (int i = 0; i < modes; i++) index[c * modes + i] = lg_cg_index(cg, cell, c, i);
+    lg_form_on_hats(terms->residual + c * modes, degree, 1);
+    for (int k = 0; magnitude && k < terms->stride; k++)
+      lg_form_on_hats(terms->block + c * modes * terms->stride + k, degree, terms->stride);
+  }
+  for (int r = 0; r < size; r++) {
+    residual[index[r]] -= terms->residual[r];
+    if (!magnitude) continue;
+    double *local = terms->block + r * terms->stride, *border = NULL;
+    double *row = band_row(cg, LG_FIRST_CELL_BLOCK + cell - (r % modes == 0), index[r], &border);
+    magnitude[index[r]] += terms->magnitude[r];
+    for (int c = 0; c < m; c++) lg_form_on_hats(local + c * modes, degree, 1);
+    for (int k = 0; k < size; k++) row[index[k]] -= local[k];
+    for (int j = 0; j < cg->matrix.border; j++) border[j] -= local[size + j];
+  }
+}
+
+static void add_panel(const lg_cg *cg, const lg_panel *panel, int offset, double *residual,
+                      double *magnitude) {
+  const lg_field *field = &cg->state.field;
+  const int cell = panel->cell, modes = field->degrees[cell] + 1, size = field->components * modes;
+  const int stride = size + cg->matrix.border;
+  lg_cell_terms terms = {.residual = cg->local};
+  if (magnitude)
+    terms = (lg_cell_terms){cg->local, cg->local + size, cg->local + 2 * size, cg->local + 3 * size, stride};
+  memset(cg->local, 0, sizeof(double) * size * (magnitude ? 2 + stride : 1));
+  lg_volume_add(&cg->volume, *panel, offset, lg_field_width(field, cell), &terms);
+  const bool begins_cell = panel == cg->volume.quadrature.panels || panel[-1].cell != cell;
+  for (int c = 0; cg->damping && begins_cell && c < field->components; c++) {
+    const double damping = cg->damping[cell * field->components + c];
+    const int top = (c + 1) * modes - 1;
+    terms.residual[top] -= damping * lg_field_series(field, cell, c)[modes - 1];
+    if (magnitude) terms.block[top * stride + top] -= damping;
+  }
+  scatter(cg, cell, &terms, residual, magnitude);
+}
+
+/* Where an end's unknowns are: u' and u, each with its block. */
+typedef struct {
+  int cell, slope, slope_block, value, value_block;
+  double outwards;
+} end_place;
+
+/* Adds factor times output c of a function of the end's u and u' to a row. */
+static void add_end_term(const lg_cg *cg, end_place at, const lg_function *f, const double *rows,
+                         int c, double factor, int block, int row, double *residual,
+                         double *magnitude) {
+  const int m = f->states;
+  residual[row] += factor * rows[c];
+  if (!magnitude) return;
+  double *border = NULL, *entries = band_row(cg, block, row, &border);
+  const double *slopes = rows + lg_slope_row(f, c, 0);
+  magnitude[row] += fabs(rows[c]);
+  for (int d = 0; d < m; d++) {
+    entries[at.value + d] += factor * slopes[d];
+    entries[at.slope + d] += factor * slopes[m + d];
+  }
+  for (int j = 0; j < cg->matrix.border; j++) border[j] += factor * slopes[2 * m + j];
+}
+
+/* Where the value is given, the node's own row is not needed; it says instead that the end's slope
+ * is that of the polynomial. */
+static void tie_slope(const lg_cg *cg, end_place at, int c, const double *z, double *residual,
+                      double *magnitude) {
+  const lg_field *field = &cg->state.field;
+  const int degree = field->degrees[at.cell], row = at.value + c;
+  double values[LG_MAX_MODES], form[LG_MAX_MODES], *border = NULL;
+  double *entries = band_row(cg, at.value_block, row, &border);
+  lg_legendre(degree, at.outwards, values, form);
+  lg_form_on_hats(form, degree, 1);
+  residual[row] = z[at.slope + c];
+  if (magnitude) {
+    double *begin = entries + cg->first[at.value_block - 1];
+    memset(begin, 0, (border + cg->matrix.border - begin) * sizeof(double));
+    magnitude[row] = 0;
+    entries[at.slope + c] = 1;
+  }
+  for (int i = 0; i <= degree; i++) {
+    const double weight = -2 * form[i] / lg_field_width(field, at.cell);
+    residual[row] += weight * z[lg_cg_index(cg, at.cell, c, i)];
+    if (magnitude) entries[lg_cg_index(cg, at.cell, c, i)] = weight;
+  }
+}
+
+static lg_status add_end(const lg_cg *cg, lg_side end, const double *z, double *residual,
+                         double *magnitude) {
+  const lg_field *field = &cg->state.field;
+  const int m = field->components, last = cg->matrix.count - 1, inner = cg->matrix.inner;
+  const end_place at = end == LG_LEFT
+                           ? (end_place){0, 0, 0, m, 1, -1}
+                           : (end_place){field->cells - 1, inner - m, last, inner - 2 * m, last - 1, 1};
+  lg_function *condition = cg->problem->ends[end], *flux = cg->problem->model.flux;
+  double inputs[1 + LG_MAX_VARIABLES] = {field->nodes[at.cell + end]};
+  double rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
+  bool all_fixed = true;
+  memcpy(inputs + 1, z + at.value, m * sizeof(double));
+  memcpy(inputs + 1 + m, z + at.slope, m * sizeof(double));
+  memcpy(inputs + 1 + 2 * m, z + inner, cg->matrix.border * sizeof(double));
+  LG_TRY(lg_function_point(condition, magnitude != NULL, inputs, rows));
+  for (int c = 0; c < m; c++) {
+    add_end_term(cg, at, condition, rows, c, 1, at.slope_block, at.slope + c, residual, magnitude);
+    all_fixed = all_fixed && cg->problem->fixed[end][c];
+  }
+  if (!all_fixed) LG_TRY(lg_function_point(flux, magnitude != NULL, inputs, rows));
+  for (int c = 0; c < m; c++)
+    if (cg->problem->fixed[end][c])
+      tie_slope(cg, at, c, z, residual, magnitude);
+    else
+      add_end_term(cg, at, flux, rows, c, -at.outwards, at.value_block, at.value + c, residual,
+                   magnitude);
+  return LG_OK;
+}
+
+static lg_status add_constraint(lg_cg *cg, int j, double *residual, double *magnitude) {
+  const lg_field *field = &cg->state.field;
+  const int inner = cg->matrix.inner;
+  double *row = lg_blocks_border_row(&cg->matrix, j), size = 0;
+  if (magnitude) memset(cg->gradient, 0, lg_field_size(field) * sizeof(double));
+  LG_TRY(lg_volume_constraint(&cg->volume, j, &cg->state, residual + inner + j,
+                              magnitude ? cg->gradient : NULL, row + inner, &size));
+  if (!magnitude) return LG_OK;
+  magnitude[inner + j] = size;
+  double *form = cg->gradient;
+  for (int cell = 0; cell < field->cells; cell++)
+    for (int c = 0; c < field->components; c++) {
+      lg_form_on_hats(form, field->degrees[cell], 1);
+      for (int i = 0; i <= field->degrees[cell]; i++) row[lg_cg_index(cg, cell, c, i)] += *form++;
+    }
+  return LG_OK;
+}
+
+lg_status lg_cg_assemble(lg_cg *cg, const double *z, double *residual, double *magnitude) {
+  const lg_quadrature *quadrature = &cg->volume.quadrature;
+  memset(residual, 0, cg->matrix.inner * sizeof(double));
+  if (magnitude) {
+    memset(magnitude, 0, cg->matrix.inner * sizeof(double));
+    lg_blocks_clear(&cg->matrix, 0, cg->matrix.count);
+    lg_blocks_clear_border(&cg->matrix);
+  }
+  for (const lg_batch *b = quadrature->batches; b < quadrature->batches + quadrature->batch_count; b++) {
+    const lg_panel *panels = quadrature->panels + b->first_panel;
+    LG_TRY(lg_volume_sample(&cg->volume, b, &cg->state, magnitude != NULL));
+    for (int p = 0, offset = 0; p < b->panels; offset += panels[p++].table->points)
+      add_panel(cg, panels + p, offset, residual, magnitude);
+  }
+  for (int end = 0; end < 2; end++) LG_TRY(add_end(cg, end, z, residual, magnitude));
+  for (int j = 0; j < cg->matrix.border; j++) LG_TRY(add_constraint(cg, j, residual, magnitude));
+  return LG_OK;
+}

@@ -1,0 +1,124 @@
+#include "elliptic/cg.h"
+
+#include "base/numeric.h"
+#include "elliptic/basis.h"
+
+#include <string.h>
+
+lg_status lg_cg_init(lg_cg *cg, const lg_second_order *problem, const lg_field *field) {
+  *cg = (lg_cg){.problem = problem, .state.field = *field};
+  const int m = field->components, blocks = field->cells + 3, border = problem->model.parameters;
+  int highest = 0;
+  cg->first = LG_TAKE(&cg->arena, blocks + 1, int);
+  LG_TRY(lg_arena_status(&cg->arena));
+  for (int block = 0; block < blocks; block++) {
+    const int cell = block - LG_FIRST_CELL_BLOCK;
+    const int degree = cell >= 0 && cell < field->cells ? field->degrees[cell] : 1;
+    if (degree < 1) return LG_FAIL(LG_BAD_INPUT, "a continuous solution needs degree 1 or more");
+    cg->first[block + 1] = cg->first[block] + m * degree;
+    highest = lg_imax(highest, degree);
+  }
+  const int size = m * (highest + 1);
+  cg->local = LG_TAKE(&cg->arena, size * (size + border + 2), double);
+  if (border) cg->gradient = LG_TAKE(&cg->arena, lg_field_size(field), double);
+  if (problem->stabilise) cg->damping = LG_TAKE(&cg->arena, field->cells * m, double);
+  LG_TRY(lg_volume_init(&cg->volume, &problem->model, field, true, false, &cg->arena));
+  return lg_blocks_init(&cg->matrix, blocks, cg->first, border, &cg->arena);
+}
+
+void lg_cg_free(lg_cg *cg) { lg_arena_free(&cg->arena); }
+
+void lg_cg_pack(const lg_cg *cg, const double *parameters, double *z) {
+  const lg_field *field = &cg->state.field;
+  const int m = field->components, last = field->cells - 1, inner = cg->matrix.inner;
+  for (int cell = 0; cell <= last; cell++)
+    for (int c = 0; c < m; c++) {
+      const int degree = field->degrees[cell];
+      double sums[2] = {0, 0}, *left = &z[lg_cg_index(cg, cell, c, 0)];
+      for (int k = degree; k >= 2; k--)
+        z[lg_cg_index(cg, cell, c, k - 1)] = sums[k % 2] += lg_field_series(field, cell, c)[k];
+      const double trace = lg_field_trace(field, cell, c, LG_LEFT);
+      *left = cell == 0 ? trace : (*left + trace) / 2;
+      z[lg_cg_index(cg, cell, c, degree)] = lg_field_trace(field, cell, c, LG_RIGHT);
+    }
+  lg_field_slopes(field, 0, -1, z);
+  lg_field_slopes(field, last, 1, z + inner - m);
+  memcpy(z + inner, parameters, cg->matrix.border * sizeof(double));
+}
+
+void lg_cg_view(lg_cg *cg, const double *z) {
+  const lg_field *field = &cg->state.field;
+  for (int cell = 0; cell < field->cells; cell++)
+    for (int c = 0; c < field->components; c++) {
+      double hats[LG_MAX_MODES];
+      for (int i = 0; i <= field->degrees[cell]; i++) hats[i] = z[lg_cg_index(cg, cell, c, i)];
+      lg_series_from_hats(hats, field->degrees[cell], lg_field_series(field, cell, c));
+    }
+  cg->state.parameters = z + cg->matrix.inner;
+}
+
+static lg_status residual(void *self, const double *z, double *rows) {
+  lg_cg_view(self, z);
+  return lg_cg_assemble(self, z, rows, NULL);
+}
+
+static lg_status linearise(void *self, const double *z, double *rows, double *magnitude) {
+  lg_cg_view(self, z);
+  return lg_cg_assemble(self, z, rows, magnitude);
+}
+
+static void scales(void *self, const double *z, double *scale) {
+  lg_cg *cg = self;
+  const lg_field *field = &cg->state.field;
+  const lg_model *model = &cg->problem->model;
+  const int m = field->components, inner = cg->matrix.inner;
+  lg_cg_view(cg, z);
+  lg_scales_update(&cg->scales, model, &cg->state);
+  for (int end = 0; end < 2; end++) {
+    lg_scales_share(&cg->scales, model, cg->problem->ends[end]);
+    /* A slope is only as certain as the end's cell allows. */
+    const int cell = end * (field->cells - 1), modes = field->degrees[cell] + 1;
+    for (int c = 0; c < m; c++)
+      scale[end * (inner - m) + c] = cg->scales.component[c] * modes * modes / lg_field_width(field, cell);
+  }
+  for (int cell = 0; cell < field->cells; cell++)
+    for (int c = 0; c < m; c++)
+      for (int i = 0; i <= field->degrees[cell]; i++)
+        scale[lg_cg_index(cg, cell, c, i)] = cg->scales.component[c];
+  memcpy(scale + inner, cg->scales.parameter, model->parameters * sizeof(double));
+}
+
+/* The diagonal of the mass matrix. The unit of time is a tenth of that of diffusion across the
+ * domain, and its sign is that of the diffusivity. */
+static lg_status mass(void *self, const double *z, double *entries) {
+  (void)z;
+  const lg_cg *cg = self;
+  const lg_field *field = &cg->state.field;
+  const double length = lg_field_length(field);
+  memset(entries, 0, (cg->matrix.inner + cg->matrix.border) * sizeof(double));
+  for (int c = 0; c < field->components; c++) {
+    const double rate = 10 * (cg->diffusivity[c] != 0 ? cg->diffusivity[c] : 1) / (length * length);
+    for (int cell = 0; cell < field->cells; cell++)
+      for (int i = 0, degree = field->degrees[cell]; i <= degree; i++)
+        entries[lg_cg_index(cg, cell, c, i)] +=
+            rate * lg_field_width(field, cell) *
+            (i == 0 || i == degree ? 0.5 : 1.0 / (2 * i + 3) + 1.0 / (2 * i - 1));
+    for (int end = 0; end < 2; end++) {
+      const int cell = end * (field->cells - 1);
+      if (cg->problem->fixed[end][c]) entries[lg_cg_index(cg, cell, c, end * field->degrees[cell])] = 0;
+    }
+  }
+  return LG_OK;
+}
+
+lg_system lg_cg_system(lg_cg *cg) {
+  return (lg_system){.size = cg->matrix.inner + cg->matrix.border,
+                     .first_control = cg->matrix.inner,
+                     .controls = cg->matrix.border,
+                     .self = cg,
+                     .residual = residual,
+                     .linearise = linearise,
+                     .scales = scales,
+                     .mass = mass,
+                     .jacobian = lg_blocks_matrix(&cg->matrix)};
+}
