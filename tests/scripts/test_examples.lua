@@ -1,0 +1,39 @@
+-- Every example runs, and prints its reference figures.
+
+local flows = require "flows"
+local t = require "harness"
+
+local folder = (arg[0]:match("^(.*)/") or ".") .. "/../../examples"
+
+-- By example: a pattern that captures a figure, its reference value, and the tolerance.
+local figures = {
+  bump = { { "jump is at x = ([%d.]*%d)", flows.jump.x, 1e-9 },
+    { "Upstream, h = ([%d.]*%d)", 0.413735730584503, 1e-9 } },
+  channel = { { "\ntracked +%d+ +([%d.]+)", 0.7980743274811892, 1e-10 } },
+  channel_overshoot = { { "([%d.]+)%%\n$", 0, 0.05 } },
+  compare_fluxes = { { "\nmine +0 +80 +80 +%S+ +(%S+)", 1, 0.3 } },
+  nozzle = { { "Shock at x = ([%d.]+)", flows.short.shock, 1e-9 },
+    { "0%.900000 +([%d.]+)", select(2, flows.nozzle_exact(flows.short, 0.9)), 1e-7 } },
+  overshoot = { { "\n0%.788675[^%%]*%%[^%d]*([%d.]+)%%", 7.73503, 0.005 },
+    { "\n0%.980000[^%%]*%%[^%d]*([%d.]+)%%", 44.12255, 0.005 } },
+  own_adaptation = { { "max error (%S+)", 0, 1e-4 } },
+  three_features = { { "moved[^\n]-jump +([%d.]+)%%", 7.73503, 0.05 } },
+}
+
+local _, listing = t.shell("ls " .. t.quote(folder))
+
+for name in listing:gmatch("([^\n]+)%.lua\n") do
+  t.case("the example " .. name, function()
+    local status, output, errors = t.lugal(("%s/%s.lua"):format(folder, name))
+    t.equal(status, 0, errors)
+    for _, figure in ipairs(figures[name] or {}) do
+      t.near(tonumber(output:match(figure[1]) or ""), figure[2], figure[3], output)
+    end
+  end)
+end
+
+t.case("comparing fluxes, one of them the user's own, takes under 40 lines", function()
+  t.at_most(select(2, t.read(folder .. "/compare_fluxes.lua"):gsub("\n", "")), 39)
+end)
+
+t.main()
