@@ -16,8 +16,10 @@ static void stop_script(lua_State *L, lua_Debug *frame) {
 /* Stops C by a flag and Lua by a hook, which Lua allows here. A second Ctrl-C kills at once. */
 static void on_interrupt(int number) {
   signal(number, SIG_DFL);
-  lg_set_interrupted(true);                            // NOLINT(bugprone-signal-handler)
-  lua_sethook(running, stop_script, LUA_MASKCOUNT, 1); // NOLINT(bugprone-signal-handler)
+  // NOLINTBEGIN(bugprone-signal-handler, cert-sig30-c): each only stores a few words
+  lg_set_interrupted(true);
+  lua_sethook(running, stop_script, LUA_MASKCOUNT, 1);
+  // NOLINTEND(bugprone-signal-handler, cert-sig30-c)
 }
 
 static int run(lua_State *L) {

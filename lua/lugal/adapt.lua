@@ -50,13 +50,19 @@ local function refine(s, errors, decays, target, worst)
   if changed then return nodes, degrees end
 end
 
+--- Where the Jacobian is singular, as on a stretch of sonic flow, half the digits are lost.
+---@return number
+local function uncertainty(s)
+  return s.stats.singular and 4 * s:magnitude() * math.sqrt(s.stats.residual + 2e-16) or 0
+end
+
 --- Twice the distance to the solution on halved cells: enough if halving halves the error. A shock's
 --- move counts tenfold, since its place is what is most often wanted.
 ---@return number?
 local function estimate(s, halved, scale)
   if #halved.mesh ~= 2 * #s.mesh - 1 or #halved.shocks ~= #s.shocks then return nil end
   local _, decays = s:cell_errors()
-  local largest = 0
+  local largest = math.max(uncertainty(s), uncertainty(halved))
   for cell, difference in ipairs(s:cell_differences(halved)) do
     largest = math.max(largest, (decays[cell] < SMOOTH and 2 or 3) * difference)
   end
@@ -86,6 +92,7 @@ end
 ---@return lugal.Solution? s, number|lugal.Shortfall estimate
 function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
   local caution, best, stalls, worst = 0.5, nil, 0, nil
+  local progress = { worst = math.huge }
   local function give_up(reason, final)
     return nil, { reason = reason, estimate = best or worst, final = final }
   end
@@ -96,7 +103,7 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     local scale = math.max(1, magnitude)
     -- A small solution is still resolved to a few digits, so that its layers show.
     local target = math.max(caution * math.min(tolerance * scale, 1e-3 * magnitude),
-      ROUND_OFF * magnitude)
+      ROUND_OFF * magnitude, uncertainty(s))
     worst = 0
     for _, size in ipairs(errors) do worst = math.max(worst, size) end
     local nodes, degrees = refine(s, errors, decays, target, worst)
@@ -104,6 +111,11 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     if checking then
       nodes, degrees = mesh.refine(s.mesh), {}
       for cell = 1, #nodes - 1 do degrees[cell] = s.degrees[(cell + 1) // 2] end
+    end
+    if worst < progress.worst / 2 or worst > 1e-5 * magnitude then
+      progress = { worst = worst, unknowns = s.stats.unknowns }
+    elseif s.stats.unknowns > 8 * progress.unknowns + 1000 then -- it is chasing round-off
+      return give_up("refining no longer reduces the error", true)
     end
     if s.stats.unknowns > max_unknowns then
       return give_up(("it needs more than %d unknowns ('max_unknowns')"):format(max_unknowns), true)
@@ -115,7 +127,10 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     if found then
       stalls = best and found > best / 1.5 and stalls + 1 or 0
       best = math.min(best or found, found)
-      if stalls == 4 or worst > 1e3 * target then
+      if found == math.max(uncertainty(s), uncertainty(new)) then
+        return give_up("the Jacobian is singular, so there is no unique solution or it is known to "
+          .. "only half the digits", true)
+      elseif stalls == 4 or worst > 1e3 * target then
         return give_up("refining no longer reduces the error", true)
       end
       caution = caution * math.min(1, worst / target + 1e-3) * tolerance * scale / found / 2
@@ -123,7 +138,7 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     -- If the tails explain the error, refine where they say; if not, the halved mesh sees more.
     if not found or found > 100 * worst or stalls > 0 then s = new end
   end
-  return give_up(("it needs more than %d rounds"):format(MAX_ROUNDS), true)
+  return give_up(("it needs more than %d rounds"):format(MAX_ROUNDS), best ~= nil)
 end
 
 return adapt

@@ -31,6 +31,7 @@ end
 ---@field unknowns? string[] the parameters that are variables
 ---@field negated? boolean
 ---@field plain? boolean do not trace
+---@field forgiving? boolean an error only marks the state as undefined
 
 ---@param f function
 ---@param signature lugal.Signature
@@ -75,6 +76,7 @@ function callback.compile(name, f, signature)
     variables = signature.groups * states + (states > 0 and #(signature.unknowns or {}) or 0),
     negated = signature.negated,
     plain = signature.plain,
+    forgiving = signature.forgiving,
   }
 end
 

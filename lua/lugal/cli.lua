@@ -39,7 +39,8 @@ end
 ---@return function
 local function compile(code, name)
   local chunk, message = load(code, name, "t")
-  return chunk or error(message, 0)
+  if chunk then return chunk end
+  error(code:find("^\27") and name:sub(2) .. " is not a Lua script" or message, 0)
 end
 
 --- Like loadfile, in any encoding that lugal.text reads. A first line with # is skipped.

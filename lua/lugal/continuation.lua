@@ -129,10 +129,9 @@ function Path:correct(point, tangent, distance, fixed)
   elseif options.tolerance and point.solution.stats.unknowns > 3 * self.unknowns then
     options.mesh, options.degree = nil, nil -- layers move, and the mesh only grows
   end
-  local defined, s = pcall(problem.try, self.read, options)
-  if not defined and not s:find("returned NaN") and not s:find("returned an inf") then error(s, 0) end
-  if not options.mesh then self.unknowns = (defined and s or point.solution).stats.unknowns end
-  return defined and s and { value = s.parameters[self.name], solution = s } or nil
+  local s = problem.try(self.read, options)
+  if not options.mesh then self.unknowns = (s or point.solution).stats.unknowns end
+  return s and { value = s.parameters[self.name], solution = s }
 end
 
 --- Brings a point that was found on a fixed mesh to the tolerance, if there is one.
@@ -147,10 +146,8 @@ end
 function Path:at(value, near)
   local options = util.merge(self.options, { guess = near and near.solution })
   options.parameters = util.merge(options.parameters or {}, { [self.name] = value })
-  if near and options.tolerance then
-    options.cells, options.mesh, options.degree = nil, near.solution.mesh, near.solution.degrees
-  end
   local s, failed = problem.try(self.read, options)
+  if s then self.unknowns = s.stats.unknowns end
   return s and { value = value, solution = s }, failed
 end
 
@@ -174,22 +171,26 @@ function Path:fold(before, middle, after)
 end
 
 --- One step of at most `step`. Returns the point and the length for the next.
+---
+--- Where a shock is born or leaves, the branch has a corner and no tangent. An ordinary solve then
+--- steps over it, and one more finds the new tangent.
 ---@return lugal.BranchPoint?, number?
 function Path:advance(branch, step, shortest)
   local last = branch[#branch]
   local tangent = self:secant(branch[#branch - 1], last, last)
-  local first_try = step
+  local leap, failures = (tangent.value > 0 and 0.01 or -0.01) * self.range, 0
+  local turned = #last.solution.shocks ~= #branch[#branch - 1].solution.shocks
   while step >= shortest do
+    if turned or (self.read.kind.options.shocks and (failures == 2 or step < 30 * shortest)) then
+      local point = self:at(last.value + leap, last)
+      if point then return point, math.max(step, 0.01) end
+      turned, failures = false, 3
+    end
     local point = self:correct(last, tangent, step, true)
     local stray = point and select(2, self:secant(last, point, last)) / step -- 1 / cos(turn)
-    point = point and stray < 1.1 and self:polish(point, tangent)
-    if point then return point, stray < 1.01 and 1.6 * step or step end
-    step = step / 2
-    -- A corner, as where a shock is born, has no tangent: step over it by the parameter.
-    if step < first_try / 20 and math.abs(tangent.value) > 1e-3 * self.range then
-      point = self:at(last.value + first_try * tangent.value, last)
-      if point then return point, first_try end
-    end
+    local polished = point and stray < 1.1 and self:polish(point, tangent)
+    if polished then return polished, stray < 1.01 and 1.6 * step or step end
+    step, failures = step / 2, failures + (point and stray >= 1.1 and 0 or 1)
   end
 end
 
@@ -216,10 +217,11 @@ function continuation.follow(read, given)
   if options.max_step then longest = options.max_step / path.range end
   local branch = setmetatable({ parameter = name, folds = {}, complete = false,
     reason = "'max_steps' was reached", (problem.insist(path:at(from))) }, Branch)
-  path.size, path.unknowns = branch[1].solution:magnitude(), branch[1].solution.stats.unknowns
+  path.size = branch[1].solution:magnitude()
   step = math.min(step, longest)
   for _ = 1, options.max_steps or 200 do
-    local last, point = branch[#branch], nil
+    local last = branch[#branch]
+    local point
     if #branch > 1 then
       point, step = path:advance(branch, math.min(step, longest), shortest)
     else

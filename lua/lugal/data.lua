@@ -5,6 +5,7 @@
 
 local check = require "lugal.check"
 local text = require "lugal.text"
+local util = require "lugal.util"
 
 local data = {}
 
@@ -66,16 +67,17 @@ function data.read(path)
     end
   end
   local separator, columns, marks = find_separator(lines), nil, {}
+  local width = #split(lines[1] and lines[#lines].text or "", separator)
   for _, line in ipairs(lines) do
     local cells = split(line.text, separator)
-    -- A title may hold numbers, but does not begin with one and go on with another.
-    local is_title = not columns and not (number(cells[1] or "") or (#cells > 1 and number(cells[2])
-      and cells[1]:find("^[-+.]?%d")))
-    if not columns and #cells > 1 and separator == "%s" and not number(cells[2]) then is_title = true end
+    -- A row as wide as the data that holds a number is data, even if another cell is spoilt.
+    local numbers = #util.map(cells, number)
+    local is_title = not columns and (numbers == 0 or (#cells ~= width and not number(cells[1])))
     if not is_title then
-      if columns and #cells ~= #columns then
-        check.fail("%s, line %d: there are %d cells, but the rows above have %d", path, line.number,
-          #cells, #columns)
+      local expected = columns and #columns or width
+      if #cells ~= expected then
+        check.fail("%s, line %d: there are %d cells, but the rows %s have %d", path, line.number,
+          #cells, columns and "above" or "below", expected)
       end
       columns = columns or {}
       for c, cell in ipairs(cells) do

@@ -3,6 +3,7 @@
 local callback = require "lugal.callback"
 local check = require "lugal.check"
 local core = require "lugal.core"
+local data_jumps = require "lugal.data_jumps"
 local definition = require "lugal.definition"
 local nodes_of = require "lugal.nodes"
 local util = require "lugal.util"
@@ -25,6 +26,7 @@ local util = require "lugal.util"
 local Job = {}
 Job.__index = Job
 
+local DATA = { "flux", "source", "primitive", "p", "q", "f" } -- the functions that vary along x
 local METHOD_NAMES = { newton = "Newton", pseudo_time = "pseudo-time",
   regularised = "regularised Newton" }
 
@@ -61,12 +63,12 @@ end
 function Job:compile(name, f, signature)
   if not f then return nil end
   local compiled = callback.compile(name, f, util.merge(signature,
-    { names = self.problem.components, parameters = self.values, unknowns = self.unknowns }))
+    { names = self.problem.components, parameters = self.values, unknowns = self.unknowns, forgiving = true }))
   table.insert(self.functions, compiled)
   return compiled
 end
 
---- The declared breakpoints, those that tracing reveals, and `more`: in order, inside the domain.
+--- The declared breakpoints, those that tracing or sampling reveals, and `more`: in order, inside the domain.
 ---@param more number[]
 ---@return number[]
 function Job:find_breakpoints(more)
@@ -83,6 +85,9 @@ function Job:find_breakpoints(more)
   add(more)
   add(self.problem.breakpoints)
   for _, f in ipairs(self.functions) do add(f:switches(a, b)) end
+  for _, name in ipairs(DATA) do
+    if self.native[name] and not self.native[name]:traced() then add(data_jumps.find(self.native[name], a, b)) end
+  end
   return table.move(places, 2, #places - 1, 1, {})
 end
 
@@ -95,7 +100,7 @@ function Job:resolving_nodes(space, variables)
   local a, b = self.problem.domain[1], self.problem.domain[2]
   local nodes = nodes_of.insert(space:nodes(), self.native.breakpoints)
   local known = util.join({ a - (b - a) }, self.native.breakpoints, { b + (b - a) })
-  for _, name in ipairs { "flux", "source", "primitive", "p", "q", "f" } do
+  for _, name in ipairs(DATA) do
     local places, spacing = {}, 0
     if self.native[name] then places, spacing = self.native[name]:features(a, b, variables) end
     for _, x in ipairs(places) do
@@ -146,13 +151,21 @@ function Job:call_core(iterate, settings)
     settings = settings }
 end
 
+--- The first error that a user's function made since this was last asked.
+---@return string?
+function Job:complaints()
+  return util.map(self.functions, function(f) return (f:complaint()) end)[1]
+end
+
 --- One run of the Newton driver. Returns the converged iterate, or nil and where it stopped.
 ---@param iterate lugal.Iterate
 ---@param settings table the core's options
 ---@return lugal.Iterate?, lugal.Iterate?
 function Job:run(iterate, settings)
+  self:complaints() -- forget those from probing
   local result = self:call_core(iterate, settings)
   local report = result.report
+  if not report.converged then self.complaint = self.complaint or self:complaints() end
   local cells, _, degree = result.field:size()
   local what = ("%s on %d cells of degree %d%s"):format(METHOD_NAMES[settings.method], cells, degree,
     iterate.shocks and #iterate.shocks > 0 and ", tracking" or "")

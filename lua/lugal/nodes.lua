@@ -11,7 +11,7 @@ function nodes_of.check(value, what)
   if #nodes < 2 then check.fail("%s needs at least two nodes, but has %d", what, #nodes) end
   for i = 2, #nodes do
     if nodes[i] <= nodes[i - 1] then
-      check.fail("the nodes of %s must increase, but node %d (%.17g) follows %.17g", what, i,
+      check.fail("the nodes of %s must increase, but node %d (%.15g) follows %.15g", what, i,
         nodes[i], nodes[i - 1])
     end
   end

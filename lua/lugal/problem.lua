@@ -182,19 +182,22 @@ function problem.try(read, options)
   if not (options.mesh or options.cells) then
     options.tolerance = options.tolerance or DEFAULT_TOLERANCE
   end
-  local job, result = Job.new(read, options), nil
+  local job = Job.new(read, options)
+  local result
   repeat -- a wrong trace is dropped by the audit, so this ends
     job.objection, job.shortfall, job.best_estimate, job.bad_input = nil, nil, nil, nil
     result = attempt(job)
   until job:audit(result and job.answer or job.last)
   if result then
     if job.answer.report.singular then
-      util.warn("%sthe solution is not unique: its Jacobian is singular", core.script_place())
+      util.warn("%sthe Jacobian is singular at this solution, so it may not be unique", core.script_place())
     end
     result.stats.seconds = core.seconds() - job.started
     return result
   end
+  if options.arc then return nil end -- continuation tries a shorter step
   if not job.ever_defined then check.fail("%s", job.first_reason) end
+  if job.complaint and not job.best_estimate then check.fail("%s", job.complaint) end
   return nil, failure.new({ reason = job.bad_input or job:explain(),
     last = solution.new(job, job.last), error_estimate = job.best_estimate }, job.bad_input ~= nil)
 end

@@ -17,6 +17,7 @@ local util = require "lugal.util"
 ---@field unknowns integer
 ---@field error_estimate? number in the max norm; only after adapting to a tolerance
 ---@field seconds number
+---@field singular boolean the equations hold, but do not determine the solution to first order
 ---@field history number[] the residuals of the last run, from its start
 
 ---@class lugal.Solution
@@ -99,6 +100,7 @@ function solution.new(job, iterate)
       residual = iterate.report.residual,
       newton_steps = job.steps,
       unknowns = coefficients + #job.unknowns + #(iterate.shocks or {}),
+      singular = iterate.report.singular == true,
       history = iterate.report.history,
       seconds = 0,
     },

@@ -97,7 +97,8 @@ static int push_undefined(lua_State *L, lg_status status) {
   return 2;
 }
 
-/* wave_speeds(flux, { x, u..., parameters... }): an increasing array, and the left and right eigenvectors. */
+/* wave_speeds(flux, { x, u..., parameters... }): an increasing array, and the left and right
+ * eigenvectors. */
 static int wave_speeds(lua_State *L) {
   lg_function *flux = lg_check_function(L, 1);
   double point[1 + LG_MAX_VARIABLES] = {0}, rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];

@@ -7,7 +7,8 @@
 #include <string.h>
 
 static void read_problem(lua_State *L, lg_second_order *problem) {
-  static const char *const ends[] = {"left", "right"}, *const fixed[] = {"left_fixed", "right_fixed"};
+  static const char *const ends[] = {"left", "right"}, *const fixed[] = {"left_fixed",
+                                                                         "right_fixed"};
   *problem = (lg_second_order){.stabilise = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "stabilise")};
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &problem->model);
   for (int end = 0; end < 2; end++) {

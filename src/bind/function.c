@@ -79,8 +79,8 @@ static void copy_text(lua_State *L, const char *field, char *text, size_t size) 
   lua_pop(L, 1);
 }
 
-/* func { call, name, names, states, second, variables, negated, plain }: `call` takes x and the
- * variables as separate numbers. */
+/* func { call, name, names, states, second, variables, negated, plain, forgiving }: `call` takes x
+ * and the variables as separate numbers. */
 static int new_function(lua_State *L) {
   enum { CALLABLE = 2, NAMES, RESULT };
   lua_settop(L, 1);
@@ -96,6 +96,7 @@ static int new_function(lua_State *L) {
   f->variables = (int)lg_number_field(L, 1, "variables");
   f->outputs = lua_isnil(L, NAMES) ? 1 : (int)lua_rawlen(L, NAMES);
   luaL_argcheck(L, f->variables <= LG_MAX_VARIABLES && f->outputs <= LG_MAX_COMPONENTS, 1, "size");
+  f->forgiving = lg_flag_field(L, 1, "forgiving");
   f->call = call;
   f->context = self;
   self->sign = lg_flag_field(L, 1, "negated") ? -1 : 1;
@@ -130,6 +131,15 @@ static int collect(lua_State *L) {
 
 static int is_traced(lua_State *L) {
   lua_pushboolean(L, lg_check_function(L, 1)->traced);
+  return 1;
+}
+
+/* f:complaint(): the first error that it made since this was last asked, or nothing. */
+static int complaint(lua_State *L) {
+  lg_function *f = lg_check_function(L, 1);
+  if (!f->complaint[0]) return 0;
+  lua_pushstring(L, f->complaint);
+  f->complaint[0] = 0;
   return 1;
 }
 
@@ -182,8 +192,8 @@ static int features(lua_State *L) {
 
 void lg_bind_function(lua_State *L) {
   static const luaL_Reg methods[] = {
-      {"__gc", collect},      {"traced", is_traced},  {"audit", audit}, {"at", at},
-      {"switches", switches}, {"features", features}, {NULL, NULL}};
+      {"__gc", collect},      {"traced", is_traced},  {"audit", audit},         {"at", at},
+      {"switches", switches}, {"features", features}, {"complaint", complaint}, {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");

@@ -151,6 +151,7 @@ static int run_once(lua_State *L) {
 }
 
 /* Joins all paths that begin with the first `forced` outcomes. */
+// NOLINTNEXTLINE(misc-no-recursion): at most MAX_BRANCHES deep
 static bool explore(lua_State *L, int callable, int names, int forced, int *roots) {
   tracer *self = current;
   self->forced = forced;

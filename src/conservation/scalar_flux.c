@@ -48,6 +48,7 @@ static bool offer(walk *self, const sample *candidate) {
   return self->has_best = true;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): a stretch of 1e-3 `longest` is not halved, so 17 levels
 static lg_status cross(walk *self, const sample *a, const sample *b) {
   const double jump = b->u - a->u;
   double unused = 0;
@@ -102,6 +103,7 @@ lg_status lg_scalar_flux(const lg_faces *faces, lg_flux_kind kind, int face, dou
   const double ul = lg_jet_state(left, 0), jump = lg_jet_state(right, 0) - ul;
   const double slope_left = left.rows[LG_BATCH], slope_right = right.rows[LG_BATCH];
   const double longest = lg_max(lg_max(faces->range, fabs(jump)) / 64, 1e-9 * fabs(ul) + DBL_MIN);
+  if (!isfinite(jump)) return LG_FAIL(LG_BAD_STATE, "the iterate is not finite");
   if ((slope_left >= 0) != (slope_right >= 0) ||
       !is_plainly_monotone(jump, right.rows[0] - left.rows[0], slope_left, slope_right, longest))
     return walk_across(faces, kind, face, longest, record);

@@ -38,7 +38,8 @@ static void measure_panel(lg_cg *cg, lg_panel panel, int offset) {
 lg_status lg_cg_measure(lg_cg *cg) {
   const lg_quadrature *quadrature = &cg->volume.quadrature;
   lg_scales_update(&cg->scales, &cg->problem->model, &cg->state);
-  for (const lg_batch *b = quadrature->batches; b < quadrature->batches + quadrature->batch_count; b++) {
+  for (const lg_batch *b = quadrature->batches; b < quadrature->batches + quadrature->batch_count;
+       b++) {
     const lg_panel *panels = quadrature->panels + b->first_panel;
     LG_TRY(lg_volume_sample(&cg->volume, b, &cg->state, true));
     for (int p = 0, offset = 0; p < b->panels; offset += panels[p++].table->points)
@@ -85,7 +86,8 @@ static void add_panel(const lg_cg *cg, const lg_panel *panel, int offset, double
   const int stride = size + cg->matrix.border;
   lg_cell_terms terms = {.residual = cg->local};
   if (magnitude)
-    terms = (lg_cell_terms){cg->local, cg->local + size, cg->local + 2 * size, cg->local + 3 * size, stride};
+    terms = (lg_cell_terms){cg->local, cg->local + size, cg->local + 2 * size, cg->local + 3 * size,
+                            stride};
   memset(cg->local, 0, sizeof(double) * size * (magnitude ? 2 + stride : 1));
   lg_volume_add(&cg->volume, *panel, offset, lg_field_width(field, cell), &terms);
   const bool begins_cell = panel == cg->volume.quadrature.panels || panel[-1].cell != cell;
@@ -149,9 +151,9 @@ static lg_status add_end(const lg_cg *cg, lg_side end, const double *z, double *
                          double *magnitude) {
   const lg_field *field = &cg->state.field;
   const int m = field->components, last = cg->matrix.count - 1, inner = cg->matrix.inner;
-  const end_place at = end == LG_LEFT
-                           ? (end_place){0, 0, 0, m, 1, -1}
-                           : (end_place){field->cells - 1, inner - m, last, inner - 2 * m, last - 1, 1};
+  const end_place at =
+      end == LG_LEFT ? (end_place){0, 0, 0, m, 1, -1}
+                     : (end_place){field->cells - 1, inner - m, last, inner - 2 * m, last - 1, 1};
   lg_function *condition = cg->problem->ends[end], *flux = cg->problem->model.flux;
   double inputs[1 + LG_MAX_VARIABLES] = {field->nodes[at.cell + end]};
   double rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
@@ -200,7 +202,8 @@ lg_status lg_cg_assemble(lg_cg *cg, const double *z, double *residual, double *m
     lg_blocks_clear(&cg->matrix, 0, cg->matrix.count);
     lg_blocks_clear_border(&cg->matrix);
   }
-  for (const lg_batch *b = quadrature->batches; b < quadrature->batches + quadrature->batch_count; b++) {
+  for (const lg_batch *b = quadrature->batches; b < quadrature->batches + quadrature->batch_count;
+       b++) {
     const lg_panel *panels = quadrature->panels + b->first_panel;
     LG_TRY(lg_volume_sample(&cg->volume, b, &cg->state, magnitude != NULL));
     for (int p = 0, offset = 0; p < b->panels; offset += panels[p++].table->points)

@@ -79,7 +79,8 @@ static void scales(void *self, const double *z, double *scale) {
     /* A slope is only as certain as the end's cell allows. */
     const int cell = end * (field->cells - 1), modes = field->degrees[cell] + 1;
     for (int c = 0; c < m; c++)
-      scale[end * (inner - m) + c] = cg->scales.component[c] * modes * modes / lg_field_width(field, cell);
+      scale[end * (inner - m) + c] =
+          cg->scales.component[c] * modes * modes / lg_field_width(field, cell);
   }
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0; c < m; c++)
@@ -105,7 +106,8 @@ static lg_status mass(void *self, const double *z, double *entries) {
             (i == 0 || i == degree ? 0.5 : 1.0 / (2 * i + 3) + 1.0 / (2 * i - 1));
     for (int end = 0; end < 2; end++) {
       const int cell = end * (field->cells - 1);
-      if (cg->problem->fixed[end][c]) entries[lg_cg_index(cg, cell, c, end * field->degrees[cell])] = 0;
+      if (cg->problem->fixed[end][c])
+        entries[lg_cg_index(cg, cell, c, end * field->degrees[cell])] = 0;
     }
   }
   return LG_OK;

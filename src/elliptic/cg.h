@@ -14,8 +14,8 @@
 
 typedef struct {
   lg_model model;
-  lg_function *ends[2];                 /* g, by lg_side */
-  bool fixed[2][LG_MAX_COMPONENTS];     /* g prescribes the component's value */
+  lg_function *ends[2];             /* g, by lg_side */
+  bool fixed[2][LG_MAX_COMPONENTS]; /* g prescribes the component's value */
   /* Damp each cell's highest mode where convection outruns the mesh; see assemble.c. */
   bool stabilise;
 } lg_second_order;
@@ -26,11 +26,11 @@ typedef struct {
   lg_volume volume;
   lg_blocks matrix;
   lg_scales scales;
-  int *first;            /* of the blocks */
-  double *damping;       /* by cell and component; NULL without stabilising */
+  int *first;                            /* of the blocks */
+  double *damping;                       /* by cell and component; NULL without stabilising */
   double diffusivity[LG_MAX_COMPONENTS]; /* the mean of F_u' at the start */
-  double *local;         /* one cell's terms */
-  double *gradient;      /* one constraint's, by the Legendre coefficients */
+  double *local;                         /* one cell's terms */
+  double *gradient;                      /* one constraint's, by the Legendre coefficients */
   lg_arena arena;
 } lg_cg;
 
@@ -40,7 +40,7 @@ enum { LG_FIRST_CELL_BLOCK = 2 };
 static inline int lg_cg_index(const lg_cg *cg, int cell, int c, int i) {
   const int m = cg->state.field.components, degree = cg->state.field.degrees[cell];
   const int begin = cg->first[LG_FIRST_CELL_BLOCK + cell];
-  return i == 0 ? begin - m + c
+  return i == 0        ? begin - m + c
          : i == degree ? begin + m * (degree - 1) + c
                        : begin + c * (degree - 1) + i - 1;
 }

@@ -1,5 +1,6 @@
 /* The users' functions are sampled first, on one thread, since they may call Lua. Each coarse cell
- * then eliminates its pieces' bubbles, joins the pieces from left to right, and substitutes back. */
+ * then eliminates its pieces' bubbles, joins the pieces from left to right, and substitutes back.
+ */
 #include "elliptic/nodal.h"
 
 #include "base/numeric.h"
@@ -104,11 +105,13 @@ static void integrate(const workspace *w, int cell, double matrix[][LG_MAX_MODES
 /* Sets the piece's stretch, and leaves the bubbles' response to each local problem in the field. */
 static void condense(const workspace *w, int cell) {
   const int degree = w->field->degrees[cell], bubbles = degree - 1;
-  double matrix[LG_MAX_MODES][LG_MAX_MODES] = {{0}}, sink[LG_MAX_MODES] = {0}, load[LG_MAX_MODES] = {0};
+  double matrix[LG_MAX_MODES][LG_MAX_MODES] = {{0}}, sink[LG_MAX_MODES] = {0},
+         load[LG_MAX_MODES] = {0};
   double lu[LG_MAX_MODES * LG_MAX_MODES];
   int pivots[LG_MAX_MODES] = {0};
   integrate(w, cell, matrix, sink, load);
-  for (int i = 0; i < bubbles; i++) memcpy(lu + i * bubbles, &matrix[1 + i][1], bubbles * sizeof(double));
+  for (int i = 0; i < bubbles; i++)
+    memcpy(lu + i * bubbles, &matrix[1 + i][1], bubbles * sizeof(double));
   lg_dense_factor(bubbles, lu, pivots); /* positive definite, since p > 0 and q >= 0 */
   lg_stretch *stretch = &w->pieces[cell].own;
   for (int problem = 0; problem < LG_LOCAL_PROBLEMS; problem++) {
@@ -133,7 +136,8 @@ static double pivot_between(const lg_stretch *a, const lg_stretch *b) {
 /* Eliminates the node between two stretches. */
 static lg_stretch join(const lg_stretch *a, const lg_stretch *b) {
   const double pivot = pivot_between(a, b), shunt = a->shunt[1] + b->shunt[0];
-  const double load = a->load[1] + b->load[0], to_left = a->link / pivot, to_right = b->link / pivot;
+  const double load = a->load[1] + b->load[0], to_left = a->link / pivot,
+               to_right = b->link / pivot;
   lg_stretch joined = {.link = to_left * b->link,
                        .shunt = {a->shunt[0] + to_left * shunt, b->shunt[1] + to_right * shunt},
                        .load = {a->load[0] + to_left * load, b->load[1] + to_right * load}};
@@ -154,7 +158,8 @@ static void substitute(const workspace *w, int cell, bool is_first, double *righ
     if (!is_first) {
       const lg_stretch *a = &w->pieces[cell - 1].so_far, *b = &w->pieces[cell].own;
       left = (from_left * a->link + b->link * right[problem] +
-              from_source * (a->load[1] + b->load[0])) / pivot_between(a, b);
+              from_source * (a->load[1] + b->load[0])) /
+             pivot_between(a, b);
     }
     for (int i = 0; i <= degree; i++)
       hats[problem][i] = left * lg_field_series(w->field, cell, LG_FROM_LEFT)[i] +

@@ -21,6 +21,11 @@ typedef struct {
   void *context;
   double typical[LG_MAX_VARIABLES]; /* each variable's size, for difference steps; 0 if unknown */
 
+  /* A forgiving function's errors are LG_BAD_STATE, since a trial state may lie beyond what its
+   * author provided for. The first is kept. */
+  bool forgiving;
+  char complaint[LG_MESSAGE_SIZE];
+
   bool traced;
   lg_graph graph;
   int roots[LG_MAX_COMPONENTS];

@@ -72,6 +72,7 @@ static lg_status fill_rows(lg_function *f, int order, const double *inputs, doub
                            int stride) {
   const int count = lg_function_rows(f, lg_imin(order, 1));
   double first[MAX_FIRST_ROWS], second[MAX_FIRST_ROWS];
+  memset(first, 0, count * sizeof(double));
   LG_TRY(order == 0 ? values_at(f, inputs, first) : slopes_at(f, inputs, first));
   for (int row = 0; row < count; row++) rows[row * stride] = first[row];
   for (int s = 0; order > 1 && s < f->states; s++) {
@@ -89,5 +90,8 @@ lg_status lg_function_plain(lg_function *f, int order, const double *inputs, dou
     return LG_FAIL(LG_BAD_STATE, "the iterate is not finite");
   lg_status status = fill_rows(f, order, inputs, rows, stride);
   if (status != LG_BAD_INPUT && status != LG_BAD_STATE) return status;
-  return lg_function_blame(f, status, inputs);
+  lg_function_blame(f, status, inputs);
+  if (status == LG_BAD_INPUT && !f->complaint[0])
+    snprintf(f->complaint, sizeof f->complaint, "%s", lg_message());
+  return f->forgiving ? LG_BAD_STATE : status;
 }

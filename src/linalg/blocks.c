@@ -137,6 +137,13 @@ LG_KERNEL void load_window(const lg_blocks *m, int i, shape s, const double *res
   }
 }
 
+LG_KERNEL int pivot_row(const double *window, int column, int rows, int width) {
+  int best = column;
+  for (int r = column + 1; r < rows; r++)
+    if (fabs(window[r * width + column]) > fabs(window[best * width + column])) best = r;
+  return best;
+}
+
 /* For each pivot, stores its row (with the pivot inverted) and then its multipliers. Returns the
  * sign of the determinant's factor, or 0. */
 LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s) {
@@ -147,9 +154,7 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s) {
   load_window(m, i, s, carried, window);
 #pragma GCC unroll 3
   for (int j = 0; j < s.here; j++) {
-    int best = j;
-    for (int r = j + 1; r < rows; r++)
-      if (fabs(window[r * width + j]) > fabs(window[best * width + j])) best = r;
+    const int best = pivot_row(window, j, rows, width);
     const double inverse = 1 / window[best * width + j];
     if (!isfinite(inverse) || inverse == 0) return 0;
     m->pivots[m->first[i] + j] = (unsigned short)best;

@@ -8,7 +8,7 @@
 
 /* A view of `data`, or NULL. It and its clones live in `arena` and need no destroying. */
 N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *arena);
-double *lg_vector_data(N_Vector vector);
+double *lg_vector_data(N_Vector handle);
 
 /* max |values[i] weights[i]|; infinite if any product is not finite. */
 double lg_weighted_max(const double *values, const double *weights, int size);

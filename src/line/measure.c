@@ -80,11 +80,11 @@ static lg_status difference_at(void *context, double x, const double *u, const d
 }
 
 /* Moves *x, an end of the cell, inwards past the exact jump if that lies within `reach`. */
-static lg_status skip_sliver(cell_integrand *gap, double *x, double reach) {
+static lg_status skip_sliver(cell_integrand *gap, double *x, double reach, double jump) {
   double outer = *x, inner = *x + reach, at_end = 0, inside = 0;
   LG_TRY(integrand_at(gap, outer, &at_end));
   LG_TRY(integrand_at(gap, inner, &inside));
-  if (inside > at_end / 4) return LG_OK;
+  if (inside > at_end / 4 || at_end < jump / 4) return LG_OK;
   for (int step = 0; step < 60; step++) {
     double middle = (outer + inner) / 2;
     LG_TRY(integrand_at(gap, middle, &inside));
@@ -122,6 +122,14 @@ static lg_status raise_to_peak(cell_integrand *gap, double a, double b, double *
   return LG_OK;
 }
 
+static double jump_at(const lg_field *field, const lg_comparison *comparison, int node) {
+  double jump = 0;
+  for (int o = 0, c = comparison->first_component; o < comparison->exact->outputs; o++, c++)
+    jump = lg_max(jump, fabs(lg_field_trace(field, node, c, LG_LEFT) -
+                             lg_field_trace(field, node - 1, c, LG_RIGHT)));
+  return jump;
+}
+
 static lg_status max_error(const lg_field *field, const lg_comparison *comparison,
                            const lg_integrand *integrand, double *error) {
   cell_integrand gap = {field, integrand, 0};
@@ -135,7 +143,8 @@ static lg_status max_error(const lg_field *field, const lg_comparison *compariso
       ends[side] = node + inwards * lg_min(lg_nudge(node, width), width / 4);
       for (int s = 0; s < comparison->shock_count; s++) {
         if (comparison->shocks[s] != node) continue;
-        LG_TRY(skip_sliver(&gap, &ends[side], inwards * width / 4));
+        LG_TRY(skip_sliver(&gap, &ends[side], inwards * width / 4,
+                           jump_at(field, comparison, gap.cell + side)));
         *error = lg_max(*error, fabs(ends[side] - node) / lg_field_length(field));
       }
     }

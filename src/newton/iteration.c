@@ -25,7 +25,11 @@ lg_status lg_linearise(lg_iteration *it, lg_step step) {
   LG_TRY(lg_check_interrupt());
   system->scales(system->self, it->z, it->scale);
   LG_TRY(system->linearise(system->self, it->z, it->residual, it->weight));
-  jacobian->add_row_sums(jacobian->self, it->scale, it->weight);
+  for (int i = 0; it->stretch > 1 && i < size; i++) it->scale[i] *= it->stretch;
+  for (int i = 0; it->local_weights && i < size; i++)
+    it->work[i] = fabs(it->z[i]) + 1e-40 * it->scale[i];
+  it->stretch = 0;
+  jacobian->add_row_sums(jacobian->self, it->local_weights ? it->work : it->scale, it->weight);
   if (!lg_all_finite(it->weight, size) || !lg_all_finite(it->residual, size))
     return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
   for (int i = 0; i < size; i++) {

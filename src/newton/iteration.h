@@ -21,6 +21,8 @@ typedef struct {
   double step_size;                       /* of the latest undamped step, relative */
   double control_step[LG_MAX_PARAMETERS]; /* its entries for the controls */
   int determinant_sign;
+  bool local_weights; /* rows are weighed by the unknowns that they hold, not by the scales */
+  double stretch;     /* if above 1, multiplies the scales once */
   struct lg_kinsol *kinsol;
   lg_arena arena;
 } lg_iteration;

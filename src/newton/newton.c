@@ -11,6 +11,8 @@
 
 /* Steps below this are taken whole: the line search would be comparing noise. */
 #define SMALL_STEP 1e-6
+/* At this noise level the Jacobian counts as singular. */
+#define UNDETERMINED 0.01
 
 static bool has_converged(lg_iteration *it) {
   const double residual = it->report->residual, step = it->step_size;
@@ -25,49 +27,79 @@ static bool has_converged(lg_iteration *it) {
   return step <= SMALL_STEP && (next >= step / 2 || residual <= 4 * DBL_EPSILON);
 }
 
-/* Whether round-off in the residual could move the solution by a good part of its size. */
-static bool is_undetermined(lg_iteration *it) {
+/* How far round-off in the residual could move the solution, relative to its size. */
+static double noise_level(lg_iteration *it) {
   uint32_t random = 1;
   for (int i = 0; i < it->system->size; i++) {
     random = 1664525U * random + 1013904223U;
     it->work[i] = DBL_EPSILON * 0x1p-32 * random / it->weight[i];
   }
-  return lg_correction_size(it) > 0.01;
+  return lg_correction_size(it);
 }
 
-/* A run-away iterate makes any residual look small, so only a start counts as a singular solution.
- */
-static lg_status singular_verdict(lg_iteration *it, double residual, bool at_start) {
+/* Where the solution spans many orders of magnitude, the small part's round-off is small too.
+ * Returns whether weighing the rows accordingly, from now on, makes the solution determined. */
+static bool is_graded(lg_iteration *it) {
+  const lg_matrix *jacobian = &it->system->jacobian;
+  if (it->local_weights) return false;
+  for (int i = 0; i < it->system->size; i++) it->local_weights |= it->z[i] != 0;
+  return it->local_weights && lg_linearise(it, (lg_step){0}) == LG_OK &&
+         jacobian->factor(jacobian->self, it->weight, &it->determinant_sign) == LG_OK &&
+         noise_level(it) < 1e-10;
+}
+
+typedef struct {
+  double previous_step, longest_step;
+  int slow_steps;
+  bool stretched, finished;
+} progress;
+
+/* A run-away iterate makes any residual look small, so it is never a singular solution. */
+static lg_status singular_verdict(lg_iteration *it, double residual, progress *so_far) {
   it->report->residual = residual;
-  it->report->singular = residual <= LG_ROUND_OFF && at_start;
-  if (it->report->singular) return LG_OK;
-  return LG_FAIL(LG_SINGULAR, "the Jacobian is singular");
+  it->report->singular = so_far->finished = residual <= LG_ROUND_OFF && so_far->longest_step < 1e3;
+  return so_far->finished ? LG_OK : LG_FAIL(LG_SINGULAR, "the Jacobian is singular");
+}
+
+static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
+  lg_record_step(it);
+  const double after = it->report->residual;
+  if (has_converged(it)) {
+    so_far->finished = noise_level(it) < UNDETERMINED;
+    return so_far->finished || is_graded(it) ? LG_OK : singular_verdict(it, after, so_far);
+  }
+  so_far->longest_step = lg_max(so_far->longest_step, it->step_size);
+  so_far->slow_steps = after > 0.9 * before ? so_far->slow_steps + 1 : 0;
+  if (so_far->slow_steps < (it->options->impatient ? 3 : 20)) return LG_OK;
+  return LG_FAIL(LG_NO_CONVERGENCE, "the residual stopped falling");
+}
+
+static lg_status advance(lg_iteration *it, progress *so_far) {
+  LG_TRY(lg_linearise(it, (lg_step){0}));
+  const double before = it->report->residual;
+  const lg_step plan = {.line_search = so_far->previous_step > SMALL_STEP && before > 1e-12};
+  const lg_status status = lg_kinsol_step(it, plan);
+  if (status == LG_SINGULAR) return singular_verdict(it, before, so_far);
+  if (status != LG_OK && status != LG_BAD_STATE && status != LG_NO_CONVERGENCE) return status;
+  so_far->previous_step = it->step_size;
+  if (before <= LG_ROUND_OFF && it->step_size > SMALL_STEP && noise_level(it) >= UNDETERMINED) {
+    lg_undo_step(it);
+    return is_graded(it) ? LG_OK : singular_verdict(it, before, so_far);
+  }
+  if (status == LG_OK) return judge_step(it, before, so_far);
+  if (plan.line_search && it->step_size <= SMALL_STEP) return LG_OK;
+  if (so_far->stretched || it->step_size < 1e8) return status;
+  /* The guess may be so much smaller than the solution that its scales are useless. */
+  it->stretch = it->step_size;
+  so_far->stretched = true;
+  return LG_OK;
 }
 
 lg_status lg_run_newton(lg_iteration *it) {
-  double previous_step = INFINITY, longest_step = 0;
-  for (int step = 0, slow_steps = 0; step < it->options->max_steps; step++) {
-    LG_TRY(lg_linearise(it, (lg_step){0}));
-    const double before = it->report->residual;
-    const lg_step plan = {.line_search = previous_step > SMALL_STEP && before > 1e-12};
-    const lg_status status = lg_kinsol_step(it, plan);
-    const bool near_start = longest_step < 1e3;
-    if (status == LG_SINGULAR) return singular_verdict(it, before, near_start);
-    if (status != LG_OK && status != LG_BAD_STATE && status != LG_NO_CONVERGENCE) return status;
-    if (before <= LG_ROUND_OFF && it->step_size > SMALL_STEP && is_undetermined(it)) {
-      lg_undo_step(it);
-      return singular_verdict(it, before, near_start);
-    }
-    previous_step = it->step_size;
-    if (status != LG_OK && plan.line_search && it->step_size <= SMALL_STEP) continue;
-    LG_TRY(status);
-    longest_step = lg_max(longest_step, it->step_size);
-    lg_record_step(it);
-    if (has_converged(it))
-      return is_undetermined(it) ? singular_verdict(it, it->report->residual, near_start) : LG_OK;
-    slow_steps = it->report->residual > 0.9 * before ? slow_steps + 1 : 0;
-    if (slow_steps == (it->options->impatient ? 3 : 20))
-      return LG_FAIL(LG_NO_CONVERGENCE, "the residual stopped falling");
+  progress so_far = {.previous_step = INFINITY};
+  for (int step = 0; step < it->options->max_steps; step++) {
+    LG_TRY(advance(it, &so_far));
+    if (so_far.finished) return LG_OK;
   }
   return LG_FAIL(LG_NO_CONVERGENCE, "no convergence in %d steps", it->options->max_steps);
 }

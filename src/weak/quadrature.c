@@ -44,15 +44,16 @@ static lg_status make_panels(lg_quadrature *self, const lg_field *field, const l
 lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const lg_model *model,
                              lg_arena *arena) {
   int panels = 0;
+  size_t total = 0;
   *self = (lg_quadrature){0};
   LG_TRY(make_panels(self, field, model, arena, &panels));
-  size_t total = 0;
-  for (int p = 0; p < panels; p++) total += self->panels[p].table->points;
+  for (int cell = 0; cell < field->cells; cell++) total += lg_points_for(field->degrees[cell]);
+  total += (size_t)LG_MAX_POINTS * model->breakpoint_count;
   self->batches = LG_TAKE(arena, total / (LG_BATCH - LG_MAX_POINTS) + 1, lg_batch);
   LG_TRY(lg_arena_status(arena));
   lg_batch *batch = self->batches;
   for (int p = 0; p < panels; p++) {
-    const int points = self->panels[p].table->points;
+    const int points = lg_points_for(field->degrees[self->panels[p].cell]);
     if (batch->points + points > LG_BATCH)
       *++batch = (lg_batch){.first_panel = p, .first_point = self->points};
     batch->panels++;

@@ -44,11 +44,11 @@ static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degr
   default: call((table)->points, (table)->modes);                                                  \
   }
 
-lg_status lg_quadrature_init(lg_quadrature *quadrature, const lg_field *field,
-                             const lg_model *model, lg_arena *arena);
+lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const lg_model *model,
+                             lg_arena *arena);
 
 /* Fills the input columns of a batch: x, u, then u' if asked, then `parameters` values. */
-void lg_quadrature_inputs(const lg_quadrature *quadrature, const lg_batch *batch,
-                          const lg_state *state, bool with_slopes, int parameters, double *inputs);
+void lg_quadrature_inputs(const lg_quadrature *self, const lg_batch *batch, const lg_state *state,
+                          bool with_slopes, int parameters, double *inputs);
 
 #endif

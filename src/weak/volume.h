@@ -33,22 +33,21 @@ typedef struct {
 } lg_cell_terms;
 
 /* `nodes_move` says that nothing may be kept for a point. */
-lg_status lg_volume_init(lg_volume *volume, const lg_model *model, const lg_field *field,
+lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field *field,
                          bool with_slopes, bool nodes_move, lg_arena *arena);
 
 /* Evaluates flux and source on a batch, ready for lg_volume_add. */
-lg_status lg_volume_sample(lg_volume *volume, const lg_batch *batch, const lg_state *state,
+lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_state *state,
                            bool with_jacobian);
 
 /* Adds the terms of a panel whose points start at `offset` in the sampled batch. */
-void lg_volume_add(const lg_volume *volume, lg_panel panel, int offset, double width,
+void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
                    const lg_cell_terms *terms);
 
 /* One constraint's residual. Unless NULL, `gradient` gains its derivatives by the field's
  * coefficients, `by_parameters` those by the parameters, and *magnitude is set. */
-lg_status lg_volume_constraint(lg_volume *volume, int index, const lg_state *state,
-                               double *residual, double *gradient, double *by_parameters,
-                               double *magnitude);
+lg_status lg_volume_constraint(lg_volume *self, int index, const lg_state *state, double *residual,
+                               double *gradient, double *by_parameters, double *magnitude);
 
 /* For volume.c and constraints.c. */
 lg_status lg_sampled_evaluate(const lg_sampled *sampled, const lg_batch *batch, int order,

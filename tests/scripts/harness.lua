@@ -8,7 +8,9 @@ local cases = {}
 
 function t.case(name, body) cases[#cases + 1] = { name = name, body = body } end
 
-local function fail(what, format, ...) error((what and what .. ": " or "") .. format:format(...), 3) end
+local function fail(what, format, ...)
+  error((what and what .. ": " or "") .. format:format(...), 3)
+end
 
 function t.near(actual, expected, tolerance, what)
   if type(actual) == "number" and math.abs(actual - expected) <= tolerance then return end
@@ -67,7 +69,9 @@ function t.shell(command)
   return status, output, error_text
 end
 
-t.program = t.quote(os.getenv("LUGAL") or arg[-1])
+local first_word = 0
+while arg[first_word - 1] do first_word = first_word - 1 end
+t.program = t.quote(os.getenv("LUGAL") or arg[first_word])
 
 -- Runs the program with these words.
 function t.lugal(...)

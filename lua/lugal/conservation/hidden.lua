@@ -34,8 +34,8 @@ end
 ---@return fun(u: number[]): number[]?, number[][]?, number[][]?
 local function waves_at(job, x, parameters)
   return function(u)
-    local ok, speeds, left, right = pcall(core.wave_speeds, job.native.flux, job.point(x, u, parameters))
-    if ok and speeds then return speeds, left, right end
+    local speeds, left, right = core.wave_speeds(job.native.flux, job.point(x, u, parameters))
+    if speeds then return speeds, left, right end
   end
 end
 
@@ -45,7 +45,7 @@ end
 local function conjugate(job, x, u, parameters, wave)
   local at = waves_at(job, x, parameters)
   local function flux(state) return job.native.flux:at(0, job.point(x, state, parameters)) end
-  local target, v, first = flux(u), u, at(u)[wave]
+  local target, v, first = flux(u), u, (at(u) or {})[wave]
   for _ = 1, 60 do
     local speeds, left, right = at(v)
     if not right then return nil end

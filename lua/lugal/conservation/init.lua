@@ -4,6 +4,7 @@
 local callback = require "lugal.callback"
 local check = require "lugal.check"
 local core = require "lugal.core"
+local data_jumps = require "lugal.data_jumps"
 local definition = require "lugal.definition"
 local ends = require "lugal.conservation.ends"
 local nodes_of = require "lugal.nodes"
@@ -32,31 +33,6 @@ local kind = {
   },
 }
 
---- The places where the primitive jumps, among its breakpoints and narrow features.
----@return number[]
-local function primitive_jumps(job)
-  local primitive, a, b = job.native.primitive, job.problem.domain[1], job.problem.domain[2]
-  local function change(from, to)
-    local low, high, largest = primitive:at(0, { math.max(a, from) }), primitive:at(0, { math.min(b, to) }), 0
-    for c = 1, low and high and #low or 0 do largest = math.max(largest, math.abs(high[c] - low[c])) end
-    return largest
-  end
-  local places, spacing = primitive:features(a, b, {})
-  places = util.map(primitive:traced() and {} or places, function(x)
-    local from, to = x - 2 * spacing, x + 2 * spacing
-    for _ = 1, 50 do
-      local middle = (from + to) / 2
-      if change(from, middle) > change(middle, to) then to = middle else from = middle end
-    end
-    return to
-  end)
-  return util.map(job:find_breakpoints(places), function(x)
-    local step = 1e-14 * math.max(math.abs(x), b - a)
-    return change(x - step, x + step) > 0.9 * change(x - 1e3 * step, x + 1e3 * step) + 1e-13 and x
-      or nil
-  end)
-end
-
 function kind.prepare(job)
   local read, native, chosen = job.problem, job.native, job.options.numerical_flux
   local signed = { groups = 1, negated = read.orientation == -1 }
@@ -75,7 +51,9 @@ function kind.prepare(job)
   end
   native.point_sources = read.point_sources
   job.jumps = util.join(util.map(read.point_sources, function(source) return source.at end),
-    native.primitive and primitive_jumps(job) or {})
+    native.primitive and util.map(job:find_breakpoints {}, function(x)
+      return data_jumps.is_jump(native.primitive, x, read.domain[1], read.domain[2]) and x or nil
+    end) or {})
   table.sort(job.jumps)
   native.breakpoints = job:find_breakpoints(job.jumps)
 end

@@ -86,7 +86,7 @@ function shocks.is_swept_out(job, iterate)
   return (left and not left.felt or right and not right.felt) == true
 end
 
---- The component that changes most, for its size, between two states.
+--- The component that changes most, for its size, between two states, and by how much.
 local function leading_component(field, left, right)
   local best, most = 1, -1
   for c = 1, #left do
@@ -94,7 +94,7 @@ local function leading_component(field, left, right)
     local change = math.abs(right[c] - left[c]) / (math.max(-low, high) + 1e-300)
     if change > most then best, most = c, change end
   end
-  return best
+  return best, most
 end
 
 --- Widens [first, last] over the tails of a smeared jump; says whether it stands out.
@@ -182,8 +182,9 @@ end
 ---@return lugal.Candidate
 local function on_node(field, node, wave)
   local x = field:node(node)
-  return { x = x, wave = wave, left = field:at(node - 1, x), right = field:at(node, x), from = x,
-    to = x, sharp = true }
+  local left, right = field:at(node - 1, x), field:at(node, x)
+  local _, strength = leading_component(field, left, right)
+  return { x = x, wave = wave, left = left, right = right, from = x, to = x, sharp = strength > 1e-6 }
 end
 
 --- A shock that a breakpoint holds in place: the cells on its two sides are smooth.

@@ -24,9 +24,7 @@ start.MARCH = { method = "pseudo_time", max_steps = 300, first_step = 10 }
 local function end_states(job, u, parameters)
   local states = {}
   for _, side in ipairs { 1, 2, 1, 2 } do
-    local defined, outside = pcall(ends.outside, job, side, u, parameters)
-    if not defined and tostring(outside):find("not enough memory$") then error(outside, 0) end
-    states[side] = defined and outside or nil
+    states[side] = ends.outside(job, side, u, parameters)
     u = states[side] or u
   end
   return states[1] or u, states[2] or u
@@ -65,7 +63,11 @@ function start.candidates(job, guess)
     add({ -1 }, { -1 }, parameters)
   end
   local blamed, all = ends.inflow(job, list[guess and 2 or 1], 0)
-  job.hint = blamed and "at the start, " .. blamed
+  job.hint = blamed and "at the start, " .. blamed or job.hint
+  local function is_still(u) return ends.speeds(job, job.problem.domain[2], { u }, parameters)[1] == 0 end
+  if job.problem.size == 1 and is_still(0.37) and is_still(-1.3) then
+    job.hint = "the flux does not seem to depend on u; its arguments are (x, u, p)"
+  end
   if all and not guess then
     job.bad_input = blamed
     job.inflow_speed = select(2, core.sonic_points(job.native.flux, list[1].field, parameters))
@@ -237,7 +239,12 @@ function start.capture(job, space, guess, scheme)
   found = guess and guess.trusted and ends.verify(job, start.from_nearby(job, guess, space, scheme))
   if found then return found end
   local low, flat = start.low_order(job, space, starts), nil
-  if low then found, flat = start.raise_degree(job, low, space, scheme) end
+  if low and scheme.flux == "rusanov" and job.problem.size > 1 then
+    -- Its diffusion admits more false roots, so it starts from the sharper flux's answer.
+    local sharper = start.raise_degree(job, low, space, { flux = "hll", end_flux = "roe" })
+    found = sharper and job:first_of(sharper, scheme, start.NEWTON)
+  end
+  if low and not found then found, flat = start.raise_degree(job, low, space, scheme) end
   if not found and flat and job.options.shocks == "limit" then
     found = util.merge(flat, job.transfer(flat, space:copy()))
   end

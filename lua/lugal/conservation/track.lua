@@ -65,7 +65,7 @@ end
 ---@return lugal.Iterate?
 local function verified(job, iterate)
   for i, shock in ipairs(shocks.tracked(iterate)) do
-    if not is_admissible(job, shock, iterate.parameters) then
+    if not shock.sharp or not is_admissible(job, shock, iterate.parameters) then
       return job:refuse(iterate, "the jump found at x = %.10g is no admissible shock", shock.x)
     end
     -- Pushed aside, a stable shock moves back. Constraints hold it in a way of their own.
@@ -193,6 +193,10 @@ function track.search(job, space, guess, scheme, finish)
     local nodes = nodes_of.insert(mesh.uniform(base[1], base[#base], cells),
       nodes_of.insert(base, job.native.breakpoints))
     low = start.low_order(job, core.field(nodes, 0, job.problem.size), starts, low)
+    if not low and level < 4 then -- a steep smooth solution may exist only on a finer mesh
+      local finer = job.options.tolerance and core.field(nodes, 3, job.problem.size)
+      if finer and settles((start.directly(job, finer, starts, scheme))) then return result end
+    end
     if not low and level > 1 then break end
     if low and settles(track.from(job, low, space, scheme)) then return result end
     if low and level <= 2 then -- at higher order a weak shock shows, or else Newton stalls at choking
@@ -203,7 +207,7 @@ function track.search(job, space, guess, scheme, finish)
     end
     if level > 1 and job.bad_input then break end
     if job.options.tolerance and level < 4 then
-      space = job:space_like(mesh.refine(space:nodes()), space)
+      space = job:space_like(mesh.refine(mesh.refine(space:nodes())), space)
     end
   end
   -- What looked like a shock may be a steep smooth compression; adapting will tell.

@@ -1,6 +1,8 @@
 -- What the models share: the object that users get, profiles, and root finding for exact solutions.
 
+local callback = require "lugal.callback"
 local check = require "lugal.check"
+local data_jumps = require "lugal.data_jumps"
 local lg = require "lugal"
 local nodes_of = require "lugal.nodes"
 local util = require "lugal.util"
@@ -105,6 +107,10 @@ end
 function model.profile(inputs, name)
   local given, domain, breakpoints = inputs[name], inputs.domain, inputs.breakpoints or {}
   if type(given) == "function" then
+    local step = domain and data_jumps.find(callback.compile("'" .. name .. "'", given, { groups = 0 }), domain[1], domain[2])[1]
+    if step then
+      check.fail("'%s' has a step at x = %.10g, whose force on the flow is not defined; make it a short ramp", name, step)
+    end
     return { at = given, slope = lg.derivative(given), breakpoints = breakpoints,
       domain = domain or check.fail("'domain' is needed when '%s' is a function", name) }
   end

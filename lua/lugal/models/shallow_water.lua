@@ -48,6 +48,8 @@ return function(inputs)
   local bed, g, q = model.profile(inputs, "bed"), inputs.gravity or 9.81, inputs.discharge
   if q == 0 and not inputs.depth then check.fail("still water needs 'depth'") end
   local outlet, critical = bed.at(bed.domain[2]), (q * q / g) ^ (1 / 3)
+  check.expect((inputs.inlet_depth or 0) < critical or not inputs.inlet_depth, "'inlet_depth'",
+    ("below the critical depth, %.6g"):format(critical), inputs.inlet_depth)
   local level = outlet + (inputs.depth or critical)
   local crest = model.extremum(bed, -1)
   if q == 0 and level <= bed.at(crest) then
@@ -65,8 +67,15 @@ return function(inputs)
         local friction = p.manning ^ 2 * u.q * math.abs(u.q) / u.h ^ (7 / 3)
         return { 0, -g * (u.h * bed.slope(x) + friction) }
       end,
-      left = function(_, u, p) return { p.inlet_depth or u.h, p.discharge } end,
-      right = inputs.depth and function(_, u, p) return { p.depth, u.q } end or lg.outflow,
+      left = function(_, u, p)
+        local function momentum(h) return p.discharge ^ 2 / h + g * h ^ 2 / 2 end
+        local drowned = not p.inlet_depth
+          or (g * u.h ^ 3 > p.discharge ^ 2 and momentum(u.h) > momentum(p.inlet_depth))
+        return { drowned and u.h or p.inlet_depth, p.discharge }
+      end,
+      right = function(_, u, p) -- with no depth given, a free overfall
+        return { p.depth or math.min(u.h, (p.discharge ^ 2 / g) ^ (1 / 3)), u.q }
+      end,
     },
     guess = function(x) return { math.max(level - bed.at(x), 1.2 * critical), q } end,
     outputs = function(s, x, side)
