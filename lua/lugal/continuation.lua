@@ -1,6 +1,6 @@
 -- Pseudo-arclength continuation. The parameter becomes one more unknown, and one more constraint
 -- says how far to go along the secant through the last two solutions. Distances are root mean
--- squares, with u relative to its size and the parameter relative to its range.
+-- squares, with u relative to its size, the parameter to its range, and shocks to the domain.
 
 local check = require "lugal.check"
 local core = require "lugal.core"
@@ -53,28 +53,42 @@ end
 ---@field read table
 ---@field options table for solve
 ---@field name string
----@field range number
+---@field range number of the parameter
+---@field length number of the domain
 ---@field size number the largest |u| so far
 local Path = {}
 Path.__index = Path
 
---- A field of `from` on the mesh of `onto`, stretched first so that their shocks meet.
----@param field userdata
----@param from table the record of a solution
----@param onto table
+--- The places of a record's tracked shocks.
+---@return number[]
+local function places_of(record)
+  return util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end)
+end
+
+--- A field on the mesh of a record, stretched so that the shocks are at the given places.
+---@return userdata
+local function stretched(field, record, places)
+  if #places == 0 or #places ~= #places_of(record) then return field end
+  local nodes = field:nodes()
+  local anchors = { nodes[1], [#nodes] = nodes[#nodes] }
+  for i, shock in ipairs(record.tracked) do
+    if places[i] <= (places[i - 1] or nodes[1]) + 1e-9 * (nodes[#nodes] - nodes[1])
+      or places[i] >= nodes[#nodes] - 1e-9 * (nodes[#nodes] - nodes[1]) then
+      return field
+    end
+    anchors[shock.node] = places[i]
+  end
+  local result = core.field(nodes_of.stretch(nodes, anchors), field:degrees(), record.size)
+  for cell = 1, #nodes - 1 do
+    for c = 1, record.size do result:series(cell, c, field:series(cell, c)) end
+  end
+  return result
+end
+
+--- A field on the mesh of one record, carried to that of another so that their shocks meet.
 ---@return userdata
 local function carried(field, from, onto)
-  if from.tracked and #from.tracked > 0 and #from.tracked == #(onto.tracked or {}) then
-    local nodes = field:nodes()
-    local anchors = { nodes[1], [#nodes] = nodes[#nodes] }
-    for i, shock in ipairs(from.tracked) do anchors[shock.node] = onto.field:node(onto.tracked[i].node) end
-    local stretched = core.field(nodes_of.stretch(nodes, anchors), field:degrees(), from.size)
-    for cell = 1, #nodes - 1 do
-      for c = 1, from.size do stretched:series(cell, c, field:series(cell, c)) end
-    end
-    field = stretched
-  end
-  return onto.field:copy():scale(0):add(field)
+  return onto.field:copy():scale(0):add(stretched(field, from, places_of(onto)))
 end
 
 --- ∫ a . b for fields on one mesh.
@@ -91,7 +105,7 @@ local function dot(a, b, size)
 end
 
 --- The unit vector from one point to another, on the mesh of a third, and their distance.
----@return { field: userdata, value: number, base: table }, number
+---@return { field: userdata, value: number, moves: number[], base: table }, number
 function Path:secant(a, b, base)
   local onto = solution.record_of(base.solution)
   local function field(point)
@@ -99,30 +113,42 @@ function Path:secant(a, b, base)
     return carried(record.field, record, onto)
   end
   local change, value = field(a):scale(-1):add(field(b)), b.value - a.value
-  local length = math.sqrt(dot(change, change, onto.size) * self:metric() + (value / self.range) ^ 2)
-  return { field = change:scale(1 / length), value = value / length, base = onto }, length
+  local square = dot(change, change, onto.size) * self:metric() + (value / self.range) ^ 2
+  local from, to = places_of(solution.record_of(a.solution)), places_of(solution.record_of(b.solution))
+  local moves = util.map(#from == #to and to or {}, function(x, i) return x - from[i] end)
+  for _, move in ipairs(moves) do square = square + (move / self.length) ^ 2 end
+  local length = math.sqrt(square)
+  return { field = change:scale(1 / length), value = value / length, base = onto,
+    moves = util.map(moves, function(move) return move / length end) }, length
 end
 
 ---@return number
-function Path:metric() return 1 / ((self.read.domain[2] - self.read.domain[1]) * self.size ^ 2) end
+function Path:metric() return 1 / (self.length * self.size ^ 2) end
 
 --- Solves on the plane across `tangent`, `distance` ahead of a point.
 ---@param fixed boolean on the point's own mesh, even if there is a tolerance
 ---@return lugal.BranchPoint?
 function Path:correct(point, tangent, distance, fixed)
   local record = solution.record_of(point.solution)
-  local direction = carried(tangent.field, tangent.base, record)
-  local guess = solution.assemble(util.merge(record,
-    { field = direction:copy():scale(distance):add(record.field) }), {})
+  local places = places_of(record)
+  local ahead = util.map(places, function(x, i) return x + distance * (tangent.moves[i] or 0) end)
+  local base = stretched(record.field, record, ahead)
+  local direction = stretched(carried(tangent.field, tangent.base, record), record, ahead)
+  local predicted = direction:copy():scale(distance):add(base)
+  local guess = solution.assemble(util.merge(record, { field = predicted }), {})
   local parameters = util.merge(self.options.parameters or {},
     { [self.name] = definition.unknown(point.value + distance * tangent.value) })
   local weight = tangent.value / self.range ^ 2
   local arc = { kind = "linear", direction = direction:scale(self:metric()) }
-  arc.equals = dot(direction, record.field, record.size) + weight * point.value + distance
+  arc.equals = dot(direction, base, record.size) + weight * point.value + distance
   arc.weights = util.map(definition.unknowns(util.merge(self.read.parameters, parameters),
     #self.read.constraints + 1), function(name) return name == self.name and weight or 0 end)
+  for i, x in ipairs(places) do
+    table.insert(arc.weights, (tangent.moves[i] or 0) / self.length ^ 2)
+    arc.equals = arc.equals + arc.weights[#arc.weights] * x
+  end
   local options = util.merge(self.options, { arc = arc, guess = guess, parameters = parameters,
-    method = "newton", mesh = point.solution.mesh, degree = point.solution.degrees })
+    method = "newton", mesh = predicted:nodes(), degree = point.solution.degrees })
   options.cells = nil
   if fixed and options.tolerance then
     options.shocks, options.tolerance = options.shocks or self.read.kind.options.shocks and "track", nil
@@ -131,7 +157,8 @@ function Path:correct(point, tangent, distance, fixed)
   end
   local s = problem.try(self.read, options)
   if not options.mesh then self.unknowns = (s or point.solution).stats.unknowns end
-  return s and { value = s.parameters[self.name], solution = s }
+  if not s or #places_of(solution.record_of(s)) ~= #places then return nil end
+  return { value = s.parameters[self.name], solution = s }
 end
 
 --- Brings a point that was found on a fixed mesh to the tolerance, if there is one.
@@ -181,7 +208,7 @@ function Path:advance(branch, step, shortest)
   local leap, failures = (tangent.value > 0 and 0.01 or -0.01) * self.range, 0
   local turned = #last.solution.shocks ~= #branch[#branch - 1].solution.shocks
   while step >= shortest do
-    if turned or (self.read.kind.options.shocks and (failures == 2 or step < 30 * shortest)) then
+    if turned or (self.read.kind.options.shocks and (failures == 2 and math.abs(tangent.value) > 0.05 * self.range or step < 30 * shortest)) then
       local point = self:at(last.value + leap, last)
       if point then return point, math.max(step, 0.01) end
       turned, failures = false, 3
@@ -211,7 +238,7 @@ function continuation.follow(read, given)
   if from == to then check.fail("continuation needs 'to' to differ from 'from', which is %g", from) end
   if not (options.mesh or options.cells) then options.tolerance = options.tolerance or 1e-8 end
   local path = setmetatable({ read = read, options = options, name = name,
-    range = math.abs(to - from) }, Path)
+    range = math.abs(to - from), length = read.domain[2] - read.domain[1] }, Path)
   local step = math.min(1, (options.step or path.range / 50) / path.range)
   local longest, shortest = math.max(step, (options.max_step or 0.1 * path.range) / path.range), SHORTEST * step
   if options.max_step then longest = options.max_step / path.range end

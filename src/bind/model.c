@@ -11,7 +11,7 @@ static void read_constraint(lua_State *L, int table, lg_constraint *constraint) 
   lua_getfield(L, table, "direction");
   constraint->direction = lg_check_field(L, -1);
   lua_getfield(L, table, "weights");
-  lg_read_numbers(L, -1, constraint->weights, LG_MAX_PARAMETERS);
+  lg_read_numbers(L, -1, constraint->weights, LG_MAX_PARAMETERS + LG_MAX_SHOCKS);
   lua_pop(L, 2);
 }
 

@@ -165,6 +165,9 @@ lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
     LG_TRY(lg_volume_constraint(&dg->volume, j, &dg->state, residual + dg->inner + j,
                                 magnitude ? row : NULL, row + dg->inner, &size));
     if (magnitude) magnitude[dg->inner + j] = size;
+    const double *weights = dg->law->model.constraints[j].weights + dg->faces.parameters;
+    for (int s = 0; s < dg->law->shock_count; s++)
+      residual[dg->inner + j] += weights[s] * dg->state.field.nodes[dg->law->shocks[s].node];
   }
   return LG_OK;
 }

@@ -90,7 +90,7 @@ static lg_status advance(lg_iteration *it, progress *so_far) {
   if (plan.line_search && it->step_size <= SMALL_STEP) return LG_OK;
   if (so_far->stretched || it->step_size < 1e8) return status;
   /* The guess may be so much smaller than the solution that its scales are useless. */
-  it->stretch = it->step_size;
+  it->stretch = so_far->longest_step = it->step_size;
   so_far->stretched = true;
   return LG_OK;
 }

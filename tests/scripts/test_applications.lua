@@ -30,7 +30,8 @@ local ramp = {
   right = 0,
 }
 local function jam(x) return x < 0.43 and 0.8 or 0.5 end
-smooth("a ramp that fills the road", 1e-6, ramp, jam)
+-- On a stretch of sonic flow u is a double root, known to about half the digits.
+smooth("a ramp that fills the road", 1e-5, ramp, jam)
 
 t.case("a road at capacity meets a tight tolerance or fails", function()
   local s = laws.new(ramp):try_solve { tolerance = 1e-9 }

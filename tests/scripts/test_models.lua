@@ -30,6 +30,10 @@ local function river(fall, inputs)
     flows.backwater(2, inputs.manning, fall)
 end
 
+-- At a sonic point on a kink or an end, u goes as a square root. Doubles then cannot even place x
+-- well enough for 1e-8.
+local SQUARE_ROOT = 1e-6
+
 t.case("backwater and drawdown curves with Manning friction", function()
   for _, depth in ipairs { 3, 0.9 } do
     local s, slope = river(0.001, { length = 1000, manning = 0.03, depth = depth })
@@ -63,7 +67,7 @@ end)
 
 t.case("a mild slope that turns steep is critical at the break", function()
   local s = models.shallow_water { bed = { { 0, 3 }, { 500, 2.5 }, { 600, 0.5 } },
-    interpolation = "linear", discharge = 2, manning = 0.02 }:solve()
+    interpolation = "linear", discharge = 2, manning = 0.02 }:solve { tolerance = SQUARE_ROOT }
   local slope = flows.backwater(2, 0.02, 0.001)
   local function run(h, x) return 1 / slope(x, h) end
   t.near(flows.integrate(run, (4 / g) ^ (1 / 3), 500, s:at(0).h), 0, 1e-2)
@@ -110,7 +114,9 @@ end)
 t.case("a converging nozzle chokes at its exit", function()
   local model = models.nozzle { domain = { 0, 1 }, area = function(x) return 2 - x end,
     exit_pressure = 0.3 }
-  t.near(model.outputs(model:solve(), 0.5).mass_flow, math.sqrt(1.4) / 1.2 ^ 3, 1e-7)
+  local s = model:solve { tolerance = SQUARE_ROOT }
+  t.near(model.outputs(s, 0.5).mass_flow, math.sqrt(1.4) / 1.2 ^ 3, 1e-7)
+  t.raises(function() model:solve { tolerance = 1e-9 } end, "was not met", "best error estimate")
 end)
 
 t.case("the channel model", function()

@@ -74,7 +74,9 @@ t.case("a sampled nozzle has nearly the smooth one's shock", function()
   for _, interpolation in ipairs { "cubic", "linear" } do
     local model = models.nozzle { area = sampled(flows.short.area, 3, 30), exit_pressure = 0.6784,
       interpolation = interpolation }
-    t.near(model:solve().shocks[1].x, flows.short.shock, interpolation == "cubic" and 1e-4 or 1e-3)
+    -- At a kinked throat u goes as a square root, which doubles cannot resolve to 1e-8.
+    local s = model:solve { tolerance = interpolation == "cubic" and 1e-8 or 1e-6 }
+    t.near(s.shocks[1].x, flows.short.shock, interpolation == "cubic" and 1e-4 or 1e-3)
   end
 end)
 

@@ -149,7 +149,7 @@ end
 ---@return lugal.Candidate
 local function measure(job, iterate, point, after)
   local field, size, outside = iterate.field, job.problem.size, point.outside or {}
-  local c = leading_component(field, outside[1] or mean_state(field, math.max(1, point.first - 1), size),
+  local c, strength = leading_component(field, outside[1] or mean_state(field, math.max(1, point.first - 1), size),
     outside[2] or mean_state(field, math.min(field:cells(), point.last + 1), size))
   local first, last, sharp = spread(field, c, point.first, point.last)
   first = math.min(point.first, math.max(first, after))
@@ -172,7 +172,7 @@ local function measure(job, iterate, point, after)
     sharp = point.felt and gap > 0
   end
   return { x = x, wave = point.wave, left = left(x), right = right(x), from = from, to = to,
-    sharp = sharp, at_end = point.outside ~= nil }, last
+    sharp = sharp and strength > 1e-4 }, last
 end
 
 --- A jump that lies exactly on a node.

@@ -199,8 +199,12 @@ function start.raise_degree(job, low, space, scheme)
   return nil, flat
 end
 
---- Newton from the first start at which the equations are defined. Its answer counts if the user
---- chose the start, or if no wave changes direction; otherwise it is the second result.
+--- Whether a guess says where the waves turn, so that the solution nearest to it is the one wanted.
+---@return boolean
+local function is_telling(job, guess) return guess.trusted and shocks.has_sonic_point(job, guess) end
+
+--- Newton from the first start at which the equations are defined. Its answer counts if the start
+--- is telling, or if no wave changes direction; otherwise it is the second result.
 ---@return lugal.Iterate?, lugal.Iterate?
 function start.directly(job, space, starts, scheme)
   local method = job.options.method or "auto"
@@ -212,7 +216,7 @@ function start.directly(job, space, starts, scheme)
     if from == starts[1] and job.options.guess ~= nil and not job.ever_defined then return nil end
     if found and method == "pseudo_time" then job.last = found end
     found = method ~= "pseudo_time" and found and ends.verify(job, found)
-    if found and (from.trusted or method ~= "auto" or not shocks.has_sonic_point(job, found)) then
+    if found and (is_telling(job, from) or method ~= "auto" or not shocks.has_sonic_point(job, found)) then
       return found
     end
     if not stopped or stopped.report.defined then return nil, found or nil end
@@ -236,7 +240,7 @@ function start.capture(job, space, guess, scheme)
   local starts = start.candidates(job, guess)
   local found, doubtful = start.directly(job, space, starts, scheme)
   if found or not start.may_march(job) then return found end
-  found = guess and guess.trusted and ends.verify(job, start.from_nearby(job, guess, space, scheme))
+  found = guess and is_telling(job, guess) and ends.verify(job, start.from_nearby(job, guess, space, scheme))
   if found then return found end
   local low, flat = start.low_order(job, space, starts), nil
   if low and scheme.flux == "rusanov" and job.problem.size > 1 then

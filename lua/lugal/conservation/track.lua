@@ -4,6 +4,7 @@
 -- only if the tracked solve converges to shocks that are admissible and stable, and leaves none out.
 
 local core = require "lugal.core"
+local downstream = require "lugal.conservation.downstream"
 local ends = require "lugal.conservation.ends"
 local hidden = require "lugal.conservation.hidden"
 local mesh = require "lugal.mesh"
@@ -182,7 +183,8 @@ function track.search(job, space, guess, scheme, finish)
   space = job:space_like(nodes_of.insert(space:nodes(), job.native.breakpoints), space)
   local starts = start.candidates(job, guess)
   if guess and guess.trusted then
-    if settles(track.from(job, guess, space, scheme)) or not job.ever_defined then return result end
+    -- Continuation wants this branch or none.
+    if settles(track.from(job, guess, space, scheme)) or not job.ever_defined or job.options.arc then return result end
     starts[1] = util.merge(guess, { trusted = false })
   end
   local smooth, doubtful = start.directly(job, space, starts, scheme)
@@ -193,10 +195,9 @@ function track.search(job, space, guess, scheme, finish)
     local nodes = nodes_of.insert(mesh.uniform(base[1], base[#base], cells),
       nodes_of.insert(base, job.native.breakpoints))
     low = start.low_order(job, core.field(nodes, 0, job.problem.size), starts, low)
-    if not low and level < 4 then -- a steep smooth solution may exist only on a finer mesh
-      local finer = job.options.tolerance and core.field(nodes, 3, job.problem.size)
-      if finer and settles((start.directly(job, finer, starts, scheme))) then return result end
-    end
+    local swept = level == 1 and job.options.tolerance
+      and (not low or not shocks.has_sonic_point(job, low)) and downstream.sweep(job, starts[1], scheme)
+    if swept and settles(track.from(job, swept, swept.field, scheme)) then return result end
     if not low and level > 1 then break end
     if low and settles(track.from(job, low, space, scheme)) then return result end
     if low and level <= 2 then -- at higher order a weak shock shows, or else Newton stalls at choking
