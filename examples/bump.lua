@@ -16,5 +16,7 @@ local flume = lg.conservation_law {
 
 local s = flume:solve { tolerance = 1e-10, guess = function(x) return { 0.33 - bed(x), 0 } end }
 local jump = s.shocks[1]
-print(("The jump is at x = %.10f, from h = %.10f to %.10f."):format(jump.x, jump.left.h, jump.right.h))
+print(
+  ("The jump is at x = %.10f, from h = %.10f to %.10f."):format(jump.x, jump.left.h, jump.right.h)
+)
 print(("Upstream, h = %.10f."):format(s:at(0).h))

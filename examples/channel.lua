@@ -27,13 +27,24 @@ print(("The exact shock is at x = %.13f\n"):format(shock))
 print("          unknowns  shock at         its error  L1 error  max error  overshoot")
 for _, case in ipairs { { "captured", captured }, { "tracked", tracked } } do
   local name, s = case[1], case[2]
-  print(("%-8s  %8d  %.13f  %9.1e  %8.1e  %9.1e  %8.1f%%"):format(name, s.stats.unknowns,
-    s.shocks[1].x, math.abs(s.shocks[1].x - shock), s:error(exact, "L1"), s:error(exact, "max"),
-    100 * s:overshoot()))
+  print(
+    ("%-8s  %8d  %.13f  %9.1e  %8.1e  %9.1e  %8.1f%%"):format(
+      name,
+      s.stats.unknowns,
+      s.shocks[1].x,
+      math.abs(s.shocks[1].x - shock),
+      s:error(exact, "L1"),
+      s:error(exact, "max"),
+      100 * s:overshoot()
+    )
+  )
 end
 
-print(("\nFrom a cold start the captured solve took %d steps. The residuals of its last run:")
-  :format(captured.stats.newton_steps))
+print(
+  ("\nFrom a cold start the captured solve took %d steps. The residuals of its last run:"):format(
+    captured.stats.newton_steps
+  )
+)
 for step, residual in ipairs(captured.stats.history) do
   print(("  %2d  %.1e"):format(step - 1, residual))
 end

@@ -1,6 +1,8 @@
 -- Compares built-in numerical fluxes with one's own, on Burgers' equation with a shock.
 local burgers = require("lugal.models").burgers {
-  left = 1, right = -0.1, potential = function(x) return 3 * x ^ 2 - 3 * x end,
+  left = 1,
+  right = -0.1,
+  potential = function(x) return 3 * x ^ 2 - 3 * x end,
 }
 
 -- An entropy-conserving mean, plus diffusion that grows with the speed and with the jump.

@@ -7,10 +7,18 @@ local nozzle = require("lugal.models").nozzle {
 
 local s = nozzle:solve { tolerance = 1e-10 }
 local x = s.shocks[1].x
-print(("Shock at x = %.10f (exact %.10f); Mach %.6f before it, %.6f after."):format(x, nozzle.shock,
-  nozzle.outputs(s, x, "left").mach, nozzle.outputs(s, x, "right").mach))
+print(
+  ("Shock at x = %.10f (exact %.10f); Mach %.6f before it, %.6f after."):format(
+    x,
+    nozzle.shock,
+    nozzle.outputs(s, x, "left").mach,
+    nozzle.outputs(s, x, "right").mach
+  )
+)
 
 print("\nexit pressure  shock at")
-for _, point in ipairs(nozzle:continuation { parameter = "exit_pressure", to = 0.9, max_step = 0.1 }) do
+for _, point in
+  ipairs(nozzle:continuation { parameter = "exit_pressure", to = 0.9, max_step = 0.1 })
+do
   print(("%13.6f  %.8f"):format(point.value, point.solution.shocks[1].x))
 end

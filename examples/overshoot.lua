@@ -18,6 +18,7 @@ local function describe(jump)
 end
 
 print("alpha     degree 1                degree 2")
-for _, alpha in ipairs { 0.1, 1 - lg.best_alpha(2), 0.4, 0.5, 2 / 3, 0.75, lg.best_alpha(2), 0.98 } do
+local best = lg.best_alpha(2)
+for _, alpha in ipairs { 0.1, 1 - best, 0.4, 0.5, 2 / 3, 0.75, best, 0.98 } do
   print(("%.6f %s  %s"):format(alpha, describe(jump_at(alpha, 1)), describe(jump_at(alpha, 2))))
 end

@@ -20,7 +20,9 @@ local s, rounds = law:adapt {
     local worst, marked = math.max(table.unpack(errors)), {}
     print(("round %2d: %3d cells, worst indicator %.1e"):format(round, #errors, worst))
     if worst < 1e-5 then return nil end
-    for cell, size in ipairs(errors) do marked[cell] = size > worst / 10 end
+    for cell, size in ipairs(errors) do
+      marked[cell] = size > worst / 10
+    end
     return { mesh = lg.mesh.refine(s.mesh, marked) }
   end,
 }

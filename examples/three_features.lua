@@ -17,8 +17,14 @@ local law = lg.conservation_law {
 
 local function report(name, s)
   local jump = s:jump(1, { between = { -1, 1 } })
-  print(("%-22s alpha = %.4f, overshoot at the jump %4.1f%%, L1 error %.1e"):format(name, jump.alpha,
-    100 * jump.overshoot, s:error(U, "L1")))
+  print(
+    ("%-22s alpha = %.4f, overshoot at the jump %4.1f%%, L1 error %.1e"):format(
+      name,
+      jump.alpha,
+      100 * jump.overshoot,
+      s:error(U, "L1")
+    )
+  )
   return s
 end
 

@@ -13,6 +13,12 @@ for i = 2, #arg do
 end
 
 local output = assert(io.open(arg[1], "w"))
-assert(output:write(table.concat(arrays, "\n"), "\nconst lg_module lg_modules[] = {\n",
-  table.concat(entries, "\n"), "\n{0}};\n"))
+assert(
+  output:write(
+    table.concat(arrays, "\n"),
+    "\nconst lg_module lg_modules[] = {\n",
+    table.concat(entries, "\n"),
+    "\n{0}};\n"
+  )
+)
 assert(output:close())

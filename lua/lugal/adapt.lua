@@ -20,11 +20,15 @@ local function cuts(s, cell, decay)
   local series, largest = nil, -1
   for c = 1, s.components and #s.components or 1 do
     local own = s:coefficients(cell, "legendre", c)
-    if math.abs(own[#own]) > largest then series, largest = own, math.abs(own[#own]) end
+    if math.abs(own[#own]) > largest then
+      series, largest = own, math.abs(own[#own])
+    end
   end
   local n, turns = #series, 0
   if n < 5 or decay < SMOOTH then return { 0.5 } end
-  for k = n - 2, n do turns = turns + (series[k] * series[k - 1] < 0 and 1 or 0) end
+  for k = n - 2, n do
+    turns = turns + (series[k] * series[k - 1] < 0 and 1 or 0)
+  end
   return turns == 0 and { 0.75, 0.9375 } or turns == 3 and { 0.0625, 0.25 } or { 0.5 }
 end
 
@@ -35,10 +39,15 @@ local function refine(s, errors, decays, target, worst)
   for cell, degree in ipairs(s.degrees) do
     local width, decay, pieces = old[cell + 1] - old[cell], decays[cell], {}
     if errors[cell] > target then
-      local needed = decay < SMOOTH and math.ceil(math.log(target / errors[cell], decay)) or math.huge
+      local needed = decay < SMOOTH and math.ceil(math.log(target / errors[cell], decay))
+        or math.huge
       if degree + needed <= MAX_DEGREE or (decay < SMOOTH / 1.5 and degree < 10) then
         degree, changed = math.min(degree + math.min(needed, 8), MAX_DEGREE), true
-      elseif errors[cell] > worst / 100 and width > 1e-13 * math.abs(old[cell]) and width > 1e-40 then
+      elseif
+        errors[cell] > worst / 100
+        and width > 1e-13 * math.abs(old[cell])
+        and width > 1e-40
+      then
         pieces, changed = cuts(s, cell, decay), true
       end
     end
@@ -56,8 +65,8 @@ local function uncertainty(s)
   return s.stats.singular and 4 * s:magnitude() * math.sqrt(s.stats.residual + 2e-16) or 0
 end
 
---- Twice the distance to the solution on halved cells: enough if halving halves the error. A shock's
---- move counts tenfold, since its place is what is most often wanted.
+--- Twice the distance to the solution on halved cells: enough if halving halves the error. A
+--- shock's move counts tenfold, since its place is what is most often wanted.
 ---@return number?
 local function estimate(s, halved, scale)
   if #halved.mesh ~= 2 * #s.mesh - 1 or #halved.shocks ~= #s.shocks then return nil end
@@ -67,13 +76,17 @@ local function estimate(s, halved, scale)
     largest = math.max(largest, (decays[cell] < SMOOTH and 2 or 3) * difference)
   end
   for i, shock in ipairs(s.shocks) do
-    largest = math.max(largest,
-      10 * scale * math.abs(shock.x - halved.shocks[i].x) / (s.mesh[#s.mesh] - s.mesh[1]))
+    largest = math.max(
+      largest,
+      10 * scale * math.abs(shock.x - halved.shocks[i].x) / (s.mesh[#s.mesh] - s.mesh[1])
+    )
   end
   for name, value in pairs(s.parameters) do
     if type(value) == "number" then
-      largest = math.max(largest,
-        scale * math.abs(value - halved.parameters[name]) / math.max(1, math.abs(value)))
+      largest = math.max(
+        largest,
+        scale * math.abs(value - halved.parameters[name]) / math.max(1, math.abs(value))
+      )
     end
   end
   return largest
@@ -102,15 +115,22 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     local magnitude = s:magnitude()
     local scale = math.max(1, magnitude)
     -- A small solution is still resolved to a few digits, so that its layers show.
-    local target = math.max(caution * math.min(tolerance * scale, 1e-3 * magnitude),
-      ROUND_OFF * magnitude, uncertainty(s))
+    local target = math.max(
+      caution * math.min(tolerance * scale, 1e-3 * magnitude),
+      ROUND_OFF * magnitude,
+      uncertainty(s)
+    )
     worst = 0
-    for _, size in ipairs(errors) do worst = math.max(worst, size) end
+    for _, size in ipairs(errors) do
+      worst = math.max(worst, size)
+    end
     local nodes, degrees = refine(s, errors, decays, target, worst)
     local checking = not nodes
     if checking then
       nodes, degrees = mesh.refine(s.mesh), {}
-      for cell = 1, #nodes - 1 do degrees[cell] = s.degrees[(cell + 1) // 2] end
+      for cell = 1, #nodes - 1 do
+        degrees[cell] = s.degrees[(cell + 1) // 2]
+      end
     end
     if worst < progress.worst / 2 or worst > 1e-5 * magnitude then
       progress = { worst = worst, unknowns = s.stats.unknowns }
@@ -128,8 +148,11 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
       stalls = best and found > best / 1.5 and stalls + 1 or 0
       best = math.min(best or found, found)
       if found == math.max(uncertainty(s), uncertainty(new)) then
-        return give_up("the Jacobian is singular, so there is no unique solution or it is known to "
-          .. "only half the digits", true)
+        return give_up(
+          "the Jacobian is singular, so there is no unique solution or it is known to "
+            .. "only half the digits",
+          true
+        )
       elseif stalls == 4 or worst > 1e3 * target then
         return give_up("refining no longer reduces the error", true)
       end

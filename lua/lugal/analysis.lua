@@ -23,7 +23,8 @@ end
 ---@return userdata field, integer cell, integer component
 local function address(self, cell, component)
   local record = solution.checked(self)
-  return record.field, check.integer(1, record.field:cells())(cell, "the cell's number"),
+  return record.field,
+    check.integer(1, record.field:cells())(cell, "the cell's number"),
     solution.component(record, component)
 end
 
@@ -76,7 +77,8 @@ function Solution:cell(cell, component)
   local facts, series = field:range(index, c), field:series(index, c)
   facts.left, facts.right = field:node(index), field:node(index + 1)
   facts.degree, facts.mean = #series - 1, series[1]
-  facts.left_trace, facts.right_trace = field:at(index, facts.left)[c], field:at(index, facts.right)[c]
+  facts.left_trace, facts.right_trace =
+    field:at(index, facts.left)[c], field:at(index, facts.right)[c]
   return facts
 end
 
@@ -113,7 +115,8 @@ end
 ---@return lugal.Jump
 function Solution:jump(x, options)
   local record = solution.checked(self)
-  options = check.options(options or {}, "jump", { between = check.numbers, component = check.anything })
+  options =
+    check.options(options or {}, "jump", { between = check.numbers, component = check.anything })
   local c, cell, alpha = solution.component(record, options.component), self:locate(x)
   local first, last, sides, outer = surroundings(record, cell, x)
   local states = options.between or { sides[1][c], sides[2][c] }
@@ -122,20 +125,32 @@ function Solution:jump(x, options)
   local low, high, beyond = math.min(states[1], states[2]), math.max(states[1], states[2]), 0
   for i = first, last do
     local range = record.field:range(i, c)
-    beyond = math.max(beyond, range.max - math.max(high, outer[1], outer[2]),
-      math.min(low, outer[1], outer[2]) - range.min)
+    beyond = math.max(
+      beyond,
+      range.max - math.max(high, outer[1], outer[2]),
+      math.min(low, outer[1], outer[2]) - range.min
+    )
   end
   local monotone = record.field:range(cell, c).monotone
   local negligible = beyond <= 1e-13 * math.max(high, -low)
-  return { cell = cell, alpha = alpha, low = low, high = high, monotone = monotone,
-    overshoot = negligible and 0.0 or beyond / (high - low), quasi_monotone = monotone and negligible }
+  return {
+    cell = cell,
+    alpha = alpha,
+    low = low,
+    high = high,
+    monotone = monotone,
+    overshoot = negligible and 0.0 or beyond / (high - low),
+    quasi_monotone = monotone and negligible,
+  }
 end
 
 --- The places of the shocks, point sources and jumps of the primitive.
 ---@return number[]
 local function all_jumps(self)
-  local places = util.join(solution.checked(self).jumps,
-    util.map(self.shocks, function(shock) return shock.x end))
+  local places = util.join(
+    solution.checked(self).jumps,
+    util.map(self.shocks, function(shock) return shock.x end)
+  )
   table.sort(places)
   return places
 end
@@ -152,14 +167,22 @@ function Solution:overshoot(component)
 end
 
 --- This mesh with the nodes moved so that each shock and known jump lies at alpha in its cell.
----@param alpha? number by default, the best for that cell's degree
+--- By default a known jump goes to the best alpha for its cell's degree, and a shock, which is fed
+--- from both sides and rings at any inner alpha, to a node.
+---@param alpha? number
 ---@return number[]
 function Solution:aligned_mesh(alpha)
   local field = solution.checked(self).field
   if alpha then return require("lugal.mesh").align(field:nodes(), all_jumps(self), alpha) end
-  return nodes_of.align(field:nodes(), util.map(all_jumps(self), function(x)
-    return { x = x, alpha = analysis.best_alpha(#field:series(field:locate(x), 1) - 1) }
-  end))
+  local is_shock = {}
+  for _, shock in ipairs(self.shocks) do
+    is_shock[shock.x] = true
+  end
+  local targets = util.map(all_jumps(self), function(x)
+    local degree = #field:series(field:locate(x), 1) - 1
+    return { x = x, alpha = is_shock[x] and 0 or analysis.best_alpha(degree) }
+  end)
+  return nodes_of.align(field:nodes(), targets)
 end
 
 --- The parabolas through the nodal values of each pair of cells; an odd last cell shares the two
@@ -174,7 +197,9 @@ function Solution:parabolas()
   for cell = 1, #nodes - 1 do
     local i = math.min(cell - (cell + 1) % 2, #nodes - 2)
     for c = 1, record.size do
-      local function slope(j) return (values[j + 1][c] - values[j][c]) / (nodes[j + 1] - nodes[j]) end
+      local function slope(j)
+        return (values[j + 1][c] - values[j][c]) / (nodes[j + 1] - nodes[j])
+      end
       local bend = (slope(i + 1) - slope(i)) / (nodes[i + 2] - nodes[i])
       local bubble = bend * (nodes[cell + 1] - nodes[cell]) ^ 2 / 6
       local left, right = values[cell][c], values[cell + 1][c]
@@ -183,8 +208,10 @@ function Solution:parabolas()
   end
   local stats = util.merge(self.stats)
   stats.error_estimate = nil
-  return solution.assemble(util.merge(record, { field = field }),
-    { parameters = util.merge(self.parameters), shocks = {}, stats = stats })
+  return solution.assemble(
+    util.merge(record, { field = field }),
+    { parameters = util.merge(self.parameters), shocks = {}, stats = stats }
+  )
 end
 
 --- The size of the first term that a series leaves out, and the factor by which its terms fall.
@@ -214,10 +241,14 @@ function Solution:cell_errors()
       local series = field:series(cell, c)
       local size, decay = tail(series)
       if #series == 1 then
-        size = math.max(math.abs(field:series(math.max(1, cell - 1), c)[1] - series[1]),
-          math.abs(field:series(math.min(cells, cell + 1), c)[1] - series[1])) / 2
+        size = math.max(
+          math.abs(field:series(math.max(1, cell - 1), c)[1] - series[1]),
+          math.abs(field:series(math.min(cells, cell + 1), c)[1] - series[1])
+        ) / 2
       end
-      if size > errors[cell] then errors[cell], decays[cell] = size, decay end
+      if size > errors[cell] then
+        errors[cell], decays[cell] = size, decay
+      end
     end
   end
   return errors, decays
@@ -228,9 +259,12 @@ end
 ---@return number[]
 function Solution:cell_differences(halved)
   local record, other = solution.checked(self), solution.record_of(halved)
-  check.expect(other and other.size == record.size
-    and other.field:cells() == 2 * record.field:cells(), "the argument of cell_differences",
-    "a solution on this mesh with every cell halved", halved)
+  check.expect(
+    other and other.size == record.size and other.field:cells() == 2 * record.field:cells(),
+    "the argument of cell_differences",
+    "a solution on this mesh with every cell halved",
+    halved
+  )
   local differences = {}
   for cell = 1, record.field:cells() do
     differences[cell] = record.field:halved_distance(other.field, cell)

@@ -12,7 +12,9 @@ local callback = {}
 ---@return table
 local function state_class(names)
   local index = {}
-  for i, name in ipairs(names) do index[name] = i end
+  for i, name in ipairs(names) do
+    index[name] = i
+  end
   local function position(key) return index[key] or check.unknown_name("component", key, names) end
   return {
     __index = function(u, key) return type(key) == "string" and rawget(u, position(key)) or nil end,
@@ -39,9 +41,13 @@ end
 local function adapter(f, signature)
   local names, groups, unknowns = signature.names, signature.groups, signature.unknowns or {}
   local p = signature.parameters and util.merge(signature.parameters)
-  if groups == 0 then return function(x) return f(x, p) end end
+  if groups == 0 then
+    return function(x) return f(x, p) end
+  end
   if not names and #unknowns == 0 then
-    if groups == 1 then return function(x, u) return f(x, u, p) end end
+    if groups == 1 then
+      return function(x, u) return f(x, u, p) end
+    end
     return function(x, u, second) return f(x, u, second, p) end
   end
   local m, class = names and #names or 1, names and state_class(names)
@@ -51,7 +57,9 @@ local function adapter(f, signature)
   end
   return function(x, ...)
     local values = { ... }
-    for j = 1, #unknowns do p[unknowns[j]] = values[groups * m + j] end
+    for j = 1, #unknowns do
+      p[unknowns[j]] = values[groups * m + j]
+    end
     if groups == 1 then return f(x, group(values, 1), p) end
     return f(x, group(values, 1), group(values, m + 1), p)
   end
@@ -87,7 +95,9 @@ end
 function callback.present(values, names)
   if not names then return values[1] end
   local state = {}
-  for i, name in ipairs(names) do state[i], state[name] = values[i], values[i] end
+  for i, name in ipairs(names) do
+    state[i], state[name] = values[i], values[i]
+  end
   return state
 end
 
@@ -105,7 +115,9 @@ function callback.read_state(value, what, names, each)
     check.fail("%s has %d components, but the system has %d", what, #value, #names)
   end
   local state, known = {}, {}
-  for i, name in ipairs(names) do known[i], known[name] = true, true end
+  for i, name in ipairs(names) do
+    known[i], known[name] = true, true
+  end
   for key in pairs(value) do
     if not known[key] then check.unknown_name("component in " .. what, key, names) end
   end
@@ -125,8 +137,12 @@ function callback.derivative(f)
   return function(x)
     local symbol = core.derive(f, x)
     if symbol then return symbol end
-    local compiled = core.func { call = of_variable, name = "a function given to lg.derivative",
-      states = 1, variables = 1 }
+    local compiled = core.func {
+      call = of_variable,
+      name = "a function given to lg.derivative",
+      states = 1,
+      variables = 1,
+    }
     compiled:audit(1)
     local rows = compiled:at(1, { x, check.number(x, "the argument of a derivative") })
     return rows and rows[2] or 0 / 0

@@ -6,9 +6,7 @@ local core = require "lugal.core"
 local check = {}
 
 ---@param format string
-function check.fail(format, ...)
-  error(core.script_place() .. format:format(...), 0)
-end
+function check.fail(format, ...) error(core.script_place() .. format:format(...), 0) end
 
 ---@param value any
 ---@return string
@@ -115,11 +113,14 @@ check.numbers = check.array(check.number)
 ---@return integer # edits, a swap of neighbours being one
 local function distance(a, b)
   local older, old = {}, {}
-  for j = 0, #b do old[j] = j end
+  for j = 0, #b do
+    old[j] = j
+  end
   for i = 1, #a do
     local row = { [0] = i }
     for j = 1, #b do
-      row[j] = math.min(old[j] + 1, row[j - 1] + 1, old[j - 1] + (a:byte(i) == b:byte(j) and 0 or 1))
+      row[j] =
+        math.min(old[j] + 1, row[j - 1] + 1, old[j - 1] + (a:byte(i) == b:byte(j) and 0 or 1))
       if i > 1 and j > 1 and a:byte(i) == b:byte(j - 1) and a:byte(i - 1) == b:byte(j) then
         row[j] = math.min(row[j], older[j - 2] + 1)
       end
@@ -133,7 +134,9 @@ end
 ---@return string[]
 function check.sorted_keys(map)
   local keys = {}
-  for key in pairs(map) do keys[#keys + 1] = key end
+  for key in pairs(map) do
+    keys[#keys + 1] = key
+  end
   table.sort(keys, function(a, b) return tostring(a) < tostring(b) end)
   return keys
 end
@@ -149,10 +152,13 @@ function check.unknown_name(kind, name, known)
   for _, candidate in ipairs(known) do
     local edits = distance(typed, candidate:lower())
     if #typed >= 3 and candidate:find(typed, 1, true) then edits = math.min(edits, 2) end
-    if edits < least then nearest, least = candidate, edits end
+    if edits < least then
+      nearest, least = candidate, edits
+    end
   end
   local hint = nearest and ("did you mean '%s'?"):format(nearest)
-    or #known == 0 and "there are none" or "the choices are " .. table.concat(known, ", ")
+    or #known == 0 and "there are none"
+    or "the choices are " .. table.concat(known, ", ")
   check.fail("unknown %s: '%s'; %s", kind, name, hint)
 end
 
@@ -197,8 +203,8 @@ end
 ---@param class string
 ---@return table
 function check.self(records, self, class)
-  return records[self] or check.fail("call a %s's methods with a colon, as in %s:method(...)",
-    class, class)
+  return records[self]
+    or check.fail("call a %s's methods with a colon, as in %s:method(...)", class, class)
 end
 
 return check

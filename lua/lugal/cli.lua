@@ -47,7 +47,10 @@ end
 ---@param path string? nil for standard input
 ---@return function
 local function compile_file(path)
-  return compile(require("lugal.text").read(path):gsub("^#", "--"), path and "@" .. path or "=stdin")
+  return compile(
+    require("lugal.text").read(path):gsub("^#", "--"),
+    path and "@" .. path or "=stdin"
+  )
 end
 
 --- Makes `require` look first in the script's folder, whose name may hold any character.
@@ -69,7 +72,9 @@ end
 ---@param script string?
 local function run(lines, script)
   search_beside(script and script:match("^(.*/)") or "./")
-  for _, line in ipairs(lines) do compile(line, "=(command line)")() end
+  for _, line in ipairs(lines) do
+    compile(line, "=(command line)")()
+  end
   if script then compile_file(script ~= "-" and script or nil)(table.unpack(arg)) end
 end
 

@@ -29,10 +29,19 @@ local Branch = { __name = "a branch" }
 Branch.__index = Branch
 
 function Branch:__tostring()
-  return ("%d solutions from %s = %.10g to %.10g (%s)%s"):format(#self, self.parameter, self[1].value,
-    self[#self].value, self.reason, table.concat(util.map(self.folds, function(fold)
-      return ("\n  fold at %s = %.12g"):format(self.parameter, fold.value)
-    end)))
+  return ("%d solutions from %s = %.10g to %.10g (%s)%s"):format(
+    #self,
+    self.parameter,
+    self[1].value,
+    self[#self].value,
+    self.reason,
+    table.concat(
+      util.map(
+        self.folds,
+        function(fold) return ("\n  fold at %s = %.12g"):format(self.parameter, fold.value) end
+      )
+    )
+  )
 end
 
 --- Writes the parameter and a measure of each solution as CSV.
@@ -42,8 +51,13 @@ function Branch:save(path, measure)
   files.extension(path, { "csv" })
   local lines = { csv.line { self.parameter, measure and "measure" or "magnitude" } }
   for i, point in ipairs(self) do
-    lines[i + 1] = csv.line { point.value, check.number(
-      check.func(measure or point.solution.magnitude, "the measure")(point.solution), "the measure") }
+    lines[i + 1] = csv.line {
+      point.value,
+      check.number(
+        check.func(measure or point.solution.magnitude, "the measure")(point.solution),
+        "the measure"
+      ),
+    }
   end
   core.write_file(path, table.concat(lines))
 end
@@ -72,15 +86,19 @@ local function stretched(field, record, places)
   local nodes = field:nodes()
   local anchors = { nodes[1], [#nodes] = nodes[#nodes] }
   for i, shock in ipairs(record.tracked) do
-    if places[i] <= (places[i - 1] or nodes[1]) + 1e-9 * (nodes[#nodes] - nodes[1])
-      or places[i] >= nodes[#nodes] - 1e-9 * (nodes[#nodes] - nodes[1]) then
+    if
+      places[i] <= (places[i - 1] or nodes[1]) + 1e-9 * (nodes[#nodes] - nodes[1])
+      or places[i] >= nodes[#nodes] - 1e-9 * (nodes[#nodes] - nodes[1])
+    then
       return field
     end
     anchors[shock.node] = places[i]
   end
   local result = core.field(nodes_of.stretch(nodes, anchors), field:degrees(), record.size)
   for cell = 1, #nodes - 1 do
-    for c = 1, record.size do result:series(cell, c, field:series(cell, c)) end
+    for c = 1, record.size do
+      result:series(cell, c, field:series(cell, c))
+    end
   end
   return result
 end
@@ -98,7 +116,9 @@ local function dot(a, b, size)
   for cell = 1, a:cells() do
     for c = 1, size do
       local other, width = b:series(cell, c), a:node(cell + 1) - a:node(cell)
-      for k, value in ipairs(a:series(cell, c)) do sum = sum + width * value * other[k] / (2 * k - 1) end
+      for k, value in ipairs(a:series(cell, c)) do
+        sum = sum + width * value * other[k] / (2 * k - 1)
+      end
     end
   end
   return sum
@@ -114,12 +134,20 @@ function Path:secant(a, b, base)
   end
   local change, value = field(a):scale(-1):add(field(b)), b.value - a.value
   local square = dot(change, change, onto.size) * self:metric() + (value / self.range) ^ 2
-  local from, to = places_of(solution.record_of(a.solution)), places_of(solution.record_of(b.solution))
+  local from, to =
+    places_of(solution.record_of(a.solution)), places_of(solution.record_of(b.solution))
   local moves = util.map(#from == #to and to or {}, function(x, i) return x - from[i] end)
-  for _, move in ipairs(moves) do square = square + (move / self.length) ^ 2 end
+  for _, move in ipairs(moves) do
+    square = square + (move / self.length) ^ 2
+  end
   local length = math.sqrt(square)
-  return { field = change:scale(1 / length), value = value / length, base = onto,
-    moves = util.map(moves, function(move) return move / length end) }, length
+  return {
+    field = change:scale(1 / length),
+    value = value / length,
+    base = onto,
+    moves = util.map(moves, function(move) return move / length end),
+  },
+    length
 end
 
 ---@return number
@@ -136,22 +164,36 @@ function Path:correct(point, tangent, distance, fixed)
   local direction = stretched(carried(tangent.field, tangent.base, record), record, ahead)
   local predicted = direction:copy():scale(distance):add(base)
   local guess = solution.assemble(util.merge(record, { field = predicted }), {})
-  local parameters = util.merge(self.options.parameters or {},
-    { [self.name] = definition.unknown(point.value + distance * tangent.value) })
+  local parameters = util.merge(
+    self.options.parameters or {},
+    { [self.name] = definition.unknown(point.value + distance * tangent.value) }
+  )
   local weight = tangent.value / self.range ^ 2
   local arc = { kind = "linear", direction = direction:scale(self:metric()) }
   arc.equals = dot(direction, base, record.size) + weight * point.value + distance
-  arc.weights = util.map(definition.unknowns(util.merge(self.read.parameters, parameters),
-    #self.read.constraints + 1), function(name) return name == self.name and weight or 0 end)
+  arc.weights = util.map(
+    definition.unknowns(util.merge(self.read.parameters, parameters), #self.read.constraints + 1),
+    function(name) return name == self.name and weight or 0 end
+  )
   for i, x in ipairs(places) do
     table.insert(arc.weights, (tangent.moves[i] or 0) / self.length ^ 2)
     arc.equals = arc.equals + arc.weights[#arc.weights] * x
   end
-  local options = util.merge(self.options, { arc = arc, guess = guess, parameters = parameters,
-    method = "newton", mesh = predicted:nodes(), degree = point.solution.degrees })
+  local options = util.merge(
+    self.options,
+    {
+      arc = arc,
+      guess = guess,
+      parameters = parameters,
+      method = "newton",
+      mesh = predicted:nodes(),
+      degree = point.solution.degrees,
+    }
+  )
   options.cells = nil
   if fixed and options.tolerance then
-    options.shocks, options.tolerance = options.shocks or self.read.kind.options.shocks and "track", nil
+    options.shocks, options.tolerance =
+      options.shocks or self.read.kind.options.shocks and "track", nil
   elseif options.tolerance and point.solution.stats.unknowns > 3 * self.unknowns then
     options.mesh, options.degree = nil, nil -- layers move, and the mesh only grows
   end
@@ -208,7 +250,13 @@ function Path:advance(branch, step, shortest)
   local leap, failures = (tangent.value > 0 and 0.01 or -0.01) * self.range, 0
   local turned = #last.solution.shocks ~= #branch[#branch - 1].solution.shocks
   while step >= shortest do
-    if turned or (self.read.kind.options.shocks and (failures == 2 and math.abs(tangent.value) > 0.05 * self.range or step < 30 * shortest)) then
+    if
+      turned
+      or (
+        self.read.kind.options.shocks
+        and (failures == 2 and math.abs(tangent.value) > 0.05 * self.range or step < 30 * shortest)
+      )
+    then
       local point = self:at(last.value + leap, last)
       if point then return point, math.max(step, 0.01) end
       turned, failures = false, 3
@@ -225,9 +273,20 @@ end
 ---@param given table
 ---@return lugal.Branch
 function continuation.follow(read, given)
-  local options = problem.read_options(read, given, "continuation", { parameter = check.string,
-    from = check.number, to = check.number, step = check.positive, max_step = check.positive,
-    max_steps = check.integer(1, 1000000), stop = check.func })
+  local options = problem.read_options(
+    read,
+    given,
+    "continuation",
+    {
+      parameter = check.string,
+      from = check.number,
+      to = check.number,
+      step = check.positive,
+      max_step = check.positive,
+      max_steps = check.integer(1, 1000000),
+      stop = check.func,
+    }
+  )
   local name = options.parameter or check.fail("continuation needs 'parameter'")
   local declared = util.merge(read.parameters, options.parameters or {})[name]
     or check.unknown_name("parameter", name, check.sorted_keys(read.parameters))
@@ -235,15 +294,34 @@ function continuation.follow(read, given)
     check.fail("continuation needs a known parameter, but '%s' is lg.unknown", name)
   end
   local from, to = options.from or declared, options.to or check.fail("continuation needs 'to'")
-  if from == to then check.fail("continuation needs 'to' to differ from 'from', which is %g", from) end
+  if from == to then
+    check.fail("continuation needs 'to' to differ from 'from', which is %g", from)
+  end
   if not (options.mesh or options.cells) then options.tolerance = options.tolerance or 1e-8 end
-  local path = setmetatable({ read = read, options = options, name = name,
-    range = math.abs(to - from), length = read.domain[2] - read.domain[1] }, Path)
+  local path = setmetatable(
+    {
+      read = read,
+      options = options,
+      name = name,
+      range = math.abs(to - from),
+      length = read.domain[2] - read.domain[1],
+    },
+    Path
+  )
   local step = math.min(1, (options.step or path.range / 50) / path.range)
-  local longest, shortest = math.max(step, (options.max_step or 0.1 * path.range) / path.range), SHORTEST * step
+  local longest, shortest =
+    math.max(step, (options.max_step or 0.1 * path.range) / path.range), SHORTEST * step
   if options.max_step then longest = options.max_step / path.range end
-  local branch = setmetatable({ parameter = name, folds = {}, complete = false,
-    reason = "'max_steps' was reached", (problem.insist(path:at(from))) }, Branch)
+  local branch = setmetatable(
+    {
+      parameter = name,
+      folds = {},
+      complete = false,
+      reason = "'max_steps' was reached",
+      (problem.insist(path:at(from))),
+    },
+    Branch
+  )
   path.size = branch[1].solution:magnitude()
   step = math.min(step, longest)
   for _ = 1, options.max_steps or 200 do
@@ -252,12 +330,19 @@ function continuation.follow(read, given)
     if #branch > 1 then
       point, step = path:advance(branch, math.min(step, longest), shortest)
     else
-      point = path:at(from + (to - from) * step / 4, last) or path:at(from + (to - from) * shortest, last)
+      point = path:at(from + (to - from) * step / 4, last)
+        or path:at(from + (to - from) * shortest, last)
     end
-    local beyond = point and ((point.value - to) * (to - from) >= 0 and to
-      or (point.value - from) * (to - from) <= 0 and from)
+    local beyond = point
+      and (
+        (point.value - to) * (to - from) >= 0 and to
+        or (point.value - from) * (to - from) <= 0 and from
+      )
     if beyond then
-      point = path:at(beyond, math.abs(point.value - beyond) < math.abs(last.value - beyond) and point or last)
+      point = path:at(
+        beyond,
+        math.abs(point.value - beyond) < math.abs(last.value - beyond) and point or last
+      )
     end
     if not point then
       branch.reason = "no further solution was found"
@@ -265,18 +350,27 @@ function continuation.follow(read, given)
     end
     branch[#branch + 1] = point
     path.size = math.max(path.size, point.solution:magnitude(), 1e-100)
-    if #branch > 2 and (point.value - last.value) * (last.value - branch[#branch - 2].value) < 0 then
+    if
+      #branch > 2 and (point.value - last.value) * (last.value - branch[#branch - 2].value) < 0
+    then
       table.insert(branch.folds, path:fold(branch[#branch - 2], last, point))
     end
     if beyond or (options.stop and options.stop(point.solution)) then
       branch.complete = true
-      branch.reason = beyond == to and "it reached 'to'" or beyond and "it came back to 'from'" or "'stop' ended it"
+      branch.reason = beyond == to and "it reached 'to'"
+        or beyond and "it came back to 'from'"
+        or "'stop' ended it"
       break
     end
   end
   if not branch.complete then
-    util.warn("%scontinuation ended at %s = %.10g: %s", core.script_place(), name,
-      branch[#branch].value, branch.reason)
+    util.warn(
+      "%scontinuation ended at %s = %.10g: %s",
+      core.script_place(),
+      name,
+      branch[#branch].value,
+      branch.reason
+    )
   end
   return branch
 end

@@ -24,7 +24,9 @@ end
 ---@return string
 function csv.line(values)
   local cells = {}
-  for i, value in ipairs(values) do cells[i] = cell(value) end
+  for i, value in ipairs(values) do
+    cells[i] = cell(value)
+  end
   return table.concat(cells, ",") .. "\n"
 end
 

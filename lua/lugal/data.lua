@@ -17,12 +17,16 @@ local function split(line, separator)
   local cells, position = {}, 1
   while position <= #line do
     local cell, after = line:match('^ *"([^"]*)" *()', position)
-    if not cell then cell, after = line:match("^([^" .. separator .. "]*)()", position) end
+    if not cell then
+      cell, after = line:match("^([^" .. separator .. "]*)()", position)
+    end
     cell = cell:match("^%s*(.*%S)") or ""
     if cell ~= "" or (#cells > 0 and separator ~= "%s") then cells[#cells + 1] = cell end
     position = after + 1
   end
-  while cells[#cells] == "" do cells[#cells] = nil end
+  while cells[#cells] == "" do
+    cells[#cells] = nil
+  end
   return cells
 end
 
@@ -41,7 +45,9 @@ local function find_separator(lines)
   for i = #lines, 1, -1 do
     local bare = lines[i].text:gsub('"[^"]*"', "0")
     if bare:find("^[%s,;]*[-+.%d\u{2212}]") then
-      if bare:find("^%s*[-+]?%d+,%d+ +[-+]?%d") or bare:find("^%s*[-+]?%d+ +[-+]?%d+,%d") then break end
+      if bare:find("^%s*[-+]?%d+,%d+ +[-+]?%d") or bare:find("^%s*[-+]?%d+ +[-+]?%d+,%d") then
+        break
+      end
       return bare:match(";") or bare:match("%S\t") and "\t" or bare:match(",") or "%s"
     end
   end
@@ -51,8 +57,13 @@ end
 --- With both marks in one file, one of them groups thousands, and there is no telling which.
 local function insist_on_one_mark(path, marks)
   if marks[","] and marks["."] then
-    check.fail("%s has decimal commas (line %d) and decimal points (line %d); save it with one mark, "
-      .. "and without thousands separators", path, marks[","], marks["."])
+    check.fail(
+      "%s has decimal commas (line %d) and decimal points (line %d); save it with one mark, "
+        .. "and without thousands separators",
+      path,
+      marks[","],
+      marks["."]
+    )
   end
 end
 
@@ -76,14 +87,23 @@ function data.read(path)
     if not is_title then
       local expected = columns and #columns or width
       if #cells ~= expected then
-        check.fail("%s, line %d: there are %d cells, but the rows %s have %d", path, line.number,
-          #cells, columns and "above" or "below", expected)
+        check.fail(
+          "%s, line %d: there are %d cells, but the rows %s have %d",
+          path,
+          line.number,
+          #cells,
+          columns and "above" or "below",
+          expected
+        )
       end
       columns = columns or {}
       for c, cell in ipairs(cells) do
         columns[c] = columns[c] or {}
-        table.insert(columns[c], number(cell) or check.fail("%s, line %d: '%s' is not a number", path,
-          line.number, cell:sub(1, 40)))
+        table.insert(
+          columns[c],
+          number(cell)
+            or check.fail("%s, line %d: '%s' is not a number", path, line.number, cell:sub(1, 40))
+        )
         marks[cell:match("[,.]") or ""] = line.number
       end
       insist_on_one_mark(path, marks)

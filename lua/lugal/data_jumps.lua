@@ -6,7 +6,9 @@ local util = require "lugal.util"
 local data_jumps = {}
 
 local VARIABLES = {} -- any ordinary state will do
-for i = 1, 2 * core.max_components + core.max_parameters do VARIABLES[i] = 0.3 + 0.07 * (i % 2) end
+for i = 1, 2 * core.max_components + core.max_parameters do
+  VARIABLES[i] = 0.3 + 0.07 * (i % 2)
+end
 
 ---@return number
 local function change(f, from, to)
@@ -42,7 +44,11 @@ function data_jumps.find(f, a, b)
     local from, to = x - 2 * spacing, x + 2 * spacing
     for _ = 1, 56 do
       local middle = (from + to) / 2
-      if change(f, from, middle) > change(f, middle, to) then to = middle else from = middle end
+      if change(f, from, middle) > change(f, middle, to) then
+        to = middle
+      else
+        from = middle
+      end
     end
     return data_jumps.is_jump(f, to, a, b) and to or nil
   end)

@@ -67,9 +67,12 @@ end
 ---@type lugal.Checker
 local function constraint(value, what)
   check.table(value, what)
-  local read = check.options(value, what,
+  local read = check.options(
+    value,
+    what,
     { integral = check.func, at = check.number, value = check.func, equals = check.number },
-    { "equals" })
+    { "equals" }
+  )
   if read.integral and not read.at and not read.value then
     return { kind = "integral", call = read.integral, equals = read.equals }
   elseif read.at and read.value and not read.integral then
@@ -98,7 +101,9 @@ local common = {
 ---@return table
 function definition.read(given, owner, fields, required)
   fields = util.merge(common, fields)
-  for name, checker in pairs(fields) do fields[name] = checker or nil end
+  for name, checker in pairs(fields) do
+    fields[name] = checker or nil
+  end
   local read = check.options(given, owner, fields, required)
   read.parameters = read.parameters or {}
   read.constraints = read.constraints or {}
@@ -139,14 +144,21 @@ end
 ---@param constraint_count integer
 ---@return string[]
 function definition.unknowns(parameters, constraint_count)
-  local names = util.map(check.sorted_keys(parameters), function(name)
-    return definition.is_unknown(parameters[name]) and name or nil
-  end)
+  local names = util.map(
+    check.sorted_keys(parameters),
+    function(name) return definition.is_unknown(parameters[name]) and name or nil end
+  )
   if #names ~= constraint_count then
-    check.fail("there must be one constraint for each lg.unknown, but there %s %d unknown%s%s and "
-      .. "%d constraint%s", #names == 1 and "is" or "are", #names, #names == 1 and "" or "s",
-      #names > 0 and " (" .. table.concat(names, ", ") .. ")" or "", constraint_count,
-      constraint_count == 1 and "" or "s")
+    check.fail(
+      "there must be one constraint for each lg.unknown, but there %s %d unknown%s%s and "
+        .. "%d constraint%s",
+      #names == 1 and "is" or "are",
+      #names,
+      #names == 1 and "" or "s",
+      #names > 0 and " (" .. table.concat(names, ", ") .. ")" or "",
+      constraint_count,
+      constraint_count == 1 and "" or "s"
+    )
   end
   if #names > core.max_parameters then
     check.fail("a problem has at most %d unknown parameters, not %d", core.max_parameters, #names)

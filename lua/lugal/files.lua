@@ -13,7 +13,8 @@ local files = {}
 ---@param points integer?
 ---@return string
 local function as_csv(s, record, points)
-  local lines, nodes = { csv.line(util.join({ "x" }, record.names or { "u" })) }, record.field:nodes()
+  local lines, nodes =
+    { csv.line(util.join({ "x" }, record.names or { "u" })) }, record.field:nodes()
   for cell, degree in ipairs(s.degrees) do
     local gaps = (points or math.max(2, 2 * degree + 1)) - 1
     for i = 0, gaps do

@@ -27,15 +27,25 @@ local Job = {}
 Job.__index = Job
 
 local DATA = { "flux", "source", "primitive", "p", "q", "f" } -- the functions that vary along x
-local METHOD_NAMES = { newton = "Newton", pseudo_time = "pseudo-time",
-  regularised = "regularised Newton" }
+local METHOD_NAMES =
+  { newton = "Newton", pseudo_time = "pseudo-time", regularised = "regularised Newton" }
 
 ---@param problem table
 ---@param options table
 ---@return lugal.Job
 function Job.new(problem, options)
-  local self = setmetatable({ problem = problem, options = options, functions = {}, values = {},
-    steps = 0, tried = {}, started = core.seconds() }, Job)
+  local self = setmetatable(
+    {
+      problem = problem,
+      options = options,
+      functions = {},
+      values = {},
+      steps = 0,
+      tried = {},
+      started = core.seconds(),
+    },
+    Job
+  )
   for name in pairs(options.parameters or {}) do
     if not problem.parameters[name] then
       check.unknown_name("parameter", name, check.sorted_keys(problem.parameters))
@@ -47,10 +57,21 @@ function Job.new(problem, options)
     self.values[name] = definition.is_unknown(value) and value.guess or value
   end
   self.native = { components = problem.size }
-  self.native.constraints = util.map(problem.constraints, function(entry, i)
-    return util.merge(entry, { func = self:compile("constraint " .. i, entry.call,
-      util.merge(problem.kind.signature, { scalar = true })) })
-  end)
+  self.native.constraints = util.map(
+    problem.constraints,
+    function(entry, i)
+      return util.merge(
+        entry,
+        {
+          func = self:compile(
+            "constraint " .. i,
+            entry.call,
+            util.merge(problem.kind.signature, { scalar = true })
+          ),
+        }
+      )
+    end
+  )
   table.insert(self.native.constraints, options.arc)
   problem.kind.prepare(self)
   return self
@@ -62,13 +83,25 @@ end
 ---@return userdata?
 function Job:compile(name, f, signature)
   if not f then return nil end
-  local compiled = callback.compile(name, f, util.merge(signature,
-    { names = self.problem.components, parameters = self.values, unknowns = self.unknowns, forgiving = true }))
+  local compiled = callback.compile(
+    name,
+    f,
+    util.merge(
+      signature,
+      {
+        names = self.problem.components,
+        parameters = self.values,
+        unknowns = self.unknowns,
+        forgiving = true,
+      }
+    )
+  )
   table.insert(self.functions, compiled)
   return compiled
 end
 
---- The declared breakpoints, those that tracing or sampling reveals, and `more`: in order, inside the domain.
+--- The declared breakpoints, those that tracing or sampling reveals, and `more`: in order, inside
+--- the domain.
 ---@param more number[]
 ---@return number[]
 function Job:find_breakpoints(more)
@@ -84,9 +117,13 @@ function Job:find_breakpoints(more)
   end
   add(more)
   add(self.problem.breakpoints)
-  for _, f in ipairs(self.functions) do add(f:switches(a, b)) end
+  for _, f in ipairs(self.functions) do
+    add(f:switches(a, b))
+  end
   for _, name in ipairs(DATA) do
-    if self.native[name] and not self.native[name]:traced() then add(data_jumps.find(self.native[name], a, b)) end
+    if self.native[name] and not self.native[name]:traced() then
+      add(data_jumps.find(self.native[name], a, b))
+    end
   end
   return table.move(places, 2, #places - 1, 1, {})
 end
@@ -102,14 +139,19 @@ function Job:resolving_nodes(space, variables)
   local known = util.join({ a - (b - a) }, self.native.breakpoints, { b + (b - a) })
   for _, name in ipairs(DATA) do
     local places, spacing = {}, 0
-    if self.native[name] then places, spacing = self.native[name]:features(a, b, variables) end
+    if self.native[name] then
+      places, spacing = self.native[name]:features(a, b, variables)
+    end
     for _, x in ipairs(places) do
       if math.abs(known[nodes_of.nearest(known, x)] - x) > 5 * spacing then
-        nodes = nodes_of.insert(nodes, util.map({ -64, -16, -4, -1, 1, 4, 16, 64 }, function(steps)
-          local node = x + steps * spacing
-          local room = math.abs(nodes[nodes_of.nearest(nodes, node)] - node)
-          return node > a and node < b and room > math.abs(steps) * spacing / 4 and node or nil
-        end))
+        nodes = nodes_of.insert(
+          nodes,
+          util.map({ -64, -16, -4, -1, 1, 4, 16, 64 }, function(steps)
+            local node = x + steps * spacing
+            local room = math.abs(nodes[nodes_of.nearest(nodes, node)] - node)
+            return node > a and node < b and room > math.abs(steps) * spacing / 4 and node or nil
+          end)
+        )
       end
     end
   end
@@ -145,10 +187,19 @@ function Job.point(x, ...) return util.join({ x }, ...) end
 ---@param settings table
 ---@return lugal.Iterate
 function Job:call_core(iterate, settings)
-  local field, parameters, report = self.problem.kind.solver(self.native, iterate.field,
-    iterate.parameters, util.merge(settings, { shocks = iterate.shocks }))
-  return { field = field, parameters = parameters, shocks = iterate.shocks, report = report,
-    settings = settings }
+  local field, parameters, report = self.problem.kind.solver(
+    self.native,
+    iterate.field,
+    iterate.parameters,
+    util.merge(settings, { shocks = iterate.shocks })
+  )
+  return {
+    field = field,
+    parameters = parameters,
+    shocks = iterate.shocks,
+    report = report,
+    settings = settings,
+  }
 end
 
 --- The first error that a user's function made since this was last asked.
@@ -167,11 +218,20 @@ function Job:run(iterate, settings)
   local report = result.report
   if not report.converged then self.complaint = self.complaint or self:complaints() end
   local cells, _, degree = result.field:size()
-  local what = ("%s on %d cells of degree %d%s"):format(METHOD_NAMES[settings.method], cells, degree,
-    iterate.shocks and #iterate.shocks > 0 and ", tracking" or "")
+  local what = ("%s on %d cells of degree %d%s"):format(
+    METHOD_NAMES[settings.method],
+    cells,
+    degree,
+    iterate.shocks and #iterate.shocks > 0 and ", tracking" or ""
+  )
   self.steps = self.steps + report.steps
-  util.log("%s: %d steps, residual %.1e%s", what, report.steps, report.residual,
-    report.reason and "; " .. report.reason or "")
+  util.log(
+    "%s: %d steps, residual %.1e%s",
+    what,
+    report.steps,
+    report.residual,
+    report.reason and "; " .. report.reason or ""
+  )
   self.ever_defined = self.ever_defined or report.defined
   if report.converged and not (report.singular and (#self.unknowns > 0 or self.needs_unique)) then
     return result
@@ -217,7 +277,9 @@ end
 function Job:audit(iterate)
   local _, size = iterate.field:size()
   local traced = util.map(self.functions, function(f) return f:traced() and f or nil end)
-  for _, f in ipairs(traced) do f:audit(size < 10000 and 1 or size // 5000 | 1) end
+  for _, f in ipairs(traced) do
+    f:audit(size < 10000 and 1 or size // 5000 | 1)
+  end
   self:call_core(iterate, util.merge(iterate.settings, { max_steps = 0 }))
   local agreed = true
   for _, f in ipairs(traced) do
@@ -241,7 +303,9 @@ end
 ---@return userdata
 function Job:line(left, right)
   local field = core.field(self.problem.domain, 1, #left)
-  for c = 1, #left do field:series(1, c, { (left[c] + right[c]) / 2, (right[c] - left[c]) / 2 }) end
+  for c = 1, #left do
+    field:series(1, c, { (left[c] + right[c]) / 2, (right[c] - left[c]) / 2 })
+  end
   return field
 end
 
@@ -251,7 +315,8 @@ function Job:worst_place()
   local beyond = worst - field:cells()
   if beyond > #self.unknowns then
     return ("at the shock near x = %.6g"):format(
-      field:node(self.last.shocks[beyond - #self.unknowns].node))
+      field:node(self.last.shocks[beyond - #self.unknowns].node)
+    )
   end
   if beyond > 0 then return "in constraint " .. beyond end
   return ("near x = %.6g"):format((field:node(worst) + field:node(worst + 1)) / 2)
@@ -270,7 +335,9 @@ function Job:explain()
   end
   if self.last and not self.last.report.converged and self.last.report.defined then
     lines[#lines + 1] = ("  the last residual is largest (%.1e) %s"):format(
-      self.last.report.residual, self:worst_place())
+      self.last.report.residual,
+      self:worst_place()
+    )
   end
   lines[#lines + 1] = self.hint and "  " .. self.hint
   return table.concat(lines, "\n")

@@ -19,7 +19,9 @@ local function spaced(owner, a, b, cells, map)
   check.number(b, "the right end in " .. owner)
   cells = cell_count(cells, "the number of cells in " .. owner)
   local nodes = { a + 0.0 }
-  for i = 1, cells - 1 do nodes[i + 1] = a + (b - a) * map(i / cells) end
+  for i = 1, cells - 1 do
+    nodes[i + 1] = a + (b - a) * map(i / cells)
+  end
   nodes[cells + 1] = b + 0.0
   return nodes_of.check(nodes, "the mesh of " .. owner)
 end
@@ -40,9 +42,15 @@ end
 ---@return number[]
 function mesh.graded(a, b, cells, ratio)
   local rate = math.log(check.positive(ratio, "the ratio in mesh.graded"))
-  return spaced("mesh.graded", a, b, cells, function(t)
-    return rate == 0 and t or math.expm1(rate * cells * t) / math.expm1(rate * cells)
-  end)
+  return spaced(
+    "mesh.graded",
+    a,
+    b,
+    cells,
+    function(t)
+      return rate == 0 and t or math.expm1(rate * cells * t) / math.expm1(rate * cells)
+    end
+  )
 end
 
 --- Equal steps of t in [0, 1] through an increasing map, whose range is fitted to [a, b].
@@ -68,7 +76,9 @@ end
 local function read_marks(nodes, marked, owner)
   local marks, what = {}, "the marked cells in " .. owner
   if marked == nil or type(marked) == "function" then
-    for i = 1, #nodes - 1 do marks[i] = not marked or marked(nodes[i], nodes[i + 1]) end
+    for i = 1, #nodes - 1 do
+      marks[i] = not marked or marked(nodes[i], nodes[i + 1])
+    end
     return marks
   end
   local cell = check.integer(1, #nodes - 1)
@@ -139,8 +149,12 @@ end
 ---@return number[]
 function mesh.align(nodes, jumps, alpha)
   nodes = nodes_of.check(nodes, "the mesh in mesh.align")
-  check.expect(check.is_finite(alpha) and alpha >= 0 and alpha <= 1, "alpha in mesh.align",
-    "a number from 0 to 1", alpha)
+  check.expect(
+    check.is_finite(alpha) and alpha >= 0 and alpha <= 1,
+    "alpha in mesh.align",
+    "a number from 0 to 1",
+    alpha
+  )
   local targets = {}
   for i, x in ipairs(nodes_of.inside(nodes, jumps, "the jumps in mesh.align")) do
     targets[i] = { x = x, alpha = alpha }

@@ -11,8 +11,13 @@ function nodes_of.check(value, what)
   if #nodes < 2 then check.fail("%s needs at least two nodes, but has %d", what, #nodes) end
   for i = 2, #nodes do
     if nodes[i] <= nodes[i - 1] then
-      check.fail("the nodes of %s must increase, but node %d (%.15g) follows %.15g", what, i,
-        nodes[i], nodes[i - 1])
+      check.fail(
+        "the nodes of %s must increase, but node %d (%.15g) follows %.15g",
+        what,
+        i,
+        nodes[i],
+        nodes[i - 1]
+      )
     end
   end
   return nodes
@@ -26,8 +31,12 @@ end
 function nodes_of.inside(nodes, places, what)
   local sorted = check.array(function(place, name)
     local x = check.number(type(place) == "table" and place.x or place, name)
-    return check.expect(x >= nodes[1] and x <= nodes[#nodes], name,
-      ("within [%g, %g]"):format(nodes[1], nodes[#nodes]), x)
+    return check.expect(
+      x >= nodes[1] and x <= nodes[#nodes],
+      name,
+      ("within [%g, %g]"):format(nodes[1], nodes[#nodes]),
+      x
+    )
   end)(type(places) == "number" and { places } or places, what)
   table.sort(sorted)
   return sorted
@@ -41,7 +50,11 @@ function nodes_of.locate(nodes, x)
   local low, high = 1, #nodes - 1
   while low < high do
     local middle = (low + high + 1) // 2
-    if nodes[middle] <= x then low = middle else high = middle - 1 end
+    if nodes[middle] <= x then
+      low = middle
+    else
+      high = middle - 1
+    end
   end
   return low
 end
@@ -113,10 +126,19 @@ function nodes_of.align(nodes, jumps)
     local limit = jumps[i + 1] and (x + jumps[i + 1].x) / 2 or nodes[#nodes]
     if x > settled and x < limit then
       local first, last = cell, cell + 1 -- the outer nodes, which stay
-      while first > cell - 3 and nodes[first] > settled do first = first - 1 end
-      while last < cell + 4 and last < #nodes and nodes[last] < limit do last = last + 1 end
-      local left, right = cell_round(x, jump.alpha, nodes[cell + 1] - nodes[cell], nodes[first],
-        math.min(limit, nodes[last]))
+      while first > cell - 3 and nodes[first] > settled do
+        first = first - 1
+      end
+      while last < cell + 4 and last < #nodes and nodes[last] < limit do
+        last = last + 1
+      end
+      local left, right = cell_round(
+        x,
+        jump.alpha,
+        nodes[cell + 1] - nodes[cell],
+        nodes[first],
+        math.min(limit, nodes[last])
+      )
       local anchors = { [cell] = left, [cell + 1] = right }
       anchors[first], anchors[last] = nodes[first], nodes[last]
       nodes = nodes_of.insert(nodes_of.stretch(nodes, anchors), { left, right })

@@ -68,14 +68,29 @@ local common_options = {
 ---@param extra? table<string, lugal.Checker>
 ---@return table
 function problem.read_options(read, given, owner, extra)
-  local options = check.options(given == nil and {} or given, owner, util.merge(common_options,
-    { degree = degree_checker(read.kind.lowest_degree) }, read.kind.options, extra or {}))
+  local options = check.options(
+    given == nil and {} or given,
+    owner,
+    util.merge(
+      common_options,
+      { degree = degree_checker(read.kind.lowest_degree) },
+      read.kind.options,
+      extra or {}
+    )
+  )
   local nodes, a, b = options.mesh, read.domain[1], read.domain[2]
-  if nodes and options.cells then check.fail("give %s either 'cells' or 'mesh', not both", owner) end
+  if nodes and options.cells then
+    check.fail("give %s either 'cells' or 'mesh', not both", owner)
+  end
   if nodes then
     if math.abs(nodes[1] - a) + math.abs(nodes[#nodes] - b) > 1e-12 * (b - a) then
-      check.fail("the mesh spans [%.15g, %.15g], but the domain is [%.15g, %.15g]", nodes[1],
-        nodes[#nodes], a, b)
+      check.fail(
+        "the mesh spans [%.15g, %.15g], but the domain is [%.15g, %.15g]",
+        nodes[1],
+        nodes[#nodes],
+        a,
+        b
+      )
     end
     nodes[1], nodes[#nodes] = a, b
   end
@@ -90,13 +105,19 @@ function problem.space(read, options)
   local cells = options.mesh and #options.mesh - 1 or options.cells or ADAPTIVE_CELLS
   local degree = options.degree or options.tolerance and ADAPTIVE_DEGREE or DEFAULT_DEGREE
   local function field(degrees)
-    return core.field(options.mesh or read.domain, degrees, read.size,
-      not options.mesh and cells or nil)
+    return core.field(
+      options.mesh or read.domain,
+      degrees,
+      read.size,
+      not options.mesh and cells or nil
+    )
   end
   if type(degree) == "function" then
     local nodes, of_middle = field(0):nodes(), degree
     degree = {}
-    for i = 1, cells do degree[i] = of_middle((nodes[i] + nodes[i + 1]) / 2) end
+    for i = 1, cells do
+      degree[i] = of_middle((nodes[i] + nodes[i + 1]) / 2)
+    end
   elseif type(degree) == "table" and #degree ~= cells then
     check.fail("'degree' has %d entries, but the mesh has %d cells", #degree, cells)
   end
@@ -121,12 +142,18 @@ function problem.read_guess(job, space, given)
     end
     guess.field, guess.shocks = earlier.field, earlier.tracked
   elseif type(given) == "function" then
-    guess.field = (job.options.tolerance and core.field(read.domain, 3, read.size, 128)
-      or space:copy()):project(callback.compile("the guess", given,
-        { groups = 0, names = read.components, plain = true }))
+    guess.field = (
+      job.options.tolerance and core.field(read.domain, 3, read.size, 128) or space:copy()
+    ):project(
+      callback.compile("the guess", given, { groups = 0, names = read.components, plain = true })
+    )
   else
-    check.expect(type(given) == "number" or read.components, "'guess'",
-      "a number, a function of x or a solution", given)
+    check.expect(
+      type(given) == "number" or read.components,
+      "'guess'",
+      "a number, a function of x or a solution",
+      given
+    )
     local state = callback.read_state(given, "'guess'", read.components)
     guess.field = job:line(state, state)
   end
@@ -147,8 +174,10 @@ function problem.adapt(job, iterate, solve_again, tolerance)
     return s
   end
   local s, outcome = require("lugal.adapt").to_tolerance(published(iterate), function(options)
-    local found = solve_again(util.merge(iterates[options.guess], { trusted = true }),
-      core.field(options.mesh, options.degree, job.problem.size))
+    local found = solve_again(
+      util.merge(iterates[options.guess], { trusted = true }),
+      core.field(options.mesh, options.degree, job.problem.size)
+    )
     return found and published(found)
   end, tolerance or job.options.tolerance, job.options.max_unknowns)
   if s then
@@ -156,8 +185,13 @@ function problem.adapt(job, iterate, solve_again, tolerance)
     return s
   end
   job.best_estimate, job.bad_input = math.min(job.best_estimate or math.huge, outcome.estimate), nil
-  job:refuse(iterate, "the tolerance %g was not met: %s. The best error estimate was %.1e",
-    job.options.tolerance, outcome.reason, job.best_estimate)
+  job:refuse(
+    iterate,
+    "the tolerance %g was not met: %s. The best error estimate was %.1e",
+    job.options.tolerance,
+    outcome.reason,
+    job.best_estimate
+  )
   job.shortfall = job.objection
   return nil, outcome.final
 end
@@ -190,7 +224,10 @@ function problem.try(read, options)
   until job:audit(result and job.answer or job.last)
   if result then
     if job.answer.report.singular then
-      util.warn("%sthe Jacobian is singular at this solution, so it may not be unique", core.script_place())
+      util.warn(
+        "%sthe Jacobian is singular at this solution, so it may not be unique",
+        core.script_place()
+      )
     end
     result.stats.seconds = core.seconds() - job.started
     return result
@@ -198,8 +235,15 @@ function problem.try(read, options)
   if options.arc then return nil end -- continuation tries a shorter step
   if not job.ever_defined then check.fail("%s", job.first_reason) end
   if job.complaint and not job.best_estimate then check.fail("%s", job.complaint) end
-  return nil, failure.new({ reason = job.bad_input or job:explain(),
-    last = solution.new(job, job.last), error_estimate = job.best_estimate }, job.bad_input ~= nil)
+  return nil,
+    failure.new(
+      {
+        reason = job.bad_input or job:explain(),
+        last = solution.new(job, job.last),
+        error_estimate = job.best_estimate,
+      },
+      job.bad_input ~= nil
+    )
 end
 
 ---@param result? lugal.Solution
@@ -227,9 +271,14 @@ end
 ---@return lugal.Solution, integer # the last solution, and the number of solves
 function Problem:adapt(options)
   local read = problem.definition_of(self)
-  options = problem.read_options(read, options, "adapt",
-    { step = check.func, max_rounds = check.integer(1, 1000000) })
-  local step, max_rounds = options.step or check.fail("adapt needs 'step'"), options.max_rounds or 100
+  options = problem.read_options(
+    read,
+    options,
+    "adapt",
+    { step = check.func, max_rounds = check.integer(1, 1000000) }
+  )
+  local step, max_rounds =
+    options.step or check.fail("adapt needs 'step'"), options.max_rounds or 100
   for round = 1, max_rounds do
     local s = problem.insist(problem.try(read, options))
     local changes = step(s, round)

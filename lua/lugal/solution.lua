@@ -58,10 +58,20 @@ end
 function class.__tostring(self)
   local record, stats = records[self], self.stats
   local cells, _, degree = record.field:size()
-  local lines = { ("solution on [%g, %g]: %d cells of degree up to %d, %d unknowns"):format(
-    record.field:node(1), record.field:node(cells + 1), cells, degree, stats.unknowns) }
-  lines[2] = ("  residual %.1e after %d Newton steps%s"):format(stats.residual, stats.newton_steps,
-    stats.error_estimate and (", estimated error %.1e"):format(stats.error_estimate) or "")
+  local lines = {
+    ("solution on [%g, %g]: %d cells of degree up to %d, %d unknowns"):format(
+      record.field:node(1),
+      record.field:node(cells + 1),
+      cells,
+      degree,
+      stats.unknowns
+    ),
+  }
+  lines[2] = ("  residual %.1e after %d Newton steps%s"):format(
+    stats.residual,
+    stats.newton_steps,
+    stats.error_estimate and (", estimated error %.1e"):format(stats.error_estimate) or ""
+  )
   for _, shock in ipairs(self.shocks) do
     lines[#lines + 1] = ("  shock at x = %.12g"):format(shock.x)
   end
@@ -85,7 +95,9 @@ end
 ---@return lugal.Solution
 function solution.new(job, iterate)
   local values, _, coefficients = util.merge(job.values), iterate.field:size()
-  for j, name in ipairs(job.unknowns) do values[name] = iterate.parameters[j] end
+  for j, name in ipairs(job.unknowns) do
+    values[name] = iterate.parameters[j]
+  end
   return solution.assemble({
     field = iterate.field,
     names = job.problem.components,
@@ -119,8 +131,12 @@ function Solution:locate(x, side)
   local left, right = field:node(cell), field:node(cell + 1)
   if x < left or x > right then
     local a, b = field:node(1), field:node(field:cells() + 1)
-    check.expect(math.max(a - x, x - b) <= 1e-12 * (b - a), "x",
-      ("within the domain [%g, %g]"):format(a, b), x)
+    check.expect(
+      math.max(a - x, x - b) <= 1e-12 * (b - a),
+      "x",
+      ("within the domain [%g, %g]"):format(a, b),
+      x
+    )
   end
   return cell, (x - left) / (right - left)
 end
@@ -175,19 +191,28 @@ function Solution:error(exact, norm, component)
     end
   end
   return record.field:error(
-    callback.compile("the exact solution", f, { groups = 0, names = not c and record.names or nil,
-      plain = true }),
-    norm_of(norm or "max", "the norm"), c or 1,
-    util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end))
+    callback.compile(
+      "the exact solution",
+      f,
+      { groups = 0, names = not c and record.names or nil, plain = true }
+    ),
+    norm_of(norm or "max", "the norm"),
+    c or 1,
+    util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end)
+  )
 end
 
 ---@param integrand fun(x: number, u: lugal.State, du: lugal.State): number
 ---@return number
 function Solution:integral(integrand)
   local record = solution.checked(self)
-  return record.field:integral(callback.compile("the integrand",
-    check.func(integrand, "the integrand"),
-    { groups = 2, second = "du", names = record.names, scalar = true, plain = true }))
+  return record.field:integral(
+    callback.compile(
+      "the integrand",
+      check.func(integrand, "the integrand"),
+      { groups = 2, second = "du", names = record.names, scalar = true, plain = true }
+    )
+  )
 end
 
 --- Writes a file in the format that its extension names.

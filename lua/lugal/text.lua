@@ -30,7 +30,9 @@ end
 ---@return string
 function text.read(path)
   local file, problem = io.stdin, nil
-  if path then file, problem = io.open(path, "rb") end
+  if path then
+    file, problem = io.open(path, "rb")
+  end
   if not file then check.fail("cannot read %s", problem) end
   local parts, size = {}, 0
   repeat
@@ -41,7 +43,9 @@ function text.read(path)
   if path then file:close() end
   path = path or "standard input"
   if problem then check.fail("cannot read %s: %s", path, problem) end
-  if size > MAX_BYTES then check.fail("%s is larger than %d MB, the limit", path, MAX_BYTES >> 20) end
+  if size > MAX_BYTES then
+    check.fail("%s is larger than %d MB, the limit", path, MAX_BYTES >> 20)
+  end
   local bytes = table.concat(parts)
   if bytes:find("^\xFF\xFE") or bytes:find("^[^\0]\0") then
     bytes = from_utf16(bytes, "<I2")

@@ -11,7 +11,9 @@ util.verbosity = 1
 function util.merge(...)
   local merged = {}
   for i = 1, select("#", ...) do
-    for key, value in pairs((select(i, ...))) do merged[key] = value end
+    for key, value in pairs((select(i, ...))) do
+      merged[key] = value
+    end
   end
   return merged
 end
@@ -21,7 +23,9 @@ end
 ---@return any[]
 function util.join(...)
   local joined = {}
-  for _, array in ipairs { ... } do table.move(array, 1, #array, #joined + 1, joined) end
+  for _, array in ipairs { ... } do
+    table.move(array, 1, #array, #joined + 1, joined)
+  end
   return joined
 end
 
@@ -31,7 +35,9 @@ end
 ---@return B[]
 function util.map(array, transform)
   local mapped = {}
-  for i, entry in ipairs(array) do mapped[#mapped + 1] = transform(entry, i) end
+  for i, entry in ipairs(array) do
+    mapped[#mapped + 1] = transform(entry, i)
+  end
   return mapped
 end
 

@@ -17,9 +17,10 @@ local function inlet(job, start)
   for side = 1, 2 do
     local x, _, trace = ends.inside(start.field, side)
     local state = ends.outside(job, side, trace, {})
-    local inwards = util.map(state and ends.speeds(job, x, state, {}) or {}, function(speed)
-      return speed * (3 - 2 * side) > 0 or nil
-    end)
+    local inwards = util.map(
+      state and ends.speeds(job, x, state, {}) or {},
+      function(speed) return speed * (3 - 2 * side) > 0 or nil end
+    )
     if #inwards == job.problem.size then return side, state end
   end
 end
@@ -46,16 +47,23 @@ function downstream.sweep(job, start, scheme)
   local size, names = job.problem.size, job.problem.components
   local native = util.merge(job.native)
   native[ends.names[3 - side]] = nil
-  native[ends.names[side]] = callback.compile("the inlet",
-    function() return names and state or state[1] end, { groups = 1, names = names, plain = true })
+  native[ends.names[side]] = callback.compile(
+    "the inlet",
+    function() return names and state or state[1] end,
+    { groups = 1, names = names, plain = true }
+  )
   local x, goal = job.problem.domain[side], job.problem.domain[3 - side]
   local width, nodes, cells = (goal - x) / 16, { x }, {}
   for _ = 1, MAX_ATTEMPTS do
     local to = math.abs(width) < 0.9 * math.abs(goal - x) and x + width or goal
     if to == x then return nil end
     local guess = core.field({ math.min(x, to), math.max(x, to) }, DEGREE, size)
-    local field, _, report = core.solve_conservation(native, guess:add(job:line(state, state)), {},
-      util.merge(scheme, { max_steps = 8 }))
+    local field, _, report = core.solve_conservation(
+      native,
+      guess:add(job:line(state, state)),
+      {},
+      util.merge(scheme, { max_steps = 8 })
+    )
     job.steps = job.steps + report.steps
     if report.converged and is_resolved(field, size) then
       width, x, state = 1.5 * (to - x), to, field:at(1, to)
@@ -63,7 +71,9 @@ function downstream.sweep(job, start, scheme)
       if to == goal then
         table.sort(nodes)
         local whole = core.field(nodes, DEGREE, size)
-        for _, cell in ipairs(cells) do whole:add(cell, cell:node(1), cell:node(2)) end
+        for _, cell in ipairs(cells) do
+          whole:add(cell, cell:node(1), cell:node(2))
+        end
         return { field = whole, parameters = {} }
       end
     else

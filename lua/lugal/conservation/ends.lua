@@ -9,9 +9,10 @@ local util = require "lugal.util"
 local ends = { names = { "left", "right" } }
 
 --- An end where every wave leaves, so that nothing is prescribed.
-ends.outflow = setmetatable({}, { __name = "lg.outflow", __newindex = function()
-  check.fail("lg.outflow cannot be changed")
-end })
+ends.outflow = setmetatable(
+  {},
+  { __name = "lg.outflow", __newindex = function() check.fail("lg.outflow cannot be changed") end }
+)
 
 --- Turns an end that is a value into a function, and its unknown parts into parameters.
 ---@param read table the definition
@@ -21,15 +22,25 @@ function ends.read(read, side)
   if given == ends.outflow then read[side] = nil end
   if given == ends.outflow or type(given) == "function" then return end
   local unknown = definition.is_unknown(given)
-  check.expect(unknown or type(given) == (read.components and "table" or "number"), what,
+  check.expect(
+    unknown or type(given) == (read.components and "table" or "number"),
+    what,
     ("%s, a function(x, u, p), lg.outflow or lg.unknown(guess)"):format(
-      read.components and "a table of components" or "a number"), given)
-  local state = callback.read_state(unknown and given.guess or given, what, read.components,
-    definition.number_or_unknown)
+      read.components and "a table of components" or "a number"
+    ),
+    given
+  )
+  local state = callback.read_state(
+    unknown and given.guess or given,
+    what,
+    read.components,
+    definition.number_or_unknown
+  )
   local names = {}
   for c, value in ipairs(state) do
     if unknown or definition.is_unknown(value) then
-      names[c] = definition.add_unknown_end(read, side, c, unknown and definition.unknown(value) or value)
+      names[c] =
+        definition.add_unknown_end(read, side, c, unknown and definition.unknown(value) or value)
     end
   end
   read[side] = function(_, _, p)
@@ -77,9 +88,10 @@ end
 ---@return integer
 function ends.incoming(job, iterate, side, threshold)
   local x, _, u = ends.inside(iterate.field, side)
-  return #util.map(ends.speeds(job, x, u, iterate.parameters), function(speed)
-    return (side == 1 and speed or -speed) > threshold or nil
-  end)
+  return #util.map(
+    ends.speeds(job, x, u, iterate.parameters),
+    function(speed) return (side == 1 and speed or -speed) > threshold or nil end
+  )
 end
 
 --- The complaint about an outflow end where waves come in, if there is one, and whether all do.
@@ -93,11 +105,17 @@ function ends.inflow(job, iterate, threshold)
     if count > 0 then
       local x, _, u = ends.inside(iterate.field, side)
       local all = count == job.problem.size
-      return ("'%s' is lg.outflow, but %s in there (x = %g, u = %s). Give that end a state, or "
-        .. "check 'orientation', which is %d"):format(name,
-        all and "the flow comes" or ("%d of the %d waves come"):format(count, job.problem.size), x,
+      return (
+        "'%s' is lg.outflow, but %s in there (x = %g, u = %s). Give that end a state, or "
+        .. "check 'orientation', which is %d"
+      ):format(
+        name,
+        all and "the flow comes" or ("%d of the %d waves come"):format(count, job.problem.size),
+        x,
         table.concat(util.map(u, function(value) return ("%.6g"):format(value) end), ", "),
-        job.problem.orientation), all
+        job.problem.orientation
+      ),
+        all
     end
   end
 end
@@ -111,8 +129,8 @@ function ends.verify(job, iterate)
   local points, fastest = core.sonic_points(job.native.flux, iterate.field, iterate.parameters)
   fastest = points and fastest or 0
   -- A flow that first came in must really have turned round, not merely died away.
-  local complaint = ends.inflow(job, iterate, job.inflow_speed and -1e-3 * job.inflow_speed
-    or 1e-6 * fastest)
+  local complaint =
+    ends.inflow(job, iterate, job.inflow_speed and -1e-3 * job.inflow_speed or 1e-6 * fastest)
   if not complaint then return iterate end
   job:refuse(iterate, "%s", complaint)
   job.bad_input = job.bad_input or complaint

@@ -30,8 +30,12 @@ end
 
 ---@return number[]? record, string? why_not
 local function face(job, x, ul, ur, parameters)
-  return core.face_flux(job.native.flux, job.native.user_flux,
-    job.native.user_flux and "user" or job.options.numerical_flux, job.point(x, ul, ur, parameters))
+  return core.face_flux(
+    job.native.flux,
+    job.native.user_flux,
+    job.native.user_flux and "user" or job.options.numerical_flux,
+    job.point(x, ul, ur, parameters)
+  )
 end
 
 ---@return string?
@@ -43,11 +47,17 @@ local function inconsistency(job, x, u, parameters)
   local m, sign = #u, job.problem.orientation
   for c = 1, m do
     local numerical, size = record[(c - 1) * #record // m + 1], math.abs(flux[c])
-    for d = 1, m do size = size + math.abs(flux[m + (c - 1) * (m + #parameters) + d] * u[d]) end
+    for d = 1, m do
+      size = size + math.abs(flux[m + (c - 1) * (m + #parameters) + d] * u[d])
+    end
     if math.abs(numerical - flux[c]) > 1e-10 * size + 1e-300 then
-      return ("at x = %.10g and ul = ur = %s, %s is %.10g, but the flux is %.10g"):format(x, show(u),
+      return ("at x = %.10g and ul = ur = %s, %s is %.10g, but the flux is %.10g"):format(
+        x,
+        show(u),
         m > 1 and ("its component '%s'"):format(job.problem.components[c]) or "it",
-        sign * numerical, sign * flux[c])
+        sign * numerical,
+        sign * flux[c]
+      )
     end
   end
 end
@@ -71,14 +81,27 @@ local function nonmonotonicity(job, x, ul, ur, parameters, span)
   if not record then return job.native.flux:at(0, job.point(x, ul, parameters)) and why_not end
   local sign, step = job.problem.orientation, 1e-4 * span
   for side, name in ipairs { "ul", "ur" } do
-    local moved = face(job, x, side == 1 and { ul[1] + step } or ul,
-      side == 2 and { ur[1] + step } or ur, parameters) or record
+    local moved = face(
+      job,
+      x,
+      side == 1 and { ul[1] + step } or ul,
+      side == 2 and { ur[1] + step } or ur,
+      parameters
+    ) or record
     local change = (moved[1] - record[1]) * (3 - 2 * side)
     local noise = 1e-12 * (math.abs(record[1]) + span * (math.abs(record[2]) + math.abs(record[3])))
     if change < -noise then
-      return ("at x = %.10g, ul = %s and ur = %s, it %s from %.10g to %.10g when %s grows by %g")
-        :format(x, show(ul), show(ur), sign * moved[1] > sign * record[1] and "rises" or "falls",
-          sign * record[1], sign * moved[1], name, step)
+      local format = "at x = %.10g, ul = %s and ur = %s, it %s from %.10g to %.10g"
+      return (format .. " when %s grows by %g"):format(
+        x,
+        show(ul),
+        show(ur),
+        sign * moved[1] > sign * record[1] and "rises" or "falls",
+        sign * record[1],
+        sign * moved[1],
+        name,
+        step
+      )
     end
   end
 end
@@ -86,7 +109,8 @@ end
 local Report = { __name = "a flux report" }
 
 function Report:__tostring()
-  local lines = { self.consistent and "consistent" or "not consistent: " .. self.inconsistency.message }
+  local lines =
+    { self.consistent and "consistent" or "not consistent: " .. self.inconsistency.message }
   if self.monotone ~= nil then
     lines[2] = self.monotone and "monotone" or "not monotone: " .. self.nonmonotonicity.message
   end
@@ -97,36 +121,60 @@ end
 ---@param sample integer
 ---@param axis integer
 ---@return number
-local function spread(sample, axis) return (0.5 + sample * math.sqrt(4 * axis - 2 + 1 / axis)) % 1 end
+local function spread(sample, axis)
+  return (0.5 + sample * math.sqrt(4 * axis - 2 + 1 / axis)) % 1
+end
 
 ---@param read table the definition
 ---@param numerical_flux string|function
 ---@param options table
 ---@return lugal.FluxReport
 function flux_check.report(read, numerical_flux, options)
-  options = check.options(options or {}, "check_flux", { range = check.table,
-    samples = check.integer(1, 10000000), parameters = definition.parameters }, { "range" })
-  local ranges = callback.read_state(options.range, "'range' in check_flux", read.components,
-    definition.domain)
+  options = check.options(
+    options or {},
+    "check_flux",
+    {
+      range = check.table,
+      samples = check.integer(1, 10000000),
+      parameters = definition.parameters,
+    },
+    { "range" }
+  )
+  local ranges =
+    callback.read_state(options.range, "'range' in check_flux", read.components, definition.domain)
   local job = Job.new(read, { numerical_flux = numerical_flux, parameters = options.parameters })
-  for _, f in ipairs(job.functions) do f:audit(1) end
+  for _, f in ipairs(job.functions) do
+    f:audit(1)
+  end
   local parameters, report = job:guessed_parameters(), {}
   for sample = 1, options.samples or 2000 do
     local x = read.domain[1] + (read.domain[2] - read.domain[1]) * spread(sample, 2)
     local function state(first_axis)
-      return util.map(ranges, function(range, c)
-        return range[1] + (range[2] - range[1]) * 0.9999 * spread(sample, first_axis + 2 * c)
-      end)
+      return util.map(
+        ranges,
+        function(range, c)
+          return range[1] + (range[2] - range[1]) * 0.9999 * spread(sample, first_axis + 2 * c)
+        end
+      )
     end
     local function example(message, ul, ur)
-      return message and { x = x, message = message, ul = callback.present(ul, read.components),
-        ur = callback.present(ur, read.components) }
+      return message
+        and {
+          x = x,
+          message = message,
+          ul = callback.present(ul, read.components),
+          ur = callback.present(ur, read.components),
+        }
     end
     local ul, ur = state(1), state(2)
     report.inconsistency = report.inconsistency
       or example(inconsistency(job, x, ul, parameters), ul, ul)
-    report.nonmonotonicity = report.nonmonotonicity or read.size == 1
-      and example(nonmonotonicity(job, x, ul, ur, parameters, ranges[1][2] - ranges[1][1]), ul, ur)
+    report.nonmonotonicity = report.nonmonotonicity
+      or read.size == 1 and example(
+        nonmonotonicity(job, x, ul, ur, parameters, ranges[1][2] - ranges[1][1]),
+        ul,
+        ur
+      )
       or nil
   end
   report.consistent = not report.inconsistency

@@ -26,7 +26,9 @@ end
 ---@return number
 local function dot(a, b)
   local sum = 0
-  for c = 1, #a do sum = sum + a[c] * b[c] end
+  for c = 1, #a do
+    sum = sum + a[c] * b[c]
+  end
   return sum
 end
 
@@ -52,7 +54,9 @@ local function conjugate(job, x, u, parameters, wave)
     local turned, step = speeds[wave] * first < 0, along(v, -1, v)
     if turned then
       local excess = along(flux(v), -1, target)
-      for k, speed in ipairs(speeds) do step = along(step, -dot(left[k], excess) / speed, right[k]) end
+      for k, speed in ipairs(speeds) do
+        step = along(step, -dot(left[k], excess) / speed, right[k])
+      end
       if dot(step, step) <= 1e-22 * dot(v, v) then return v end
     else
       local probe = 1e-6 * math.sqrt(dot(v, v) / dot(right[wave], right[wave]))
@@ -63,8 +67,13 @@ local function conjugate(job, x, u, parameters, wave)
       if halvings == 21 then return nil end
       local trial = along(v, 0.5 ^ halvings, step)
       local speed = (at(trial) or {})[wave]
-      if speed and (turned and speed * first < 0 or not turned and speed / first < speeds[wave] / first
-        and speed / first > -1) then
+      if
+        speed
+        and (
+          turned and speed * first < 0
+          or not turned and speed / first < speeds[wave] / first and speed / first > -1
+        )
+      then
         v = trial
         break
       end
@@ -125,8 +134,16 @@ local function throat(job, iterate)
     end
     for i = 1, SAMPLES - 1 do
       local ratio = math.abs(speeds[i]) / fastest
-      if ratio < best.ratio and ratio * fastest <= math.min(math.abs(speeds[i - 1]), math.abs(speeds[i + 1])) then
-        best = { ratio = ratio, x = a + (b - a) * i / SAMPLES, wave = wave, speed = speeds[0] + speeds[SAMPLES] }
+      if
+        ratio < best.ratio
+        and ratio * fastest <= math.min(math.abs(speeds[i - 1]), math.abs(speeds[i + 1]))
+      then
+        best = {
+          ratio = ratio,
+          x = a + (b - a) * i / SAMPLES,
+          wave = wave,
+          speed = speeds[0] + speeds[SAMPLES],
+        }
       end
     end
   end
@@ -154,9 +171,16 @@ function hidden.choked(job, iterate, length)
   for c, value in ipairs(state(sonic)) do
     stretch:series(1, c, { (value + before[c]) / 2, (before[c] - value) / (x > sonic and 2 or -2) })
   end
-  local choked = job:space_like(nodes, field):add(field, -math.huge, from):add(stretch, from, to):add(field, to)
-  return { field = choked, parameters = iterate.parameters }, { x = x, wave = wave, from = x, to = x,
-    left = x > sonic and before or state(x), right = x > sonic and state(x) or before }
+  local choked =
+    job:space_like(nodes, field):add(field, -math.huge, from):add(stretch, from, to):add(field, to)
+  return { field = choked, parameters = iterate.parameters }, {
+    x = x,
+    wave = wave,
+    from = x,
+    to = x,
+    left = x > sonic and before or state(x),
+    right = x > sonic and state(x) or before,
+  }
 end
 
 return hidden

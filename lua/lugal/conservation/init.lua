@@ -25,8 +25,12 @@ local kind = {
   solver = core.solve_conservation,
   options = {
     numerical_flux = function(value, what)
-      check.expect(type(value) == "function" or type(value) == "string", what,
-        "a name or a function(x, ul, ur, p)", value)
+      check.expect(
+        type(value) == "function" or type(value) == "string",
+        what,
+        "a name or a function(x, ul, ur, p)",
+        value
+      )
       return type(value) == "function" and value or flux_name(value, what)
     end,
     shocks = check.choice { "capture", "limit", "track" },
@@ -37,23 +41,37 @@ function kind.prepare(job)
   local read, native, chosen = job.problem, job.native, job.options.numerical_flux
   local signed = { groups = 1, negated = read.orientation == -1 }
   if read.size > 1 and (chosen == "engquist_osher" or chosen == "godunov") then
-    check.fail("the numerical flux '%s' is for scalar laws; a system takes 'roe', 'hll', 'rusanov' "
-      .. "or a function", chosen)
+    check.fail(
+      "the numerical flux '%s' is for scalar laws; a system takes 'roe', 'hll', 'rusanov' "
+        .. "or a function",
+      chosen
+    )
   end
   native.flux = job:compile("the flux", read.flux, signed)
   native.source = job:compile("the source", read.source, signed)
-  native.primitive = job:compile("source_primitive", read.source_primitive,
-    util.merge(signed, { groups = 0 }))
-  native.user_flux = job:compile("numerical_flux", type(chosen) == "function" and chosen or nil,
-    util.merge(signed, { groups = 2, second = "ur" }))
+  native.primitive =
+    job:compile("source_primitive", read.source_primitive, util.merge(signed, { groups = 0 }))
+  native.user_flux = job:compile(
+    "numerical_flux",
+    type(chosen) == "function" and chosen or nil,
+    util.merge(signed, { groups = 2, second = "ur" })
+  )
   for _, side in ipairs(ends.names) do
     native[side] = job:compile(("the %s end"):format(side), read[side], kind.signature)
   end
   native.point_sources = read.point_sources
-  job.jumps = util.join(util.map(read.point_sources, function(source) return source.at end),
-    native.primitive and util.map(job:find_breakpoints {}, function(x)
-      return data_jumps.is_jump(native.primitive, x, read.domain[1], read.domain[2]) and x or nil
-    end) or {})
+  job.jumps = util.join(
+    util.map(read.point_sources, function(source) return source.at end),
+    native.primitive
+        and util.map(
+          job:find_breakpoints {},
+          function(x)
+            return data_jumps.is_jump(native.primitive, x, read.domain[1], read.domain[2]) and x
+              or nil
+          end
+        )
+      or {}
+  )
   table.sort(job.jumps)
   native.breakpoints = job:find_breakpoints(job.jumps)
 end
@@ -63,8 +81,10 @@ end
 ---@return table
 local function scheme_of(job, sharp)
   local scalar = job.problem.size == 1
-  local flux = job.native.user_flux and "user" or job.options.numerical_flux
-    or scalar and "engquist_osher" or "roe"
+  local flux = job.native.user_flux and "user"
+    or job.options.numerical_flux
+    or scalar and "engquist_osher"
+    or "roe"
   return { flux = flux, end_flux = not sharp and flux or scalar and "godunov" or "roe" }
 end
 
@@ -77,8 +97,13 @@ end
 function kind.solve_on(job, space, guess)
   local found
   if job.options.shocks == "track" then
-    found = require("lugal.conservation.track").search(job, space, guess, scheme_of(job, true),
-      function(iterate) return iterate end)
+    found = require("lugal.conservation.track").search(
+      job,
+      space,
+      guess,
+      scheme_of(job, true),
+      function(iterate) return iterate end
+    )
   else
     found = start.capture(job, space, guess, scheme_of(job, false))
   end
@@ -104,7 +129,7 @@ function kind.solve_to(job, space, guess)
     return result, hopeless or adaptations == 6
   end
   if tracking then return track.search(job, space, guess, scheme, finish) end
-  job.hint = "a solution with a shock can meet a tolerance only with shocks = \"track\""
+  job.hint = 'a solution with a shock can meet a tolerance only with shocks = "track"'
   local captured = start.capture(job, space, guess, scheme)
   return captured and finish(captured)
 end
@@ -125,8 +150,10 @@ end
 function kind.publish(job, iterate)
   local read, found, sides = job.problem, shocks.find(job, iterate), end_states(job, iterate)
   if job.options.shocks == "limit" and not job.options.tolerance then
-    iterate = util.merge(iterate,
-      { field = require("lugal.conservation.limit").apply(iterate.field, found, job.jumps, sides) })
+    iterate = util.merge(
+      iterate,
+      { field = require("lugal.conservation.limit").apply(iterate.field, found, job.jumps, sides) }
+    )
   end
   local s = solution.new(job, iterate)
   local record = solution.record_of(s)
@@ -134,15 +161,23 @@ function kind.publish(job, iterate)
   for _, shock in ipairs(found) do
     if shock.tracked or shock.pinned or not job.options.tolerance then
       table.insert(record.smears, shock)
-      table.insert(s.shocks, { x = shock.x, left = callback.present(shock.left, read.components),
-        right = callback.present(shock.right, read.components) })
+      table.insert(
+        s.shocks,
+        {
+          x = shock.x,
+          left = callback.present(shock.left, read.components),
+          right = callback.present(shock.right, read.components),
+        }
+      )
     end
   end
   for side, name in ipairs(read.components and ends.names or {}) do
     for c = 1, read.size do
       if read.parameters[definition.end_parameter(read, name, c)] then
         s.parameters[name] = callback.present(
-          ends.outside(job, side, sides[side], iterate.parameters), read.components)
+          ends.outside(job, side, sides[side], iterate.parameters),
+          read.components
+        )
       end
     end
   end
@@ -157,8 +192,11 @@ local Law = {}
 ---@param options table `range`, and perhaps `samples` and `parameters`
 ---@return lugal.FluxReport
 function Law:check_flux(numerical_flux, options)
-  return require("lugal.conservation.flux_check").report(problem.definition_of(self),
-    kind.options.numerical_flux(numerical_flux, "the numerical flux"), options)
+  return require("lugal.conservation.flux_check").report(
+    problem.definition_of(self),
+    kind.options.numerical_flux(numerical_flux, "the numerical flux"),
+    options
+  )
 end
 
 local class = problem.class("a conservation law", Law)
@@ -167,26 +205,37 @@ local fields = {
   orientation = function(value, what)
     return math.tointeger(check.expect(value == 1 or value == -1, what, "1 or -1", value))
   end,
-  point_sources = check.array(function(value, what)
-    return check.options(check.table(value, what), what,
-      { at = check.number, strength = check.anything }, { "at", "strength" })
-  end),
+  point_sources = check.array(
+    function(value, what)
+      return check.options(
+        check.table(value, what),
+        what,
+        { at = check.number, strength = check.anything },
+        { "at", "strength" }
+      )
+    end
+  ),
   source_primitive = check.func,
 }
 
 ---@param given table
 ---@return lugal.ConservationLaw
 function conservation.new(given)
-  local read = definition.read(given, "lg.conservation_law", fields,
-    { "domain", "flux", "left", "right" })
+  local read =
+    definition.read(given, "lg.conservation_law", fields, { "domain", "flux", "left", "right" })
   read.kind, read.orientation = kind, read.orientation or 1
-  for _, side in ipairs(ends.names) do ends.read(read, side) end
+  for _, side in ipairs(ends.names) do
+    ends.read(read, side)
+  end
   read.point_sources = util.map(read.point_sources or {}, function(source, i)
     local what = ("point source %d"):format(i)
     nodes_of.inside(read.domain, source.at, "'at' of " .. what)
-    local strength = callback.read_state(source.strength, "the strength of " .. what, read.components)
-    return { at = source.at + 0.0,
-      strength = util.map(strength, function(value) return read.orientation * value end) }
+    local strength =
+      callback.read_state(source.strength, "the strength of " .. what, read.components)
+    return {
+      at = source.at + 0.0,
+      strength = util.map(strength, function(value) return read.orientation * value end),
+    }
   end)
   return problem.new(read, class)
 end

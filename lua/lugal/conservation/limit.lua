@@ -15,7 +15,8 @@ local function mark_steep(field, size, troubled)
     local left, right = field:at(node - 1, nodes[node]), field:at(node, nodes[node])
     for c = 1, size do
       if math.abs(left[c] - right[c]) > ranges[c] * (nodes[node + 1] - nodes[node - 1]) / 2 then
-        troubled[node - 1], troubled[node] = troubled[node - 1] or "steep", troubled[node] or "steep"
+        troubled[node - 1], troubled[node] =
+          troubled[node - 1] or "steep", troubled[node] or "steep"
       end
     end
   end
@@ -31,7 +32,9 @@ local function level_means(field, c, first, last, low, high)
     excess = excess + (mean - means[cell]) * widths[cell]
   end
   local bound, room = excess > 0 and high or low, 0
-  for cell = first, last do room = room + (bound - means[cell]) * widths[cell] end
+  for cell = first, last do
+    room = room + (bound - means[cell]) * widths[cell]
+  end
   if math.abs(excess) >= math.abs(room) then return end
   for cell = first, last do
     field:series(cell, c, { means[cell] + (bound - means[cell]) * excess / room })
@@ -42,7 +45,9 @@ local function squeeze(field, c, cell, low, high)
   local series, range, factor = field:series(cell, c), field:range(cell, c), 1
   if range.max > high then factor = (high - series[1]) / (range.max - series[1]) end
   if range.min < low then factor = math.min(factor, (low - series[1]) / (range.min - series[1])) end
-  for k = 2, #series do series[k] = factor * series[k] end
+  for k = 2, #series do
+    series[k] = factor * series[k]
+  end
   field:series(cell, c, series)
 end
 
@@ -56,13 +61,15 @@ local function limit_run(field, first, last, sides, is_one_shock)
       local mean = field:series(cell, c)[1]
       low, high = math.min(low, mean), math.max(high, mean)
     end
-    for cell = first, last do squeeze(field, c, cell, low, high) end
+    for cell = first, last do
+      squeeze(field, c, cell, low, high)
+    end
   end
 end
 
 --- Returns a limited copy of the field.
 ---@param field userdata
----@param found lugal.Candidate[] its shocks
+---@param found lugal.Candidate[] its shocks; each is widened to the run that holds it
 ---@param jumps number[] where the data make it jump
 ---@param sides number[][] the states at the two ends
 ---@return userdata
@@ -70,17 +77,26 @@ function limit.apply(field, found, jumps, sides)
   local troubled, shock_at = {}, {}
   field = field:copy()
   mark_steep(field, #sides[1], troubled)
-  for _, x in ipairs(jumps) do troubled[field:locate(x)] = "jump" end
+  for _, x in ipairs(jumps) do
+    troubled[field:locate(x)] = "jump"
+  end
   for _, shock in ipairs(found) do
-    for cell = field:locate(shock.from), field:locate(shock.to, "left") do troubled[cell] = "shock" end
-    shock_at[field:locate(shock.x)] = true
+    for cell = field:locate(shock.from), field:locate(shock.to, "left") do
+      troubled[cell] = "shock"
+    end
+    shock_at[field:locate(shock.x)] = shock
   end
   local first, count = nil, 0
   for cell = 1, field:cells() do
     if troubled[cell] then
-      first, count = first or cell, count + (troubled[cell] == "jump" and 2 or shock_at[cell] and 1 or 0)
+      first, count =
+        first or cell, count + (troubled[cell] == "jump" and 2 or shock_at[cell] and 1 or 0)
       if not troubled[cell + 1] then
         limit_run(field, first, cell, sides, count == 1)
+        for inside = first, cell do
+          local shock = shock_at[inside] or {}
+          shock.from, shock.to = field:node(first), field:node(cell + 1)
+        end
         first, count = nil, 0
       end
     end

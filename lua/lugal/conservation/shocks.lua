@@ -36,7 +36,9 @@ end
 ---@return number[]
 local function mean_state(field, cell, size)
   local state = {}
-  for c = 1, size do state[c] = field:series(cell, c)[1] end
+  for c = 1, size do
+    state[c] = field:series(cell, c)[1]
+  end
   return state
 end
 
@@ -47,7 +49,13 @@ local function point_at_end(job, iterate, side)
   local behind, held_back = hidden.entering_shock(job, iterate, side)
   if behind then
     local _, cell = ends.inside(iterate.field, side)
-    return { first = cell, last = cell, wave = held_back, outside = { [side] = behind }, enters = true }
+    return {
+      first = cell,
+      last = cell,
+      wave = held_back,
+      outside = { [side] = behind },
+      enters = true,
+    }
   end
   local x, cell, trace = ends.inside(iterate.field, side)
   local outside = ends.outside(job, side, trace, iterate.parameters)
@@ -56,9 +64,17 @@ local function point_at_end(job, iterate, side)
   local inner = ends.speeds(job, x, mean_state(iterate.field, cell, size), iterate.parameters)
   for wave, speed in ipairs(ends.speeds(job, x, outside, iterate.parameters)) do
     if outwards * speed < 0 and outwards * (inner[wave] or 0) > 0 then
-      local record = core.face_flux(job.native.flux, nil, size == 1 and "godunov" or "roe",
-        job.point(x, side == 1 and outside or trace, side == 1 and trace or outside,
-          iterate.parameters)) or {}
+      local record = core.face_flux(
+        job.native.flux,
+        nil,
+        size == 1 and "godunov" or "roe",
+        job.point(
+          x,
+          side == 1 and outside or trace,
+          side == 1 and trace or outside,
+          iterate.parameters
+        )
+      ) or {}
       local felt = false
       for i = 1, math.min(#record, size * (1 + 2 * size + #iterate.parameters)) do
         local column = (i - 1) % (1 + 2 * size + #iterate.parameters) - (side - 1) * size
@@ -73,7 +89,8 @@ end
 ---@param iterate lugal.Iterate
 ---@return boolean
 function shocks.has_sonic_point(job, iterate)
-  return #sonic_points(job, iterate) > 0 or point_at_end(job, iterate, 1) ~= nil
+  return #sonic_points(job, iterate) > 0
+    or point_at_end(job, iterate, 1) ~= nil
     or point_at_end(job, iterate, 2) ~= nil
 end
 
@@ -92,7 +109,9 @@ local function leading_component(field, left, right)
   for c = 1, #left do
     local low, high = field:bounds(c)
     local change = math.abs(right[c] - left[c]) / (math.max(-low, high) + 1e-300)
-    if change > most then best, most = c, change end
+    if change > most then
+      best, most = c, change
+    end
   end
   return best, most
 end
@@ -125,7 +144,9 @@ local function spread(field, c, first, last)
     if is_tail(first - 1, first - 2) then first = first - 1 end
     if is_tail(last + 2, last + 3) then last = last + 1 end
   end
-  return first, last, steepest > 1.5 * math.max(slope(first - 1), slope(last + 2))
+  local before = math.min(slope(first - 1), slope(first - 2), slope(first - 3))
+  local after = math.min(slope(last + 2), slope(last + 3), slope(last + 4))
+  return first, last, steepest > 1.5 * math.max(before, after)
 end
 
 --- The state on one side as a function of x: the next cell's, continued as a straight line.
@@ -149,8 +170,11 @@ end
 ---@return lugal.Candidate
 local function measure(job, iterate, point, after)
   local field, size, outside = iterate.field, job.problem.size, point.outside or {}
-  local c, strength = leading_component(field, outside[1] or mean_state(field, math.max(1, point.first - 1), size),
-    outside[2] or mean_state(field, math.min(field:cells(), point.last + 1), size))
+  local c, strength = leading_component(
+    field,
+    outside[1] or mean_state(field, math.max(1, point.first - 1), size),
+    outside[2] or mean_state(field, math.min(field:cells(), point.last + 1), size)
+  )
   local first, last, sharp = spread(field, c, point.first, point.last)
   first = math.min(point.first, math.max(first, after))
   local left = side_model(job, iterate, first - 1, 1, outside[1])
@@ -161,7 +185,9 @@ local function measure(job, iterate, point, after)
   end
   local x = (from + to) / 2
   for _ = 1, 4 do
-    local excess = left((from + x) / 2)[c] * (x - from) + right((x + to) / 2)[c] * (to - x) - integral
+    local excess = left((from + x) / 2)[c] * (x - from)
+      + right((x + to) / 2)[c] * (to - x)
+      - integral
     local jump = left(x)[c] - right(x)[c]
     if jump ~= 0 then x = math.max(from, math.min(to, x - excess / jump)) end
   end
@@ -171,8 +197,16 @@ local function measure(job, iterate, point, after)
     local gap = math.min(x - field:node(1), field:node(field:cells() + 1) - x)
     sharp = point.felt and gap > 0
   end
-  return { x = x, wave = point.wave, left = left(x), right = right(x), from = from, to = to,
-    sharp = sharp and strength > 1e-4 }, last
+  return {
+    x = x,
+    wave = point.wave,
+    left = left(x),
+    right = right(x),
+    from = from,
+    to = to,
+    sharp = sharp and strength > 1e-4,
+  },
+    last
 end
 
 --- A jump that lies exactly on a node.
@@ -184,7 +218,15 @@ local function on_node(field, node, wave)
   local x = field:node(node)
   local left, right = field:at(node - 1, x), field:at(node, x)
   local _, strength = leading_component(field, left, right)
-  return { x = x, wave = wave, left = left, right = right, from = x, to = x, sharp = strength > 1e-6 }
+  return {
+    x = x,
+    wave = wave,
+    left = left,
+    right = right,
+    from = x,
+    to = x,
+    sharp = strength > 1e-6,
+  }
 end
 
 --- A shock that a breakpoint holds in place: the cells on its two sides are smooth.
@@ -210,9 +252,12 @@ end
 ---@param iterate lugal.Iterate
 ---@return lugal.Candidate[]
 function shocks.tracked(iterate)
-  return util.map(iterate.shocks or {}, function(shock)
-    return util.merge(on_node(iterate.field, shock.node, shock.wave), { tracked = true })
-  end)
+  return util.map(
+    iterate.shocks or {},
+    function(shock)
+      return util.merge(on_node(iterate.field, shock.node, shock.wave), { tracked = true })
+    end
+  )
 end
 
 --- Tracked shocks, and every other place where a wave converges, in order of x.
@@ -221,9 +266,18 @@ end
 ---@return lugal.Candidate[]
 function shocks.candidates(job, iterate)
   local found, points, taken = shocks.tracked(iterate), {}, {}
-  for _, shock in ipairs(iterate.shocks or {}) do taken[shock.node] = true end
-  for _, point in ipairs(util.join({ point_at_end(job, iterate, 1) }, sonic_points(job, iterate),
-    { point_at_end(job, iterate, 2) })) do
+  for _, shock in ipairs(iterate.shocks or {}) do
+    taken[shock.node] = true
+  end
+  for _, point in
+    ipairs(
+      util.join(
+        { point_at_end(job, iterate, 1) },
+        sonic_points(job, iterate),
+        { point_at_end(job, iterate, 2) }
+      )
+    )
+  do
     local before = points[#points]
     if point.outside or (point.compressive and not taken[point.last]) then
       if before and before.wave == point.wave and point.first <= before.last + 1 then
@@ -236,7 +290,9 @@ function shocks.candidates(job, iterate)
   local last = 0
   for _, point in ipairs(points) do
     local shock = pinned(job, iterate, point)
-    if not shock then shock, last = measure(job, iterate, point, last + 1) end
+    if not shock then
+      shock, last = measure(job, iterate, point, last + 1)
+    end
     found[#found + 1] = shock
   end
   table.sort(found, function(a, b) return a.x < b.x end)
@@ -248,12 +304,14 @@ end
 ---@param iterate lugal.Iterate
 ---@return lugal.Candidate[]
 function shocks.find(job, iterate)
-  return util.map(shocks.candidates(job, iterate), function(shock)
-    return shock.sharp and shock or nil
-  end)
+  return util.map(
+    shocks.candidates(job, iterate),
+    function(shock) return shock.sharp and shock or nil end
+  )
 end
 
---- Projects a field on `space`, which it fills, with each smeared shock replaced by a jump at its x.
+--- Projects a field on `space`, which it fills, with each smeared shock replaced by a jump at its
+--- x.
 ---@param job lugal.Job
 ---@param field userdata
 ---@param found lugal.Candidate[]

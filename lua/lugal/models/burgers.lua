@@ -29,8 +29,15 @@ end
 ---@param inputs { left: number, right: number, potential: any, domain: number[] }
 ---@return lugal.Model
 return function(inputs)
-  inputs = check.options(inputs, "models.burgers", util.merge(model.profile_inputs,
-    { left = check.number, right = check.number, potential = check.anything }), { "left", "right" })
+  inputs = check.options(
+    inputs,
+    "models.burgers",
+    util.merge(
+      model.profile_inputs,
+      { left = check.number, right = check.number, potential = check.anything }
+    ),
+    { "left", "right" }
+  )
   inputs.potential = inputs.potential or function() return 0 end
   if type(inputs.potential) == "function" then inputs.domain = inputs.domain or { 0, 1 } end
   local g = model.profile(inputs, "potential")

@@ -18,7 +18,8 @@ local function standard_solution(integral)
     return function(x)
       local speed = root2 * math.abs(x - 0.5) / math.sqrt(standard_area(x))
       return x > 0.5 and x < shock and speed or -speed
-    end, shock
+    end,
+      shock
   end
   local function speed(x, c) return math.sqrt(1 - c / standard_area(x)) end
   local c = model.bisect(function(c) -- x = 1/2 + t^2/2 crowds Simpson's points towards the throat
@@ -35,8 +36,11 @@ end
 ---@param inputs? { integral: number, area: any, domain: number[] }
 ---@return lugal.Model
 return function(inputs)
-  inputs = check.options(inputs or {}, "models.channel",
-    util.merge(model.profile_inputs, { integral = check.number, area = check.anything }))
+  inputs = check.options(
+    inputs or {},
+    "models.channel",
+    util.merge(model.profile_inputs, { integral = check.number, area = check.anything })
+  )
   local standard = inputs.area == nil and inputs.domain == nil
   if inputs.area == nil then inputs.area = standard_area end
   if type(inputs.area) == "function" then inputs.domain = inputs.domain or { 0, 1 } end
@@ -52,13 +56,17 @@ return function(inputs)
       orientation = -1,
       left = lg.outflow,
       right = lg.unknown(-0.5),
-      constraints = { { integral = function(_, u, p) return u - p.integral / length end, equals = 0 } },
+      constraints = {
+        { integral = function(_, u, p) return u - p.integral / length end, equals = 0 },
+      },
     },
     outputs = function(s, x, side)
       local u = s:at(x, side)
       return { u = u, area = area.at(x), mass_flow = area.at(x) * (1 - u ^ 2) / 2 }
     end,
   }
-  if standard then self.exact, self.shock = standard_solution(integral) end
+  if standard then
+    self.exact, self.shock = standard_solution(integral)
+  end
   return self
 end

@@ -11,7 +11,9 @@ local model = require "lugal.models.model"
 local function second_derivative(s, x, side)
   local cell, t = s:locate(x, side)
   local powers, sum = s:coefficients(cell, "monomial"), 0
-  for k = #powers - 1, 2, -1 do sum = sum * t + k * (k - 1) * powers[k + 1] end
+  for k = #powers - 1, 2, -1 do
+    sum = sum * t + k * (k - 1) * powers[k + 1]
+  end
   return sum / (s.mesh[cell + 1] - s.mesh[cell]) ^ 2
 end
 
@@ -19,29 +21,54 @@ end
 ---@return lugal.Model
 return function(inputs)
   inputs = check.options(inputs, "models.duffing", {
-    domain = check.anything, left = check.anything, right = check.anything, f = check.anything,
-    alpha = check.number, beta = check.number, gamma = check.number, n = check.number,
+    domain = check.anything,
+    left = check.anything,
+    right = check.anything,
+    f = check.anything,
+    alpha = check.number,
+    beta = check.number,
+    gamma = check.number,
+    n = check.number,
   }, { "left", "right" })
   local given, n = inputs.f or 0, inputs.n or 3
-  check.expect(check.is_finite(given) or type(given) == "function", "'f'", "a number or a function", given)
+  check.expect(
+    check.is_finite(given) or type(given) == "function",
+    "'f'",
+    "a number or a function",
+    given
+  )
   local function acceleration(x, u, du, p)
-    return (type(given) == "function" and given(x) or given) - p.alpha * du - p.beta * u - p.gamma * u ^ n
+    return (type(given) == "function" and given(x) or given)
+      - p.alpha * du
+      - p.beta * u
+      - p.gamma * u ^ n
   end
   local function residual_at(s, x, side)
-    return second_derivative(s, x, side) - acceleration(x, s:at(x, side), s:derivative(x, side), s.parameters)
+    return second_derivative(s, x, side)
+      - acceleration(x, s:at(x, side), s:derivative(x, side), s.parameters)
   end
   return model.new {
     problem = lg.second_order {
       domain = inputs.domain or { 0, 1 },
-      parameters = { alpha = inputs.alpha or 0, beta = inputs.beta or 0, gamma = inputs.gamma or 0 },
+      parameters = {
+        alpha = inputs.alpha or 0,
+        beta = inputs.beta or 0,
+        gamma = inputs.gamma or 0,
+      },
       source = acceleration,
       left = inputs.left,
       right = inputs.right,
     },
     outputs = function(s, x, side)
-      return { u = s:at(x, side), velocity = s:derivative(x, side), residual = residual_at(s, x, side) }
+      return {
+        u = s:at(x, side),
+        velocity = s:derivative(x, side),
+        residual = residual_at(s, x, side),
+      }
     end,
     -- The L2 norm, over the insides of the cells, of what the equation leaves.
-    residual = function(s) return math.sqrt(s:integral(function(x) return residual_at(s, x) ^ 2 end)) end,
+    residual = function(s)
+      return math.sqrt(s:integral(function(x) return residual_at(s, x) ^ 2 end))
+    end,
   }
 end

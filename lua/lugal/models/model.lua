@@ -42,7 +42,11 @@ function model.bisect(is_beyond, a, b)
   for _ = 1, 200 do
     local middle = (a + b) / 2
     if middle == a or middle == b then break end
-    if is_beyond(middle) then b = middle else a = middle end
+    if is_beyond(middle) then
+      b = middle
+    else
+      a = middle
+    end
   end
   return (a + b) / 2
 end
@@ -61,7 +65,9 @@ function model.through_sonic_point(f, sonic, domain)
     if t >= 1 then return f(x) end
     for i = 1, 4 do
       local weight = 1
-      for j = 1, 4 do weight = weight * (i == j and 1 or (t - j) / (i - j)) end
+      for j = 1, 4 do
+        weight = weight * (i == j and 1 or (t - j) / (i - j))
+      end
       sum = sum + weight * f(sonic + i * step)
     end
     return sum
@@ -74,7 +80,8 @@ local function monotone_slopes(xs, ys)
   local function secant(i) return (ys[i + 1] - ys[i]) / (xs[i + 1] - xs[i]) end
   local slopes = { secant(1), [#xs] = secant(#xs - 1) }
   for i = 2, #xs - 1 do
-    local before, after, share = secant(i - 1), secant(i), (xs[i + 1] - xs[i]) / (xs[i + 1] - xs[i - 1])
+    local before, after, share =
+      secant(i - 1), secant(i), (xs[i + 1] - xs[i]) / (xs[i + 1] - xs[i - 1])
     slopes[i] = before * after > 0 and 3 / ((1 + share) / before + (2 - share) / after) or 0
   end
   return slopes
@@ -87,9 +94,11 @@ local function read_points(given, what)
     if #columns ~= 2 then check.fail("%s must have two columns, but has %d", given, #columns) end
     return nodes_of.check(columns[1], "the first column of " .. given), columns[2]
   end
-  local points = check.array(function(point, name)
-    return check.expect(#check.numbers(point, name) == 2, name, "a pair { x, value }", point)
-  end)(given, what)
+  local points = check.array(
+    function(point, name)
+      return check.expect(#check.numbers(point, name) == 2, name, "a pair { x, value }", point)
+    end
+  )(given, what)
   return nodes_of.check(util.map(points, function(point) return point[1] end), what),
     util.map(points, function(point) return point[2] end)
 end
@@ -107,20 +116,43 @@ end
 function model.profile(inputs, name)
   local given, domain, breakpoints = inputs[name], inputs.domain, inputs.breakpoints or {}
   if type(given) == "function" then
-    local step = domain and data_jumps.find(callback.compile("'" .. name .. "'", given, { groups = 0 }), domain[1], domain[2])[1]
+    local step = domain
+      and data_jumps.find(
+        callback.compile("'" .. name .. "'", given, { groups = 0 }),
+        domain[1],
+        domain[2]
+      )[1]
     if step then
-      check.fail("'%s' has a step at x = %.10g, whose force on the flow is not defined; make it a short ramp", name, step)
+      check.fail(
+        "'%s' has a step at x = %.10g, whose force on the flow is undefined; make it a short ramp",
+        name,
+        step
+      )
     end
-    return { at = given, slope = lg.derivative(given), breakpoints = breakpoints,
-      domain = domain or check.fail("'domain' is needed when '%s' is a function", name) }
+    return {
+      at = given,
+      slope = lg.derivative(given),
+      breakpoints = breakpoints,
+      domain = domain or check.fail("'domain' is needed when '%s' is a function", name),
+    }
   end
-  check.expect(type(given) == "table" or type(given) == "string", "'" .. name .. "'",
-    "a function, a table of points or a file's name", given)
+  check.expect(
+    type(given) == "table" or type(given) == "string",
+    "'" .. name .. "'",
+    "a function, a table of points or a file's name",
+    given
+  )
   local xs, ys = read_points(given, "'" .. name .. "'")
   domain = domain or { xs[1], xs[#xs] }
   if domain[1] < xs[1] or domain[2] > xs[#xs] then
-    check.fail("'%s' covers [%g, %g], but the domain is [%g, %g]", name, xs[1], xs[#xs], domain[1],
-      domain[2])
+    check.fail(
+      "'%s' covers [%g, %g], but the domain is [%g, %g]",
+      name,
+      xs[1],
+      xs[#xs],
+      domain[1],
+      domain[2]
+    )
   end
   local slopes = inputs.interpolation ~= "linear" and monotone_slopes(xs, ys)
   local function piece(x) -- t = x - xs[i], and the coefficients of its powers
@@ -132,8 +164,10 @@ function model.profile(inputs, name)
   end
   return {
     domain = domain,
-    breakpoints = util.join(breakpoints,
-      util.map(xs, function(x) return x > domain[1] and x < domain[2] and x or nil end)),
+    breakpoints = util.join(
+      breakpoints,
+      util.map(xs, function(x) return x > domain[1] and x < domain[2] and x or nil end)
+    ),
     at = function(x)
       local t, c0, c1, c2, c3 = piece(x)
       return c0 + t * (c1 + t * (c2 + t * c3))
@@ -158,16 +192,22 @@ model.profile_inputs = {
 ---@param sign number
 ---@return number, boolean
 function model.extremum(profile, sign)
-  local nodes = lg.mesh.insert(lg.mesh.uniform(profile.domain[1], profile.domain[2], 512),
-    profile.breakpoints)
+  local nodes =
+    lg.mesh.insert(lg.mesh.uniform(profile.domain[1], profile.domain[2], 512), profile.breakpoints)
   local values, best, single = {}, 1, true
   for i, x in ipairs(nodes) do
     values[i] = sign * check.number(profile.at(x), ("the profile at x = %g"):format(x))
     if values[i] < values[best] then best = i end
   end
-  for i = best + 1, #nodes do single = single and values[i] >= values[i - 1] end
-  return model.bisect(function(x) return sign * profile.slope(x) >= 0 end,
-    nodes[math.max(1, best - 1)], nodes[math.min(#nodes, best + 1)]), single
+  for i = best + 1, #nodes do
+    single = single and values[i] >= values[i - 1]
+  end
+  return model.bisect(
+    function(x) return sign * profile.slope(x) >= 0 end,
+    nodes[math.max(1, best - 1)],
+    nodes[math.min(#nodes, best + 1)]
+  ),
+    single
 end
 
 --- The narrowest place of an area, which must be positive there.

@@ -44,13 +44,16 @@ local function exact_flow(gas, area, exit_pressure)
   local function is_behind(x) return exit_behind(recovery_at(x)) < exit_pressure end
   local shock = is_behind(b) and model.bisect(is_behind, throat, b) or nil
   local recovery = shock and recovery_at(shock)
-  local choked = model.through_sonic_point(function(x)
-    return gas.mach(area.at(x) / narrowest, x > throat)
-  end, throat, area.domain)
+  local choked = model.through_sonic_point(
+    function(x) return gas.mach(area.at(x) / narrowest, x > throat) end,
+    throat,
+    area.domain
+  )
   return function(x)
     if shock and x >= shock then return gas.mach(area.at(x) / narrowest * recovery), recovery end
     return choked(x), 1
-  end, shock
+  end,
+    shock
 end
 
 ---@return (fun(x: number): lugal.State)?, number?
@@ -61,7 +64,9 @@ local function exact_solution(inputs, area, gamma, conserved)
     p0, rho0 = p0 / gas.pressure(mach), rho0 / gas.pressure(mach) ^ (1 / gamma)
   end
   local flow, shock = exact_flow(gas, area, inputs.exit_pressure / p0)
-  if not flow or (inputs.inlet == "static" and flow((model.throat(area))) < 1 - 1e-6) then return nil end
+  if not flow or (inputs.inlet == "static" and flow((model.throat(area))) < 1 - 1e-6) then
+    return nil
+  end
   return function(x)
     local mach, recovery = flow(x)
     local p = recovery * p0 * gas.pressure(mach)
@@ -69,22 +74,37 @@ local function exact_solution(inputs, area, gamma, conserved)
     local u = conserved(rho, mach * math.sqrt(gamma * p / rho), p)
     u.rho, u.m, u.E = u[1], u[2], u[3]
     return u
-  end, shock
+  end,
+    shock
 end
 
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
-  inputs = util.merge({ inlet_pressure = 1, inlet_density = 1 },
-    check.options(inputs, "models.nozzle", util.merge(model.profile_inputs, {
-      area = check.anything, exit_pressure = check.positive, inlet_pressure = check.positive,
-      inlet_density = check.positive, inlet = check.choice { "stagnation", "static" },
-      gamma = check.positive,
-    }), { "area", "exit_pressure" }))
+  inputs = util.merge(
+    { inlet_pressure = 1, inlet_density = 1 },
+    check.options(
+      inputs,
+      "models.nozzle",
+      util.merge(model.profile_inputs, {
+        area = check.anything,
+        exit_pressure = check.positive,
+        inlet_pressure = check.positive,
+        inlet_density = check.positive,
+        inlet = check.choice { "stagnation", "static" },
+        gamma = check.positive,
+      }),
+      { "area", "exit_pressure" }
+    )
+  )
   local area, gamma = model.profile(inputs, "area"), inputs.gamma or 1.4
   check.expect(gamma > 1, "'gamma'", "above 1", gamma)
-  check.expect(inputs.inlet == "static" or inputs.exit_pressure < inputs.inlet_pressure,
-    "'exit_pressure'", ("below the inlet's, %g"):format(inputs.inlet_pressure), inputs.exit_pressure)
+  check.expect(
+    inputs.inlet == "static" or inputs.exit_pressure < inputs.inlet_pressure,
+    "'exit_pressure'",
+    ("below the inlet's, %g"):format(inputs.inlet_pressure),
+    inputs.exit_pressure
+  )
   local function pressure(u) return (gamma - 1) * (u.E - u.m ^ 2 / (2 * u.rho)) end
   local function conserved(rho, v, p) return { rho, rho * v, p / (gamma - 1) + rho * v ^ 2 / 2 } end
   local sound = math.sqrt(gamma * inputs.inlet_pressure / inputs.inlet_density)
@@ -93,8 +113,11 @@ return function(inputs)
       domain = area.domain,
       breakpoints = area.breakpoints,
       components = { "rho", "m", "E" },
-      parameters = { exit_pressure = inputs.exit_pressure, inlet_pressure = inputs.inlet_pressure,
-        inlet_density = inputs.inlet_density },
+      parameters = {
+        exit_pressure = inputs.exit_pressure,
+        inlet_pressure = inputs.inlet_pressure,
+        inlet_density = inputs.inlet_density,
+      },
       flux = function(x, u)
         local a, v, p = area.at(x), u.m / u.rho, pressure(u)
         return { a * u.m, a * (u.m * v + p), a * v * (u.E + p) }
@@ -114,8 +137,14 @@ return function(inputs)
     outputs = function(s, x, side)
       local u = s:at(x, side)
       local v, p = u.m / u.rho, pressure(u)
-      return { density = u.rho, velocity = v, pressure = p, area = area.at(x),
-        mach = v / math.sqrt(gamma * p / u.rho), mass_flow = area.at(x) * u.m }
+      return {
+        density = u.rho,
+        velocity = v,
+        pressure = p,
+        area = area.at(x),
+        mach = v / math.sqrt(gamma * p / u.rho),
+        mass_flow = area.at(x) * u.m,
+      }
     end,
   }
   self.exact, self.shock = exact_solution(inputs, area, gamma, conserved)

@@ -19,37 +19,60 @@ local function exact_depth(bed, q, depth, g)
   local function depth_for(head, x, fast)
     local energy = head - bed.at(x)
     if q == 0 then return energy end
-    return model.bisect(function(h) return q * q / (2 * g * h * h) + h > energy end, critical,
-      fast and 0 or energy)
+    return model.bisect(
+      function(h) return q * q / (2 * g * h * h) + h > energy end,
+      critical,
+      fast and 0 or energy
+    )
   end
   local function momentum(h) return q * q / h + g * h * h / 2 end
   local crest, single = model.extremum(bed, -1)
   local choked = 1.5 * critical + bed.at(crest)
   local downstream = depth and depth > critical and q * q / (2 * g * depth ^ 2) + depth + bed.at(b)
-  if downstream and downstream > choked then return function(x) return depth_for(downstream, x) end end
+  if downstream and downstream > choked then
+    return function(x) return depth_for(downstream, x) end
+  end
   if q == 0 or not single then return nil end
   local function is_behind(x)
-    return downstream and downstream - bed.at(x) > 1.5 * critical
+    return downstream
+      and downstream - bed.at(x) > 1.5 * critical
       and momentum(depth_for(downstream, x)) > momentum(depth_for(choked, x, true))
   end
   local shock = is_behind(b) and model.bisect(is_behind, crest, b) or nil
-  local upstream = model.through_sonic_point(function(x) return depth_for(choked, x, x > crest) end,
-    crest, bed.domain)
-  return function(x) return shock and x >= shock and depth_for(downstream, x) or upstream(x) end, shock
+  local upstream = model.through_sonic_point(
+    function(x) return depth_for(choked, x, x > crest) end,
+    crest,
+    bed.domain
+  )
+  return function(x) return shock and x >= shock and depth_for(downstream, x) or upstream(x) end,
+    shock
 end
 
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
-  inputs = check.options(inputs, "models.shallow_water", util.merge(model.profile_inputs, {
-    bed = check.anything, discharge = not_negative, depth = check.positive,
-    inlet_depth = check.positive, manning = not_negative, gravity = check.positive,
-  }), { "bed", "discharge" })
+  inputs = check.options(
+    inputs,
+    "models.shallow_water",
+    util.merge(model.profile_inputs, {
+      bed = check.anything,
+      discharge = not_negative,
+      depth = check.positive,
+      inlet_depth = check.positive,
+      manning = not_negative,
+      gravity = check.positive,
+    }),
+    { "bed", "discharge" }
+  )
   local bed, g, q = model.profile(inputs, "bed"), inputs.gravity or 9.81, inputs.discharge
   if q == 0 and not inputs.depth then check.fail("still water needs 'depth'") end
   local outlet, critical = bed.at(bed.domain[2]), (q * q / g) ^ (1 / 3)
-  check.expect((inputs.inlet_depth or 0) < critical or not inputs.inlet_depth, "'inlet_depth'",
-    ("below the critical depth, %.6g"):format(critical), inputs.inlet_depth)
+  check.expect(
+    (inputs.inlet_depth or 0) < critical or not inputs.inlet_depth,
+    "'inlet_depth'",
+    ("below the critical depth, %.6g"):format(critical),
+    inputs.inlet_depth
+  )
   local level = outlet + (inputs.depth or critical)
   local crest = model.extremum(bed, -1)
   if q == 0 and level <= bed.at(crest) then
@@ -60,8 +83,12 @@ return function(inputs)
       domain = bed.domain,
       breakpoints = bed.breakpoints,
       components = { "h", "q" },
-      parameters = { discharge = q, depth = inputs.depth, inlet_depth = inputs.inlet_depth,
-        manning = inputs.manning or 0 },
+      parameters = {
+        discharge = q,
+        depth = inputs.depth,
+        inlet_depth = inputs.inlet_depth,
+        manning = inputs.manning or 0,
+      },
       flux = function(_, u) return { u.q, u.q ^ 2 / u.h + g * u.h ^ 2 / 2 } end,
       source = function(x, u, p)
         local friction = p.manning ^ 2 * u.q * math.abs(u.q) / u.h ^ (7 / 3)
@@ -80,17 +107,24 @@ return function(inputs)
     guess = function(x) return { math.max(level - bed.at(x), 1.2 * critical), q } end,
     outputs = function(s, x, side)
       local u = s:at(x, side)
-      return { depth = u.h, discharge = u.q, velocity = u.q / u.h, bed = bed.at(x),
-        level = u.h + bed.at(x), froude = math.abs(u.q) / math.sqrt(g * u.h ^ 3) }
+      return {
+        depth = u.h,
+        discharge = u.q,
+        velocity = u.q / u.h,
+        bed = bed.at(x),
+        level = u.h + bed.at(x),
+        froude = math.abs(u.q) / math.sqrt(g * u.h ^ 3),
+      }
     end,
   }
   if ((inputs.manning or 0) == 0 or q == 0) and not inputs.inlet_depth then
     local depth
     depth, self.shock = exact_depth(bed, q, inputs.depth, g)
-    self.exact = depth and function(x)
-      local h = depth(x)
-      return { h, q, h = h, q = q }
-    end
+    self.exact = depth
+      and function(x)
+        local h = depth(x)
+        return { h, q, h = h, q = q }
+      end
   end
   return self
 end

@@ -29,8 +29,11 @@ local kind = {
 function kind.prepare(job)
   for _, name in ipairs { "p", "q", "f" } do
     local given = job.problem[name]
-    job.native[name] = job:compile(name, type(given) == "function" and given
-      or function() return given end, kind.signature)
+    job.native[name] = job:compile(
+      name,
+      type(given) == "function" and given or function() return given end,
+      kind.signature
+    )
   end
   job.native.breakpoints = job:find_breakpoints {}
   job.ever_defined = true
@@ -47,11 +50,22 @@ end
 local function solve_locally(job, nodes, degrees)
   local field = core.field(nodes, degrees, #LOCAL_NAMES)
   local stretches = core.local_problems(job.native, field)
-  job.last = { field = field, parameters = {}, settings = {},
-    report = { converged = true, residual = 0, history = {} } }
-  return solution.assemble({ field = field, names = LOCAL_NAMES, size = #LOCAL_NAMES,
-    stretches = stretches, iterate = job.last },
-    { parameters = {}, shocks = {}, stats = { unknowns = select(2, field:size()) // #LOCAL_NAMES } })
+  job.last = {
+    field = field,
+    parameters = {},
+    settings = {},
+    report = { converged = true, residual = 0, history = {} },
+  }
+  return solution.assemble(
+    {
+      field = field,
+      names = LOCAL_NAMES,
+      size = #LOCAL_NAMES,
+      stretches = stretches,
+      iterate = job.last,
+    },
+    { parameters = {}, shocks = {}, stats = { unknowns = select(2, field:size()) // #LOCAL_NAMES } }
+  )
 end
 
 ---@return number[]
@@ -74,12 +88,17 @@ end
 local function halve_to_tolerance(job, s, tolerance)
   while true do
     local degrees, change = {}, 0
-    for cell = 1, 2 * #s.degrees do degrees[cell] = s.degrees[(cell + 1) // 2] end
+    for cell = 1, 2 * #s.degrees do
+      degrees[cell] = s.degrees[(cell + 1) // 2]
+    end
     local halved = solve_locally(job, mesh.refine(s.mesh), degrees)
-    for _, difference in ipairs(s:cell_differences(halved)) do change = math.max(change, difference) end
+    for _, difference in ipairs(s:cell_differences(halved)) do
+      change = math.max(change, difference)
+    end
     if change <= tolerance * math.max(1, s:magnitude()) then return halved, change end
     if #degrees >= MAX_PIECES then
-      return nil, { reason = ("it needs more than %d pieces"):format(MAX_PIECES), estimate = change }
+      return nil,
+        { reason = ("it needs more than %d pieces"):format(MAX_PIECES), estimate = change }
     end
     s = halved
   end
@@ -92,14 +111,18 @@ local function local_solutions(job, space)
   if options.pieces or (options.degree and not tolerance) then
     local nodes = in_pieces(job.native.nodes, options.pieces or 1)
     if tolerance then nodes = nodes_of.insert(nodes, util.join(job.native.breakpoints)) end
-    local s = solve_locally(job, nodes, options.degree and job:space_like(nodes, space):degrees() or 1)
+    local s =
+      solve_locally(job, nodes, options.degree and job:space_like(nodes, space):degrees() or 1)
     if tolerance then return halve_to_tolerance(job, s, tolerance) end
     return s
   end
   local nodes = nodes_of.insert(job:resolving_nodes(space, {}), job.native.nodes)
-  return require("lugal.adapt").to_tolerance(solve_locally(job, nodes, LOCAL_DEGREE), function(next)
-    return solve_locally(job, next.mesh, next.degree)
-  end, (tolerance or LOCAL_TOLERANCE) / 2, options.max_unknowns or 200000 + 100 * #nodes)
+  return require("lugal.adapt").to_tolerance(
+    solve_locally(job, nodes, LOCAL_DEGREE),
+    function(next) return solve_locally(job, next.mesh, next.degree) end,
+    (tolerance or LOCAL_TOLERANCE) / 2,
+    options.max_unknowns or 200000 + 100 * #nodes
+  )
 end
 
 --- u from the local solutions, and for each coarse cell its difference from the chord.
@@ -111,17 +134,24 @@ local function combine(locals, nodal)
   for piece = 1, field:cells() do
     local from, to = field:node(piece), field:node(piece + 1)
     if from >= nodes[cell + 1] then cell = cell + 1 end
-    local left, right, series = locals:series(piece, 1), locals:series(piece, 2), locals:series(piece, 3)
-    for k = 1, #series do series[k] = series[k] + values[cell] * left[k] + values[cell + 1] * right[k] end
+    local left, right, series =
+      locals:series(piece, 1), locals:series(piece, 2), locals:series(piece, 3)
+    for k = 1, #series do
+      series[k] = series[k] + values[cell] * left[k] + values[cell + 1] * right[k]
+    end
     field:series(piece, 1, series)
     local a, b = nodes[cell], nodes[cell + 1]
     local slope = (values[cell + 1] - values[cell]) / (b - a)
     series[1] = series[1] - values[cell] - slope * ((from + to) / 2 - a)
     series[2] = series[2] - slope * (to - from) / 2
     bubbles:series(piece, 1, series)
-    corrections[cell] = corrections[cell] or { size = 0, at = function(x)
-      return check.number(x, "x") > a and x < b and bubbles:at(bubbles:locate(x), x)[1] or 0.0
-    end }
+    corrections[cell] = corrections[cell]
+      or {
+        size = 0,
+        at = function(x)
+          return check.number(x, "x") > a and x < b and bubbles:at(bubbles:locate(x), x)[1] or 0.0
+        end,
+      }
     local range = bubbles:range(piece, 1)
     corrections[cell].size = math.max(corrections[cell].size, range.max, -range.min)
   end
@@ -133,20 +163,40 @@ function kind.solve_on(job, space)
   local s, outcome = local_solutions(job, space)
   if not s then
     job.best_estimate = outcome.estimate
-    return job:refuse(job.last, "the local problems did not reach their tolerance: %s. The best error "
-      .. "estimate was %.1e", outcome.reason, outcome.estimate)
+    return job:refuse(
+      job.last,
+      "the local problems did not reach their tolerance: %s. The best error estimate was %.1e",
+      outcome.reason,
+      outcome.estimate
+    )
   end
   local record = solution.record_of(s)
-  local nodal, residual = scheme.solve(job.native.nodes, record.stretches, util.map(ends.names, function(side, i)
-    local condition = job.problem[side].conditions[1]
-    local p = condition.derivative and job.native.p:at(0, { job.problem.domain[i] })
-    return { value = condition.value, flux = condition.derivative and condition.derivative * (p and p[1] or 0 / 0) }
-  end))
+  local nodal, residual = scheme.solve(
+    job.native.nodes,
+    record.stretches,
+    util.map(ends.names, function(side, i)
+      local condition = job.problem[side].conditions[1]
+      local p = condition.derivative and job.native.p:at(0, { job.problem.domain[i] })
+      return {
+        value = condition.value,
+        flux = condition.derivative and condition.derivative * (p and p[1] or 0 / 0),
+      }
+    end)
+  )
   if not nodal or not check.is_finite(nodal.values[1] + nodal.values[#nodal.values]) then
-    return job:refuse(job.last, "the problem has no unique solution: with q = 0, one end needs a value")
+    return job:refuse(
+      job.last,
+      "the problem has no unique solution: with q = 0, one end needs a value"
+    )
   end
-  return util.merge(record.iterate, { scheme = nodal, estimate = outcome,
-    report = util.merge(record.iterate.report, { residual = residual }) })
+  return util.merge(
+    record.iterate,
+    {
+      scheme = nodal,
+      estimate = outcome,
+      report = util.merge(record.iterate.report, { residual = residual }),
+    }
+  )
 end
 
 function kind.publish(job, iterate)
@@ -165,8 +215,12 @@ end
 
 ---@type lugal.Checker
 local function coefficient(value, what)
-  return check.expect(check.is_finite(value) or type(value) == "function", what,
-    "a number or a function of x", value)
+  return check.expect(
+    check.is_finite(value) or type(value) == "function",
+    what,
+    "a number or a function of x",
+    value
+  )
 end
 
 local class = problem.class("an elliptic problem", {})
@@ -174,14 +228,29 @@ local class = problem.class("an elliptic problem", {})
 ---@param given table
 ---@return lugal.Problem
 function elliptic.new(given)
-  local read = definition.read(given, "lg.elliptic", { p = coefficient, q = coefficient, f = coefficient,
-    flux = false, source = false, components = false, constraints = false }, { "domain", "left", "right" })
+  local read = definition.read(
+    given,
+    "lg.elliptic",
+    {
+      p = coefficient,
+      q = coefficient,
+      f = coefficient,
+      flux = false,
+      source = false,
+      components = false,
+      constraints = false,
+    },
+    { "domain", "left", "right" }
+  )
   read.kind, read.p, read.q, read.f = kind, read.p or 1, read.q or 0, read.f or 0
   for _, side in ipairs(ends.names) do
     ends.read(read, side, "lg.elliptic")
     if read[side].conditions[1].zero then
-      check.fail("'%s' in lg.elliptic must be a number or { derivative = number }; lg.second_order "
-        .. "takes any condition", side)
+      check.fail(
+        "'%s' in lg.elliptic must be a number or { derivative = number }; lg.second_order "
+          .. "takes any condition",
+        side
+      )
     end
   end
   return problem.new(read, class)

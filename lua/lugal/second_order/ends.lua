@@ -17,7 +17,9 @@ local function condition(given, what)
   end
   check.expect(check.is_plain_table(given), what, FORMS, given)
   local read = check.options(given, what, { derivative = check.number, zero = check.func })
-  if (read.derivative == nil) == (read.zero == nil) then check.fail("%s must be %s", what, FORMS) end
+  if (read.derivative == nil) == (read.zero == nil) then
+    check.fail("%s must be %s", what, FORMS)
+  end
   return read
 end
 
@@ -27,8 +29,10 @@ local function conditions(given, what, names)
   local whole = names and check.is_plain_table(given) and next(given, next(given)) == nil
   if whole and type(given.zero) == "function" then return {}, given.zero end
   if whole and type(given.derivative) == "table" then
-    return util.map(callback.read_state(given.derivative, "'derivative' of " .. what, names),
-      function(slope) return { derivative = slope } end)
+    return util.map(
+      callback.read_state(given.derivative, "'derivative' of " .. what, names),
+      function(slope) return { derivative = slope } end
+    )
   end
   return callback.read_state(given, what, names, condition)
 end
@@ -50,12 +54,17 @@ function ends.read(read, side, owner)
     if entry.derivative then return slope - entry.derivative end
     return value - (entry.parameter and p[entry.parameter] or entry.value)
   end
-  read[side] = { conditions = each, zero = all or not names and each[1].zero or function(x, u, du, p)
-    if not names then return mismatch(each[1], x, u, du, p, u, du) end
-    local mismatches = {}
-    for c, entry in ipairs(each) do mismatches[c] = mismatch(entry, x, u, du, p, u[c], du[c]) end
-    return mismatches
-  end }
+  read[side] = {
+    conditions = each,
+    zero = all or not names and each[1].zero or function(x, u, du, p)
+      if not names then return mismatch(each[1], x, u, du, p, u, du) end
+      local mismatches = {}
+      for c, entry in ipairs(each) do
+        mismatches[c] = mismatch(entry, x, u, du, p, u[c], du[c])
+      end
+      return mismatches
+    end,
+  }
 end
 
 --- The straight line that meets the ends' values, or a value and a slope. A component with no value
@@ -69,8 +78,10 @@ function ends.line(job, level)
   for c = 1, read.size do
     local given = util.map(ends.names, function(side)
       local entry = read[side].conditions[c] or {}
-      return { value = entry.parameter and job.values[entry.parameter] or entry.value,
-        rise = (entry.derivative or 0) * length }
+      return {
+        value = entry.parameter and job.values[entry.parameter] or entry.value,
+        rise = (entry.derivative or 0) * length,
+      }
     end)
     local left, right = given[1].value, given[2].value
     states[1][c] = left or right and right - given[1].rise or level

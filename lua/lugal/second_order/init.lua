@@ -33,9 +33,10 @@ function kind.prepare(job)
   native.source = job:compile("the source", read.source, kind.signature)
   for _, side in ipairs(ends.names) do
     native[side] = job:compile(("the %s end"):format(side), read[side].zero, kind.signature)
-    native[side .. "_fixed"] = util.map(read[side].conditions, function(entry)
-      return entry.value and 1 or 0
-    end)
+    native[side .. "_fixed"] = util.map(
+      read[side].conditions,
+      function(entry) return entry.value and 1 or 0 end
+    )
   end
   native.breakpoints = job:find_breakpoints {}
   job.needs_unique = true
@@ -52,7 +53,9 @@ end
 local function solve_from(job, from, space, only_newton)
   local method, common = job.options.method or "auto", { stabilise = job.options.tolerance ~= nil }
   from = job.transfer(from, space:copy())
-  if method ~= "auto" then return job:first_of(from, common, { method = method, max_steps = 500 }) end
+  if method ~= "auto" then
+    return job:first_of(from, common, { method = method, max_steps = 500 })
+  end
   local found, stopped = job:run(from, util.merge(common, NEWTON))
   if found or only_newton or job.not_unique or not stopped.report.defined then return found end
   return job:first_of(from, common, REGULARISED, MARCH)
@@ -63,9 +66,12 @@ end
 local function solve_fully(job, from, space, tolerance, only_newton)
   local found = solve_from(job, from, space, only_newton)
   if not (found and tolerance) then return found end
-  local s, hopeless = problem.adapt(job, found, function(guess, finer)
-    return solve_from(job, guess, finer, only_newton)
-  end, tolerance)
+  local s, hopeless = problem.adapt(
+    job,
+    found,
+    function(guess, finer) return solve_from(job, guess, finer, only_newton) end,
+    tolerance
+  )
   return s and job.answer, s, hopeless
 end
 
@@ -76,9 +82,10 @@ local function diffusive_flux(job, diffusivities, extra)
   return job:compile("the flux", function(x, u, du, p)
     local own = flux(x, u, du, p)
     if not job.problem.components then return own + extra * diffusivities[1] * du end
-    return util.map(job.problem.components, function(name, c)
-      return (own[c] or own[name]) + extra * diffusivities[c] * du[c]
-    end)
+    return util.map(
+      job.problem.components,
+      function(name, c) return (own[c] or own[name]) + extra * diffusivities[c] * du[c] end
+    )
   end, kind.signature)
 end
 
@@ -89,8 +96,10 @@ local function diffusivities_of(job, iterate)
   for i = 1, 7 do
     local x = domain[1] + (domain[2] - domain[1]) * i / 8
     local cell = iterate.field:locate(x)
-    local rows = job.native.flux:at(1,
-      job.point(x, iterate.field:at(cell, x), iterate.field:at(cell, x, true), iterate.parameters))
+    local rows = job.native.flux:at(
+      1,
+      job.point(x, iterate.field:at(cell, x), iterate.field:at(cell, x, true), iterate.parameters)
+    )
     for c = 1, m do
       local value = rows and rows[m + (c - 1) * (2 * m + #job.unknowns) + m + c] or 0
       if math.abs(value) >= math.abs(largest[c] or 0) then largest[c] = value end
@@ -122,8 +131,11 @@ local function lower_diffusion(job, from, space)
   job.native.flux = own
   job.shortfall, job.objection, job.best_estimate = nil, nil, nil
   if total == 1 then return current end
-  job.hint = current and ("solutions were found only with %.3g times the diffusion or more, so "
-    .. "there may be none: continuation in a parameter shows where a branch turns back"):format(total)
+  job.hint = current
+    and (
+      "solutions were found only with %.3g times the diffusion or more, so "
+      .. "there may be none: continuation in a parameter shows where a branch turns back"
+    ):format(total)
 end
 
 ---@return lugal.Iterate?, lugal.Solution?
@@ -136,13 +148,19 @@ local function solve(job, space, guess)
       local x = job.problem.domain[1]
       local state = util.map(from.field:at(1, x), function(value) return value + 0.125 end)
       local slopes = util.map(from.field:at(1, x, true), function(value) return value + 0.125 end)
-      space = job:space_like(job:resolving_nodes(space, util.join(state, slopes, from.parameters)), space, 3)
+      space = job:space_like(
+        job:resolving_nodes(space, util.join(state, slopes, from.parameters)),
+        space,
+        3
+      )
     end
     local found, s, hopeless = solve_fully(job, from, space, tolerance)
     if found or (hopeless and job.best_estimate < ROUGH) then return found, s end
     if guess or job.ever_defined then break end
   end
-  if not job.ever_defined or job.not_unique or (job.options.method or "auto") ~= "auto" then return nil end
+  if not job.ever_defined or job.not_unique or (job.options.method or "auto") ~= "auto" then
+    return nil
+  end
   local near = lower_diffusion(job, from, space)
   if near then return solve_fully(job, near, near.field:copy():scale(0), tolerance) end
 end
@@ -158,7 +176,9 @@ local class = problem.class("a second-order problem", {})
 function second_order.new(given)
   local read = definition.read(given, "lg.second_order", {}, { "domain", "left", "right" })
   read.kind = kind
-  for _, side in ipairs(ends.names) do ends.read(read, side, "lg.second_order") end
+  for _, side in ipairs(ends.names) do
+    ends.read(read, side, "lg.second_order")
+  end
   return problem.new(read, class)
 end
 

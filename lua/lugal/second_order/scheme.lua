@@ -27,15 +27,24 @@ function Scheme:eigenvalue(k)
   k = check.integer(1, #self.diagonal)(k, "the eigenvalue's number")
   local low, high = 0, 0
   for i, entry in ipairs(self.diagonal) do
-    high = math.max(high, entry + math.abs(self.off_diagonal[i - 1] or 0) + math.abs(self.off_diagonal[i] or 0))
+    high = math.max(
+      high,
+      entry + math.abs(self.off_diagonal[i - 1] or 0) + math.abs(self.off_diagonal[i] or 0)
+    )
   end
   for _ = 1, 100 do
     local middle, pivot, below = (low + high) / 2, 1, 0
     for i, entry in ipairs(self.diagonal) do
-      pivot = entry - middle - (self.off_diagonal[i - 1] or 0) ^ 2 / (pivot == 0 and 1e-300 or pivot)
+      pivot = entry
+        - middle
+        - (self.off_diagonal[i - 1] or 0) ^ 2 / (pivot == 0 and 1e-300 or pivot)
       below = below + (pivot < 0 and 1 or 0)
     end
-    if below >= k then high = middle else low = middle end
+    if below >= k then
+      high = middle
+    else
+      low = middle
+    end
   end
   return high
 end
@@ -50,7 +59,8 @@ local function spectrum_bounds(nodes, stretches, conditions)
     low = math.min(low, math.sqrt(p * q) * math.tanh(h * math.sqrt(q / p) / 2))
     resistance = resistance + h / p
     p, q = stretch[GREATEST], stretch[GREATEST + 1]
-    high = math.max(high, q == 0 and 2 * p / h or math.sqrt(p * q) / math.tanh(h * math.sqrt(q / p) / 2))
+    high =
+      math.max(high, q == 0 and 2 * p / h or math.sqrt(p * q) / math.tanh(h * math.sqrt(q / p) / 2))
   end
   -- Where q reaches 0 that says nothing. Then u^2 <= resistance * energy at each node instead.
   if low == 0 and (conditions[1].value or conditions[2].value) then
@@ -109,8 +119,12 @@ function scheme.solve(nodes, stretches, conditions)
   if not values then return nil end
   for i, value in ipairs(values) do
     local sum, size = 0, 1e-300
-    for _, term in ipairs { self.diagonal[i] * value, -self.rhs[i],
-      -(links[i - 1] or 0) * (values[i - 1] or 0), -(links[i] or 0) * (values[i + 1] or 0) } do
+    for _, term in ipairs {
+      self.diagonal[i] * value,
+      -self.rhs[i],
+      -(links[i - 1] or 0) * (values[i - 1] or 0),
+      -(links[i] or 0) * (values[i + 1] or 0),
+    } do
       sum, size = sum + term, size + math.abs(term)
     end
     residual = math.max(residual, math.abs(sum) / size)
