@@ -18,6 +18,7 @@
   X(newton)                                                                                        \
   X(faces)                                                                                         \
   X(dg)                                                                                            \
+  X(cg)                                                                                            \
   X(memory)
 
 #define DECLARE(name) void name##_tests(TCase *tests);

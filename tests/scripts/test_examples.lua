@@ -7,11 +7,16 @@ local folder = (arg[0]:match("^(.*)/") or ".") .. "/../../examples"
 
 -- By example: a pattern that captures a figure, its reference value, and the tolerance.
 local figures = {
+  boundary_layer = { { "\n1e%-06 +%d+ +%d+ +(%S+)", 0, 2e-8 } },
+  bratu = { { "is ([%d.]+) or", 0.1405392144004718, 3e-8 },
+    { "or ([%d.]+)", 4.09146724618926, 1e-7 }, { "at lambda = ([%d.]+)", 3.513830719125, 1e-8 } },
   bump = { { "jump is at x = ([%d.]*%d)", flows.jump.x, 1e-9 },
     { "Upstream, h = ([%d.]*%d)", 0.413735730584503, 1e-9 } },
   channel = { { "\ntracked +%d+ +([%d.]+)", 0.7980743274811892, 1e-10 } },
   channel_overshoot = { { "([%d.]+)%%\n$", 0, 0.05 } },
   compare_fluxes = { { "\nmine +0 +80 +80 +%S+ +(%S+)", 1, 0.3 } },
+  duffing = { { "\n16 +(%S+)", 4.1072e-4, 4e-8 }, { "\n64 +%S+ +(%S+)", 3.7117e-6, 4e-10 } },
+  exact_nodes = { { "u%(0%.55%) = (%S+)", 0.85, 1e-11 } },
   nozzle = { { "Shock at x = ([%d.]+)", flows.short.shock, 1e-9 },
     { "0%.900000 +([%d.]+)", select(2, flows.nozzle_exact(flows.short, 0.9)), 1e-7 } },
   overshoot = { { "\n0%.788675[^%%]*%%[^%d]*([%d.]+)%%", 7.73503, 0.005 },
