@@ -6,6 +6,7 @@ set -eu
 has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
 has_library() { pkg-config --exists "$1" 2>/dev/null; }
 has_program() { command -v "$1" >/dev/null; }
+has_python() { [ -d "/usr/lib/python3/dist-packages/$1" ]; }
 has_runtime() { PATH=$PATH:/sbin ldconfig -p | grep -q "$1"; }
 
 missing=
@@ -26,9 +27,14 @@ for group; do
     need lua5.4 has_program lua5.4
     need liblua5.4-dev has_library lua5.4
     need libsundials-dev has_header kinsol/kinsol.h
-    need liblapack3 has_runtime liblapack.so.3
+    need libsuitesparse-dev has_header suitesparse/cholmod.h
+    need libopenblas0-pthread has_runtime libopenblas.so.0
     ;;
-  test) need check has_library check ;;
+  test)
+    need check has_library check
+    need gmsh has_program gmsh
+    need python3-meshio has_python meshio
+    ;;
   lint)
     need clang-format has_program clang-format
     need clang-tidy has_program clang-tidy

@@ -65,19 +65,39 @@ local function adapter(f, signature)
   end
 end
 
+---@param name string
+---@param f function
+---@return string
+local function with_place(name, f)
+  local info = debug.getinfo(f, "S")
+  if info.what ~= "Lua" or info.source:find("^=lugal") then return name end
+  return ("%s (%s:%d)"):format(name, info.short_src, info.linedefined)
+end
+
+--- A function of x and y, or with two variables of x, y and u.
+---@param name string
+---@param f function
+---@param variables integer
+---@param settings table
+---@return userdata
+function callback.planar(name, f, variables, settings)
+  return core.func(
+    util.merge(
+      settings,
+      { call = f, name = with_place(name, f), variables = variables, planar = true }
+    )
+  )
+end
+
 ---@param name string for messages
 ---@param f function
 ---@param signature lugal.Signature
 ---@return userdata
 function callback.compile(name, f, signature)
-  local info = debug.getinfo(f, "S")
-  if info.what == "Lua" and not info.source:find("^=lugal") then
-    name = ("%s (%s:%d)"):format(name, info.short_src, info.linedefined)
-  end
   local states = signature.groups == 0 and 0 or signature.names and #signature.names or 1
   return core.func {
     call = adapter(f, signature),
-    name = name,
+    name = with_place(name, f),
     names = not signature.scalar and signature.names or nil,
     states = states,
     second = signature.second,

@@ -145,7 +145,8 @@ end
 ---@param kind string such as "option of solve"
 ---@param name any
 ---@param known string[]
-function check.unknown_name(kind, name, known)
+---@param list_all? boolean even beside a suggestion
+function check.unknown_name(kind, name, known, list_all)
   name = tostring(name)
   local typed = name:sub(1, 64):lower()
   local nearest, least = nil, 1 + math.max(2, #typed // 3)
@@ -156,9 +157,10 @@ function check.unknown_name(kind, name, known)
       nearest, least = candidate, edits
     end
   end
-  local hint = nearest and ("did you mean '%s'?"):format(nearest)
-    or #known == 0 and "there are none"
+  local choices = #known == 0 and "there are none"
     or "the choices are " .. table.concat(known, ", ")
+  local hint = nearest and ("did you mean '%s'?"):format(nearest) or choices
+  if nearest and list_all then hint = ("%s (%s)"):format(hint, choices) end
   check.fail("unknown %s: '%s'; %s", kind, name, hint)
 end
 

@@ -179,17 +179,14 @@ function Path:correct(point, tangent, distance, fixed)
     table.insert(arc.weights, (tangent.moves[i] or 0) / self.length ^ 2)
     arc.equals = arc.equals + arc.weights[#arc.weights] * x
   end
-  local options = util.merge(
-    self.options,
-    {
-      arc = arc,
-      guess = guess,
-      parameters = parameters,
-      method = "newton",
-      mesh = predicted:nodes(),
-      degree = point.solution.degrees,
-    }
-  )
+  local options = util.merge(self.options, {
+    arc = arc,
+    guess = guess,
+    parameters = parameters,
+    method = "newton",
+    mesh = predicted:nodes(),
+    degree = point.solution.degrees,
+  })
   options.cells = nil
   if fixed and options.tolerance then
     options.shocks, options.tolerance =
@@ -273,20 +270,15 @@ end
 ---@param given table
 ---@return lugal.Branch
 function continuation.follow(read, given)
-  local options = problem.read_options(
-    read,
-    given,
-    "continuation",
-    {
-      parameter = check.string,
-      from = check.number,
-      to = check.number,
-      step = check.positive,
-      max_step = check.positive,
-      max_steps = check.integer(1, 1000000),
-      stop = check.func,
-    }
-  )
+  local options = problem.read_options(read, given, "continuation", {
+    parameter = check.string,
+    from = check.number,
+    to = check.number,
+    step = check.positive,
+    max_step = check.positive,
+    max_steps = check.integer(1, 1000000),
+    stop = check.func,
+  })
   local name = options.parameter or check.fail("continuation needs 'parameter'")
   local declared = util.merge(read.parameters, options.parameters or {})[name]
     or check.unknown_name("parameter", name, check.sorted_keys(read.parameters))
@@ -298,30 +290,24 @@ function continuation.follow(read, given)
     check.fail("continuation needs 'to' to differ from 'from', which is %g", from)
   end
   if not (options.mesh or options.cells) then options.tolerance = options.tolerance or 1e-8 end
-  local path = setmetatable(
-    {
-      read = read,
-      options = options,
-      name = name,
-      range = math.abs(to - from),
-      length = read.domain[2] - read.domain[1],
-    },
-    Path
-  )
+  local path = setmetatable({
+    read = read,
+    options = options,
+    name = name,
+    range = math.abs(to - from),
+    length = read.domain[2] - read.domain[1],
+  }, Path)
   local step = math.min(1, (options.step or path.range / 50) / path.range)
   local longest, shortest =
     math.max(step, (options.max_step or 0.1 * path.range) / path.range), SHORTEST * step
   if options.max_step then longest = options.max_step / path.range end
-  local branch = setmetatable(
-    {
-      parameter = name,
-      folds = {},
-      complete = false,
-      reason = "'max_steps' was reached",
-      (problem.insist(path:at(from))),
-    },
-    Branch
-  )
+  local branch = setmetatable({
+    parameter = name,
+    folds = {},
+    complete = false,
+    reason = "'max_steps' was reached",
+    (problem.insist(path:at(from))),
+  }, Branch)
   path.size = branch[1].solution:magnitude()
   step = math.min(step, longest)
   for _ = 1, options.max_steps or 200 do

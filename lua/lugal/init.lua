@@ -23,6 +23,11 @@ function lg.second_order(fields) return require("lugal.second_order").new(fields
 ---@return lugal.Problem
 function lg.elliptic(fields) return require("lugal.second_order.elliptic").new(fields) end
 
+--- -div(kappa grad u) = f in the plane.
+---@param fields table
+---@return lugal.Poisson
+function lg.poisson(fields) return require("lugal.plane").poisson(fields) end
+
 --- The place in its cell, from 0 to 1, at which a jump overshoots least.
 ---@param degree integer
 ---@return number

@@ -34,18 +34,15 @@ local METHOD_NAMES =
 ---@param options table
 ---@return lugal.Job
 function Job.new(problem, options)
-  local self = setmetatable(
-    {
-      problem = problem,
-      options = options,
-      functions = {},
-      values = {},
-      steps = 0,
-      tried = {},
-      started = core.seconds(),
-    },
-    Job
-  )
+  local self = setmetatable({
+    problem = problem,
+    options = options,
+    functions = {},
+    values = {},
+    steps = 0,
+    tried = {},
+    started = core.seconds(),
+  }, Job)
   for name in pairs(options.parameters or {}) do
     if not problem.parameters[name] then
       check.unknown_name("parameter", name, check.sorted_keys(problem.parameters))
@@ -60,16 +57,13 @@ function Job.new(problem, options)
   self.native.constraints = util.map(
     problem.constraints,
     function(entry, i)
-      return util.merge(
-        entry,
-        {
-          func = self:compile(
-            "constraint " .. i,
-            entry.call,
-            util.merge(problem.kind.signature, { scalar = true })
-          ),
-        }
-      )
+      return util.merge(entry, {
+        func = self:compile(
+          "constraint " .. i,
+          entry.call,
+          util.merge(problem.kind.signature, { scalar = true })
+        ),
+      })
     end
   )
   table.insert(self.native.constraints, options.arc)
@@ -86,15 +80,12 @@ function Job:compile(name, f, signature)
   local compiled = callback.compile(
     name,
     f,
-    util.merge(
-      signature,
-      {
-        names = self.problem.components,
-        parameters = self.values,
-        unknowns = self.unknowns,
-        forgiving = true,
-      }
-    )
+    util.merge(signature, {
+      names = self.problem.components,
+      parameters = self.values,
+      unknowns = self.unknowns,
+      forgiving = true,
+    })
   )
   table.insert(self.functions, compiled)
   return compiled

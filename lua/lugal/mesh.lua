@@ -6,6 +6,8 @@ local nodes_of = require "lugal.nodes"
 
 local mesh = {}
 
+local function plane() return require "lugal.plane.mesh" end
+
 local cell_count = check.integer(1, core.max_cells)
 
 ---@param owner string
@@ -47,9 +49,7 @@ function mesh.graded(a, b, cells, ratio)
     a,
     b,
     cells,
-    function(t)
-      return rate == 0 and t or math.expm1(rate * cells * t) / math.expm1(rate * cells)
-    end
+    function(t) return rate == 0 and t or math.expm1(rate * cells * t) / math.expm1(rate * cells) end
   )
 end
 
@@ -88,11 +88,15 @@ local function read_marks(nodes, marked, owner)
   return marks
 end
 
---- Halves the marked cells, or all of them.
+--- Halves the marked cells, or all of them. Cuts each triangle of a mesh in the plane into four.
 ---@param nodes number[]
 ---@param marked? lugal.Marks cell numbers, booleans by cell, or a function of a cell's ends
 ---@return number[]
 function mesh.refine(nodes, marked)
+  if getmetatable(nodes) and plane().record_of(nodes) then
+    if marked ~= nil then check.fail("a triangle mesh is refined everywhere; it takes no marks") end
+    return plane().refine(nodes)
+  end
   nodes = nodes_of.check(nodes, "the mesh in mesh.refine")
   local marks, refined = read_marks(nodes, marked, "mesh.refine"), {}
   for i, x in ipairs(nodes) do
@@ -161,5 +165,25 @@ function mesh.align(nodes, jumps, alpha)
   end
   return nodes_of.align(nodes, targets)
 end
+
+--- nx by ny squares, each cut from lower left to upper right. The boundaries are named left, right,
+--- bottom and top.
+---@param x0 number
+---@param y0 number
+---@param x1 number
+---@param y1 number
+---@param nx integer
+---@param ny integer
+---@return lugal.PlaneMesh
+function mesh.rectangle(x0, y0, x1, y1, nx, ny) return plane().rectangle(x0, y0, x1, y1, nx, ny) end
+
+---@param fields { points: number[][], triangles: integer[][], regions: table?, boundaries: table? }
+---@return lugal.PlaneMesh
+function mesh.triangles(fields) return plane().triangles(fields) end
+
+--- Reads a Gmsh file of format 2.2 or 4.1, text or binary.
+---@param path string
+---@return lugal.PlaneMesh
+function mesh.gmsh(path) return plane().gmsh(path) end
 
 return mesh

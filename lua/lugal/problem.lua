@@ -236,14 +236,11 @@ function problem.try(read, options)
   if not job.ever_defined then check.fail("%s", job.first_reason) end
   if job.complaint and not job.best_estimate then check.fail("%s", job.complaint) end
   return nil,
-    failure.new(
-      {
-        reason = job.bad_input or job:explain(),
-        last = solution.new(job, job.last),
-        error_estimate = job.best_estimate,
-      },
-      job.bad_input ~= nil
-    )
+    failure.new({
+      reason = job.bad_input or job:explain(),
+      last = solution.new(job, job.last),
+      error_estimate = job.best_estimate,
+    }, job.bad_input ~= nil)
 end
 
 ---@param result? lugal.Solution

@@ -25,10 +25,10 @@ local function from_utf16(bytes, format)
   return table.concat(characters)
 end
 
---- A file's text as UTF-8, without a byte-order mark, with "\n" for every kind of line end.
 ---@param path string? nil for standard input
+---@param limit integer
 ---@return string
-function text.read(path)
+function text.bytes(path, limit)
   local file, problem = io.stdin, nil
   if path then
     file, problem = io.open(path, "rb")
@@ -37,16 +37,23 @@ function text.read(path)
   local parts, size = {}, 0
   repeat
     local part
-    part, problem = file:read(1 << 16)
+    part, problem = file:read(math.min(1 << 24, size + 4096))
     parts[#parts + 1], size = part, size + #(part or "")
-  until not part or size > MAX_BYTES
+  until not part or size > limit
   if path then file:close() end
   path = path or "standard input"
   if problem then check.fail("cannot read %s: %s", path, problem) end
-  if size > MAX_BYTES then
-    check.fail("%s is larger than %d MB, the limit", path, MAX_BYTES >> 20)
-  end
-  local bytes = table.concat(parts)
+  if size > limit then check.fail("%s is larger than %d MB, the limit", path, limit >> 20) end
+  return table.concat(parts)
+end
+
+--- A file's text as UTF-8, without a byte-order mark, with "\n" for every kind of line end.
+---@param path string? nil for standard input
+---@param limit? integer in bytes
+---@return string
+function text.read(path, limit)
+  local bytes = text.bytes(path, limit or MAX_BYTES)
+  path = path or "standard input"
   if bytes:find("^\xFF\xFE") or bytes:find("^[^\0]\0") then
     bytes = from_utf16(bytes, "<I2")
   elseif bytes:find("^\xFE\xFF") or bytes:find("^\0[^\0]") then

@@ -12,10 +12,25 @@
 /* A kernel that the compiler specialises for the constant arguments of each call. */
 #define LG_KERNEL static inline __attribute__((always_inline))
 
+/* A function that is compiled for each vector unit; the loader picks the best that the CPU has. */
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) &&                             \
+    !defined(__SANITIZE_ADDRESS__)
+#define LG_VECTORISED __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4")))
+#else
+#define LG_VECTORISED
+#endif
+
 static inline double lg_max(double a, double b) { return a > b ? a : b; }
 static inline double lg_min(double a, double b) { return a < b ? a : b; }
 static inline int lg_imax(int a, int b) { return a > b ? a : b; }
 static inline int lg_imin(int a, int b) { return a < b ? a : b; }
+
+static inline double lg_dot(const double *a, const double *b, int count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < count; i++) sum += a[i] * b[i];
+  return sum;
+}
 
 static inline bool lg_all_finite(const double *values, size_t count) {
   double poison = 0;

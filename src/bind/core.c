@@ -1,5 +1,5 @@
 /* Opens the module `lugal.core`, and registers the Lua modules that are compiled in. */
-#include "bind/bind.h"
+#include "bind/plane.h"
 
 #include "base/process.h"
 #include "io/file.h"
@@ -45,6 +45,9 @@ static int open_core(lua_State *L) {
   lg_bind_field(L);
   lg_bind_conservation(L);
   lg_bind_elliptic(L);
+  lg_bind_mesh(L);
+  lg_bind_plane(L);
+  lg_set_integer(L, "max_triangles", LG_MAX_TRIANGLES);
   lg_set_integer(L, "max_degree", LG_MAX_DEGREE);
   lg_set_integer(L, "max_components", LG_MAX_COMPONENTS);
   lg_set_integer(L, "max_parameters", LG_MAX_PARAMETERS);

@@ -97,6 +97,7 @@ static int new_function(lua_State *L) {
   f->outputs = lua_isnil(L, NAMES) ? 1 : (int)lua_rawlen(L, NAMES);
   luaL_argcheck(L, f->variables <= LG_MAX_VARIABLES && f->outputs <= LG_MAX_COMPONENTS, 1, "size");
   f->forgiving = lg_flag_field(L, 1, "forgiving");
+  f->planar = lg_flag_field(L, 1, "planar");
   f->call = call;
   f->context = self;
   self->sign = lg_flag_field(L, 1, "negated") ? -1 : 1;

@@ -26,6 +26,7 @@ typedef struct {
   bool forgiving;
   char complaint[LG_MESSAGE_SIZE];
 
+  bool planar; /* the variables are y and perhaps u */
   bool traced;
   lg_graph graph;
   int roots[LG_MAX_COMPONENTS];

@@ -20,6 +20,11 @@ static void append_group(char *text, const char *name, const double *values, int
 
 lg_status lg_function_blame(const lg_function *f, lg_status status, const double *inputs) {
   char point[TEXT_SIZE] = "";
+  if (f->planar) {
+    append_group(point, "u", inputs + 2, f->variables - 1);
+    return LG_FAIL(status, "%s at x = %.10g, y = %.10g%s %s", f->name, inputs[0], inputs[1], point,
+                   lg_message());
+  }
   const int second = f->second[0] ? f->states : 0;
   append_group(point, strcmp(f->second, "ur") == 0 ? "ul" : "u", inputs + 1, f->states);
   append_group(point, f->second, inputs + 1 + f->states, second);

@@ -243,7 +243,7 @@ LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, doubl
       tails[t] += lg_blocks_border_row(m, t)[m->first[i] + k] * local[k];
 }
 
-static void solve(const void *self, const double *b, double *x) {
+static void solve(void *self, const double *b, double *x) {
   const lg_blocks *m = self;
   double *tails = m->window[0];
   for (int r = 0; r < m->inner + m->border; r++) x[r] = m->weights[r] * b[r];

@@ -1,11 +1,10 @@
-/* Closed forms for up to three well-separated eigenvalues, and LAPACK for the rest. LAPACK is
- * loaded at its first use, since loading it takes longer than most solves. */
+/* Closed forms for up to three well-separated eigenvalues, and LAPACK for the rest. */
 #include "linalg/eigen.h"
 
+#include "base/library.h"
 #include "base/numeric.h"
 #include "linalg/dense.h"
 
-#include <dlfcn.h>
 #include <string.h>
 
 enum { MAX = LG_MAX_COMPONENTS, WORK_SIZE = 16 * MAX };
@@ -65,24 +64,13 @@ typedef void dgeev_routine(const char *, const char *, const int *, double *, co
                            double *, double *, const int *, double *, const int *, double *,
                            const int *, int *, size_t, size_t);
 
-static lg_status load_lapack(dgeev_routine **dgeev) {
-  static _Thread_local void *symbol;
-  if (!symbol) {
-    void *library = dlopen("liblapack.so.3", RTLD_LAZY);
-    symbol = library ? dlsym(library, "dgeev_") : NULL;
-  }
-  if (!symbol) return LG_FAIL(LG_BAD_INPUT, "needs LAPACK for its wave speeds: install liblapack3");
-  memcpy((void *)dgeev, (void *)&symbol, sizeof symbol);
-  return LG_OK;
-}
-
 static lg_status solve_general(int n, const double *a, bool with_vectors, lg_eigen *eigen) {
   double columns[MAX * MAX], vectors[MAX * MAX], real[MAX], imaginary[MAX], work[WORK_SIZE];
   double radius = 0;
   const int work_size = WORK_SIZE;
   int info = 0;
-  dgeev_routine *dgeev = NULL;
-  LG_TRY(load_lapack(&dgeev));
+  static _Thread_local dgeev_routine *dgeev;
+  if (!dgeev) LG_TRY(lg_load_routine("liblapack.so.3", "dgeev_", (void *)&dgeev));
   for (int i = 0; i < n * n; i++) columns[i] = a[i % n * n + i / n];
   dgeev("N", with_vectors ? "V" : "N", &n, columns, &n, real, imaginary, NULL, &n, vectors, &n,
         work, &work_size, &info, 1, 1);

@@ -13,7 +13,7 @@ typedef struct {
    * *sign is that of the determinant. */
   lg_status (*factor)(void *self, const double *weights, int *sign);
   /* x = A^-1 b; the two may be one array. */
-  void (*solve)(const void *self, const double *b, double *x);
+  void (*solve)(void *self, const double *b, double *x);
 } lg_matrix;
 
 #endif

@@ -70,14 +70,7 @@ static void invert(N_Vector x, N_Vector result) {
   SET_EACH(result, 1 / xs[i]);
 }
 
-static double dot(N_Vector x, N_Vector y) {
-  const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
-  const int size = of(x)->size;
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < size; i++) sum += xs[i] * ys[i];
-  return sum;
-}
+static double dot(N_Vector x, N_Vector y) { return lg_dot(of(x)->data, of(y)->data, of(x)->size); }
 
 static double weighted_norm(N_Vector x, N_Vector weights) {
   const double *xs = lg_vector_data(x), *ws = lg_vector_data(weights);

@@ -16,7 +16,8 @@ typedef struct {
   lg_function *function;
   double at, equals;
   const lg_field *direction;
-  double weights[LG_MAX_PARAMETERS + LG_MAX_SHOCKS]; /* tracked shocks' places count as parameters */
+  double
+      weights[LG_MAX_PARAMETERS + LG_MAX_SHOCKS]; /* tracked shocks' places count as parameters */
 } lg_constraint;
 
 /* The variables of each function are u, then u' if it has a second group, then the parameters. */

@@ -121,25 +121,18 @@ end
 ---@param sample integer
 ---@param axis integer
 ---@return number
-local function spread(sample, axis)
-  return (0.5 + sample * math.sqrt(4 * axis - 2 + 1 / axis)) % 1
-end
+local function spread(sample, axis) return (0.5 + sample * math.sqrt(4 * axis - 2 + 1 / axis)) % 1 end
 
 ---@param read table the definition
 ---@param numerical_flux string|function
 ---@param options table
 ---@return lugal.FluxReport
 function flux_check.report(read, numerical_flux, options)
-  options = check.options(
-    options or {},
-    "check_flux",
-    {
-      range = check.table,
-      samples = check.integer(1, 10000000),
-      parameters = definition.parameters,
-    },
-    { "range" }
-  )
+  options = check.options(options or {}, "check_flux", {
+    range = check.table,
+    samples = check.integer(1, 10000000),
+    parameters = definition.parameters,
+  }, { "range" })
   local ranges =
     callback.read_state(options.range, "'range' in check_flux", read.components, definition.domain)
   local job = Job.new(read, { numerical_flux = numerical_flux, parameters = options.parameters })

@@ -102,16 +102,13 @@ local function march(job, iterate, space, scheme, first_step, stable_only)
   return (
     job:run(
       job.transfer(iterate, space),
-      util.merge(
-        scheme,
-        {
-          method = "pseudo_time",
-          tolerance = ROUGH,
-          max_steps = 300 + math.min(1000, 4 * space:cells()),
-          first_step = first_step,
-          stable_only = stable_only,
-        }
-      )
+      util.merge(scheme, {
+        method = "pseudo_time",
+        tolerance = ROUGH,
+        max_steps = 300 + math.min(1000, 4 * space:cells()),
+        first_step = first_step,
+        stable_only = stable_only,
+      })
     )
   )
 end
@@ -243,9 +240,7 @@ end
 
 --- Whether a guess says where the waves turn, so that the solution nearest to it is the one wanted.
 ---@return boolean
-local function is_telling(job, guess)
-  return guess.trusted and shocks.has_sonic_point(job, guess)
-end
+local function is_telling(job, guess) return guess.trusted and shocks.has_sonic_point(job, guess) end
 
 --- Newton from the first start at which the equations are defined. Its answer counts if the start
 --- is telling, or if no wave changes direction; otherwise it is the second result.

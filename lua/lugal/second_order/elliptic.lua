@@ -189,14 +189,11 @@ function kind.solve_on(job, space)
       "the problem has no unique solution: with q = 0, one end needs a value"
     )
   end
-  return util.merge(
-    record.iterate,
-    {
-      scheme = nodal,
-      estimate = outcome,
-      report = util.merge(record.iterate.report, { residual = residual }),
-    }
-  )
+  return util.merge(record.iterate, {
+    scheme = nodal,
+    estimate = outcome,
+    report = util.merge(record.iterate.report, { residual = residual }),
+  })
 end
 
 function kind.publish(job, iterate)
@@ -228,20 +225,15 @@ local class = problem.class("an elliptic problem", {})
 ---@param given table
 ---@return lugal.Problem
 function elliptic.new(given)
-  local read = definition.read(
-    given,
-    "lg.elliptic",
-    {
-      p = coefficient,
-      q = coefficient,
-      f = coefficient,
-      flux = false,
-      source = false,
-      components = false,
-      constraints = false,
-    },
-    { "domain", "left", "right" }
-  )
+  local read = definition.read(given, "lg.elliptic", {
+    p = coefficient,
+    q = coefficient,
+    f = coefficient,
+    flux = false,
+    source = false,
+    components = false,
+    constraints = false,
+  }, { "domain", "left", "right" })
   read.kind, read.p, read.q, read.f = kind, read.p or 1, read.q or 0, read.f or 0
   for _, side in ipairs(ends.names) do
     ends.read(read, side, "lg.elliptic")

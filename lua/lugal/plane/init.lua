@@ -1,0 +1,279 @@
+-- lg.poisson: -div(kappa grad u) = f.
+
+local callback = require "lugal.callback"
+local check = require "lugal.check"
+local core = require "lugal.core"
+local failure = require "lugal.failure"
+local plane_mesh = require "lugal.plane.mesh"
+local plane_solution = require "lugal.plane.solution"
+local util = require "lugal.util"
+
+local plane = {}
+
+local MAX_STEPS = { newton = 40, regularised = 60, pseudo_time = 100 }
+
+local definitions = util.private()
+
+---@type lugal.Checker
+local function datum(value, what)
+  return check.expect(
+    check.is_finite(value) or type(value) == "function",
+    what,
+    "a number or a function(x, y)",
+    value
+  )
+end
+
+---@type lugal.Checker
+local function material(value, what)
+  if type(value) == "number" then check.positive(value, what) end
+  return { datum = datum(value, what) }
+end
+
+---@type lugal.Checker
+local function condition(value, what)
+  if type(value) ~= "table" then return { datum = datum(value, what) } end
+  return { datum = check.options(value, what, { flux = datum }, { "flux" }).flux, is_flux = true }
+end
+
+--- One entry for everything, or a table of entries by name. Returns the latter.
+---@param each lugal.Checker
+---@return lugal.Checker
+local function named(each)
+  return function(value, what)
+    if type(value) ~= "table" then return { [true] = each(value, what) } end
+    local entries = {}
+    for name, entry in pairs(value) do
+      entries[tostring(name)] = each(entry, ("the entry '%s' of %s"):format(name, what))
+    end
+    return entries
+  end
+end
+
+--- The core's functions for one solve; equal numbers share one.
+---@return fun(name: string, value: number|function, variables: integer?): userdata, userdata[]
+local function compiler()
+  local made, list = {}, {}
+  return function(name, value, variables)
+    local key = variables == 2 and name or value
+    if not made[key] then
+      made[key] = callback.planar(
+        name,
+        type(value) == "function" and value or function() return value end,
+        variables or 1,
+        { forgiving = variables == 2 }
+      )
+      list[#list + 1] = made[key]
+    end
+    return made[key]
+  end,
+    list
+end
+
+--- The entries by group number, with 0 for the rest.
+---@param field string
+---@param kind string what a group is called
+local function by_group(entries, groups, field, kind, compile)
+  local spread, names = {}, check.sorted_keys(groups)
+  for _, name in ipairs(check.sorted_keys(entries)) do
+    local entry = entries[name]
+    local chosen = groups[name]
+      or (name == true or name == "default") and { 0 }
+      or name == "flux" and field == "boundary" and { 0 }
+      or check.unknown_name(kind, name, names, true)
+    for _, group in ipairs(chosen) do
+      spread[group] = {
+        is_flux = entry.is_flux or (name == "flux" and group == 0),
+        func = compile(name == true and field or ("%s '%s'"):format(field, name), entry.datum),
+      }
+    end
+  end
+  return spread
+end
+
+--- The degrees and the penalty, with defaults that converge.
+local function scheme_of(options)
+  local degree, penalty = options.degree or 2, options.penalty or {}
+  local scheme = {
+    degree = degree,
+    flux_degree = options.flux_degree or (degree == 3 and 4 or degree),
+    zeta = penalty.zeta or 1,
+    alpha = penalty.alpha or (degree == 0 and 0 or -1),
+  }
+  check.expect(
+    scheme.alpha >= -1 and scheme.alpha <= 0,
+    "'alpha' of the penalty",
+    "from -1 to 0",
+    scheme.alpha
+  )
+  check.expect(
+    scheme.flux_degree >= degree,
+    "'flux_degree'",
+    "at least the degree",
+    scheme.flux_degree
+  )
+  if degree == 0 and scheme.alpha == -1 then
+    check.fail("degree 0 does not converge with the penalty's alpha = -1; use alpha = 0")
+  elseif degree == 0 and scheme.alpha < 0 then
+    util.warn("%sdegree 0 converges slowly unless the penalty's alpha is 0", core.script_place())
+  elseif degree == 3 and scheme.flux_degree == 3 then
+    util.warn("%sdegree 3 loses order with flux_degree = 3", core.script_place())
+  end
+  return scheme
+end
+
+--- Whether a source declares a third argument.
+---@return boolean
+local function takes_u(source)
+  local info = type(source) == "function" and debug.getinfo(source, "uS")
+  return info and info.what == "Lua" and (info.nparams >= 3 or info.isvararg)
+end
+
+--- Solves while the traced functions are compared with plain calls, and again if one was wrong.
+local function audited_run(native, mesh, functions, method)
+  while true do
+    local traced = util.map(functions, function(f) return f:traced() and f or nil end)
+    for _, f in ipairs(traced) do
+      f:audit(mesh.triangle_count // 300 | 1)
+    end
+    local result, report = core.solve_poisson(
+      native,
+      plane_mesh.record_of(mesh).native,
+      { method = method, max_steps = MAX_STEPS[method] }
+    )
+    if #util.map(traced, function(f) return f:traced() or nil end) == #traced then
+      return result, report
+    end
+  end
+end
+
+local solve_options = {
+  mesh = function(value, what)
+    return check.expect(plane_mesh.record_of(value), what, "a triangle mesh from lg.mesh", value)
+  end,
+  degree = check.integer(0, 3),
+  flux_degree = check.integer(0, 4),
+  penalty = function(value, what)
+    return check.options(
+      check.table(value, what),
+      what,
+      { zeta = check.positive, alpha = check.number }
+    )
+  end,
+  guess = function(value, what)
+    if plane_solution.record_of(value) then
+      return function(x, y) return value:at(x, y) end
+    end
+    return datum(value, what)
+  end,
+  method = check.choice { "auto", "newton", "pseudo_time", "regularised" },
+}
+
+---@return table, userdata[]
+local function prepare(read, options)
+  local groups, compile, functions = plane_mesh.record_of(options.mesh), compiler()
+  local native = scheme_of(options)
+  native.nonlinear = takes_u(read.source)
+  native.source = compile("the source", read.source, native.nonlinear and 2 or 1)
+  native.guess = options.guess and compile("the guess", options.guess)
+  native.kappa = by_group(read.kappa, groups.regions, "kappa", "region", compile)
+  native.boundary = by_group(read.boundary, groups.boundaries, "boundary", "boundary", compile)
+  for _, entry in pairs(read.kappa) do
+    native.kappa_varies = native.kappa_varies or type(entry.datum) == "function"
+  end
+  return native, functions
+end
+
+---@class lugal.Poisson
+local Poisson = {}
+
+---@param options table
+---@return lugal.PlaneSolution?, lugal.Failure?
+function Poisson:try_solve(options)
+  local started, read = core.seconds(), check.self(definitions, self, "problem")
+  options = check.options(options, "solve", solve_options, { "mesh" })
+  local native, functions = prepare(read, options)
+  local mesh, method, lines, steps = options.mesh, options.method or "auto", {}, 0
+  local s, report
+  for _, name in
+    ipairs(
+      method ~= "auto" and { method }
+        or native.nonlinear and { "newton", "regularised", "pseudo_time" }
+        or { "newton" }
+    )
+  do
+    local result
+    result, report = audited_run(native, mesh, functions, name)
+    if not report.defined then check.fail("%s", report.reason) end
+    steps = steps + report.steps
+    util.log(
+      "%s on %d triangles: %d steps, %d iterations, residual %.1e",
+      name,
+      mesh.triangle_count,
+      report.steps,
+      report.iterations,
+      report.residual
+    )
+    s = plane_solution.new(
+      result,
+      {
+        mesh = mesh,
+        degree = native.degree,
+        stats = {
+          residual = report.residual,
+          newton_steps = steps,
+          iterations = report.iterations,
+          unknowns = mesh.triangle_count * (native.degree + 1) * (native.degree + 2) // 2,
+          imbalance = result:imbalance(),
+          seconds = core.seconds() - started,
+        },
+      }
+    )
+    if report.converged and not report.singular then return s end
+    lines[#lines + 1] = ("  tried %s: %s"):format(
+      name,
+      report.reason or "there is no unique solution; are fluxes given on every boundary?"
+    )
+    if report.converged then break end
+  end
+  local complaint = native.source:complaint()
+  if complaint then check.fail("%s", complaint) end
+  local corner = plane_mesh.record_of(mesh).native:corners(report.worst)
+  return nil,
+    failure.new {
+      last = s,
+      reason = ("no solution was found\n%s\n  the last residual is largest (%.1e) near (%g, %g)"):format(
+        table.concat(lines, "\n"),
+        report.residual,
+        corner[1],
+        corner[2]
+      ),
+    }
+end
+
+---@param options table
+---@return lugal.PlaneSolution
+function Poisson:solve(options)
+  local s, failed = Poisson.try_solve(self, options)
+  return s or failure.raise(failed)
+end
+
+local class = { __name = "a Poisson problem", __index = Poisson }
+
+---@param given table
+---@return lugal.Poisson
+function plane.poisson(given)
+  local self = setmetatable({}, class)
+  definitions[self] = util.merge(
+    { source = 0, kappa = { [true] = { datum = 1 } } },
+    check.options(
+      given,
+      "lg.poisson",
+      { source = datum, kappa = named(material), boundary = named(condition) },
+      { "boundary" }
+    )
+  )
+  return self
+end
+
+return plane

@@ -1,0 +1,73 @@
+/* The parts of the staggered LDG scheme. Private to this folder.
+ *
+ *   M q - G u = b,   G' q + C u = F,   so   (G' M^-1 G + C) u = F - G' M^-1 b.
+ *
+ * M has one block for each dual cell: the quadrilaterals round a point. Where kappa jumps across a
+ * side, so does the tangential part of q, and the dual cell is cut along that side. */
+#ifndef LUGAL_PLANE_LDG_H
+#define LUGAL_PLANE_LDG_H
+
+#include "linalg/sparse.h"
+#include "plane/poisson.h"
+
+enum { LG_PARALLEL_SIDES = 3000 }; /* fewer are not worth starting threads for */
+
+typedef struct {
+  const lg_poisson *problem;
+  const lg_mesh *mesh;
+  lg_plane_solution *solution;
+  int modes, flux_modes;
+  lg_rule corner_rules[3], side_rules[3], triangle_rule;
+
+  double *resistivity; /* 1 / kappa by corner, and by point of its rule if kappa varies */
+  double *side_kappa;  /* just inside the middle of each side */
+  double **side_data;  /* by side on the boundary: its condition at the points of its rule */
+  int cell_count;
+  int *cell_points; /* by dual cell: the point that it surrounds */
+  lg_arena arena;
+} lg_ldg;
+
+/* Evaluates the users' functions but the source, and makes the dual cells. */
+lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution *solution);
+
+static inline bool lg_ldg_has_flux(const lg_ldg *ldg, int side) {
+  return ldg->mesh->twins[side] == LG_BOUNDARY && ldg->problem->conditions[side].is_flux;
+}
+
+/* The outward normal, as long as the side. */
+static inline lg_point lg_side_normal(const lg_mesh *mesh, int side) {
+  const lg_point a = mesh->points[lg_side_start(mesh, side)];
+  const lg_point b = mesh->points[lg_side_start(mesh, lg_next_side(side))];
+  return (lg_point){b.y - a.y, a.x - b.x};
+}
+
+/* How much a side's own q counts in the flux through it. */
+static inline double lg_ldg_share(const lg_ldg *ldg, int side) {
+  const int twin = ldg->mesh->twins[side];
+  return twin == LG_BOUNDARY
+             ? 1
+             : ldg->side_kappa[twin] / (ldg->side_kappa[side] + ldg->side_kappa[twin]);
+}
+
+/* A dual cell's rows of L^-1 [G | b], where M = L L'. G has a block of columns for each triangle of
+ * the fan round the cell's point. */
+typedef struct {
+  int fan_size, columns; /* the last column is b */
+  const int *fan;
+  double factor[LG_MAX_FLUX_MODES][LG_MAX_FLUX_MODES];
+  double rows[2 * LG_MAX_FLUX_MODES * (LG_MAX_FAN * LG_MAX_PLANE_MODES + 1)];
+} lg_dual_cell;
+
+void lg_ldg_dual_cell(const lg_ldg *ldg, int cell, lg_dual_cell *local);
+
+/* The pattern of triangles that share a point, with zero values. */
+lg_status lg_ldg_pattern(lg_ldg *ldg, lg_sparse *matrix);
+
+/* Adds the rows of the triangles from `begin` up to `end`, without the source. Each row gets the
+ * same bits however the triangles are divided into ranges. */
+void lg_ldg_assemble(const lg_ldg *ldg, int begin, int end, const lg_sparse *matrix, double *rhs);
+
+/* Sets the solution's q and outflow from its u. */
+void lg_ldg_recover(const lg_ldg *ldg);
+
+#endif

@@ -1,0 +1,73 @@
+/* A checked triangle mesh. Triangles are counter-clockwise and follow a space-filling curve, so a
+ * range of them is a compact patch. Side 3 t + e of triangle t runs from its corner e to the next.
+ */
+#ifndef LUGAL_PLANE_MESH_H
+#define LUGAL_PLANE_MESH_H
+
+#include "io/mesh_data.h"
+
+enum { LG_BOUNDARY = -1, LG_MAX_FAN = 64 /* triangles round a point */ };
+
+/* A triangle, or a side on the boundary, belongs to a group. */
+typedef struct {
+  int item, group;
+} lg_label;
+
+typedef struct {
+  lg_point low, high;
+} lg_box;
+
+typedef struct {
+  int point_count, count;
+  lg_point *points;
+  int (*corners)[3];
+  int *twins;                  /* by side: the neighbour's side along it, or LG_BOUNDARY */
+  int *fan_first, *fans;       /* by point: its corners, as 3 t + e, in order of t */
+  lg_label *regions, *borders; /* of triangles, and of sides */
+  int region_count, border_count;
+  lg_box *boxes; /* a binary tree over runs of triangles; node i has the children 2i and 2i + 1 */
+  int leaves;
+  lg_arena arena;
+} lg_mesh;
+
+static inline int lg_next_side(int side) { return side % 3 == 2 ? side - 2 : side + 1; }
+static inline int lg_previous_side(int side) { return side % 3 == 0 ? side + 2 : side - 1; }
+static inline int lg_side_start(const lg_mesh *mesh, int side) {
+  return mesh->corners[side / 3][side % 3];
+}
+
+/* Twice the signed area. */
+static inline double lg_cross(lg_point a, lg_point b, lg_point c) {
+  return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);
+}
+
+static inline double lg_mesh_area(const lg_mesh *mesh, int t) {
+  const int *p = mesh->corners[t];
+  return lg_cross(mesh->points[p[0]], mesh->points[p[1]], mesh->points[p[2]]) / 2;
+}
+
+/* The point of a triangle with these barycentric coordinates. */
+static inline lg_point lg_mesh_point(const lg_mesh *mesh, int t, const double weights[3]) {
+  const lg_point a = mesh->points[mesh->corners[t][0]], b = mesh->points[mesh->corners[t][1]],
+                 c = mesh->points[mesh->corners[t][2]];
+  return (lg_point){a.x + weights[1] * (b.x - a.x) + weights[2] * (c.x - a.x),
+                    a.y + weights[1] * (b.y - a.y) + weights[2] * (c.y - a.y)};
+}
+
+/* Unused points go, and so do segments that are not on the boundary. `mesh` starts as zeros; free
+ * its arena even if this fails. */
+lg_status lg_mesh_build(const lg_mesh_data *data, lg_mesh *mesh);
+
+/* Squares cut from lower left to upper right. The groups 1 to 4 are left, right, bottom and top. */
+lg_status lg_rectangle_data(lg_box box, int nx, int ny, lg_mesh_data *data);
+
+/* Each triangle cut into four. */
+lg_status lg_refined_data(const lg_mesh *mesh, lg_mesh_data *data);
+
+lg_box lg_box_with(lg_box box, lg_point p);
+lg_status lg_mesh_index(lg_mesh *mesh);
+
+/* The triangle that holds a point, with its barycentric coordinates there; or -1. */
+int lg_mesh_locate(const lg_mesh *mesh, lg_point point, double weights[3]);
+
+#endif

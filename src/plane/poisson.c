@@ -1,0 +1,245 @@
+/* R(u) = A u - rhs - ∫ f(x, y, u) v. A source without u needs one linear solve; any other goes to
+ * the Newton driver, whose Jacobian differs from A only in the diagonal blocks. */
+#include "plane/ldg.h"
+
+#include "base/numeric.h"
+#include "base/process.h"
+#include "linalg/two_level.h"
+#include "linalg/vector.h"
+
+#include <string.h>
+
+enum { RANGES = 16 };
+
+typedef struct {
+  lg_ldg ldg;
+  lg_sparse matrix;
+  lg_two_level solver;
+  int size;
+  double *rhs;
+  double *diagonal;   /* A's own diagonal blocks */
+  double least_scale; /* so that a solution of zero can be reached */
+} equations;
+
+/* moments[i] += factor ∫ values v_i, for one triangle. */
+static void add_moments(const lg_rule *rule, int n, const double *values, double factor,
+                        double *moments) {
+  for (int q = 0; q < rule->count; q++)
+    for (int i = 0; i < n; i++)
+      moments[i] += factor * rule->weights[q] * values[q] * rule->values[q][i];
+}
+
+/* Evaluates f on as many triangles from `first` as fill a batch. */
+static lg_status sample(const lg_ldg *ldg, lg_function *f, int order, const double *u, int first,
+                        int *count, double *rows) {
+  const lg_rule *rule = &ldg->triangle_rule;
+  double inputs[3 * LG_BATCH];
+  *count = lg_imin(LG_BATCH / rule->count, ldg->mesh->count - first);
+  for (int t = first, i = 0; t < first + *count; t++)
+    for (int q = 0; q < rule->count; q++, i++) {
+      const lg_point p = lg_mesh_point(ldg->mesh, t, rule->places[q]);
+      inputs[i] = p.x;
+      inputs[LG_BATCH + i] = p.y;
+      if (f->variables > 1)
+        inputs[2 * LG_BATCH + i] = lg_dot(u + t * ldg->modes, rule->values[q], ldg->modes);
+    }
+  LG_TRY(lg_check_interrupt());
+  return lg_function_batch(f, order, *count * rule->count, inputs, NULL, rows);
+}
+
+static void subtract_reaction(equations *self, int t, const double *slopes) {
+  const lg_rule *rule = &self->ldg.triangle_rule;
+  for (int i = 0; i < self->ldg.modes; i++) {
+    double weighted[LG_MAX_RULE_POINTS];
+    for (int q = 0; q < rule->count; q++) weighted[q] = slopes[q] * rule->values[q][i];
+    add_moments(rule, self->ldg.modes, weighted, -lg_mesh_area(self->ldg.mesh, t),
+                lg_sparse_diagonal(&self->matrix, t) + i * self->ldg.modes);
+  }
+}
+
+/* rows += sign ∫ f v; with `magnitude`, the Jacobian gains the source's derivative too. */
+static lg_status add_source(equations *self, const double *u, double sign, double *rows,
+                            double *magnitude) {
+  const lg_ldg *ldg = &self->ldg;
+  const int n = ldg->modes, points = ldg->triangle_rule.count;
+  for (int first = 0, count = 0; first < ldg->mesh->count; first += count) {
+    double values[3 * LG_BATCH];
+    LG_TRY(sample(ldg, ldg->problem->source, magnitude != NULL, u, first, &count, values));
+    for (int t = first; t < first + count; t++) {
+      const double *own = values + (t - first) * points, area = lg_mesh_area(ldg->mesh, t);
+      add_moments(&ldg->triangle_rule, n, own, sign * area, rows + t * n);
+      ldg->solution->supply[t] = area * lg_dot(own, ldg->triangle_rule.weights, points);
+      for (int i = t * n; magnitude && i < (t + 1) * n; i++)
+        magnitude[i] = fabs(self->rhs[i]) + area * lg_weighted_max(own, NULL, points);
+      if (magnitude) subtract_reaction(self, t, own + 2 * LG_BATCH);
+    }
+  }
+  return LG_OK;
+}
+
+static lg_status project_guess(const lg_ldg *ldg) {
+  for (int first = 0, count = 0; first < ldg->mesh->count; first += count) {
+    double values[LG_BATCH];
+    LG_TRY(sample(ldg, ldg->problem->guess, 0, ldg->solution->u, first, &count, values));
+    for (int t = first; t < first + count; t++)
+      add_moments(&ldg->triangle_rule, ldg->modes, values + (t - first) * ldg->triangle_rule.count,
+                  1, ldg->solution->u + t * ldg->modes);
+  }
+  return LG_OK;
+}
+
+/* Copies the diagonal blocks out of the matrix, or back in. */
+static void copy_diagonal(const equations *self, bool restore) {
+  const size_t entries = (size_t)self->ldg.modes * self->ldg.modes;
+  for (int t = 0; t < self->matrix.rows; t++) {
+    double *live = lg_sparse_diagonal(&self->matrix, t), *kept = self->diagonal + t * entries;
+    memcpy(restore ? live : kept, restore ? kept : live, entries * sizeof(double));
+  }
+}
+
+static lg_status linearise(void *context, const double *u, double *rows, double *magnitude) {
+  equations *self = context;
+  lg_sparse_multiply(&self->matrix, u, rows);
+  /* The matrix holds the latest Jacobian, whose diagonal blocks are not A's. */
+  const int n = self->ldg.modes;
+  for (int i = 0; i < self->size; i++) {
+    const double *live = lg_sparse_diagonal(&self->matrix, i / n) + i % n * n,
+                 *kept = self->diagonal + (size_t)i * n;
+    for (int j = 0; j < n; j++) rows[i] += (kept[j] - live[j]) * u[i / n * n + j];
+    rows[i] -= self->rhs[i];
+  }
+  if (magnitude) copy_diagonal(self, true);
+  return add_source(self, u, -1, rows, magnitude);
+}
+
+static lg_status residual(void *self, const double *u, double *rows) {
+  return linearise(self, u, rows, NULL);
+}
+
+static void scales(void *context, const double *u, double *scale) {
+  equations *self = context;
+  double size = lg_max(lg_weighted_max(u, NULL, self->size), self->least_scale);
+  if (self->least_scale == 0) self->least_scale = 1e-8 * size;
+  if (size < 1e-200) size = 1;
+  for (int i = 0; i < self->size; i++) scale[i] = size;
+  self->ldg.problem->source->typical[1] = size;
+}
+
+/* The unit of time is a tenth of that of diffusion across the mesh. */
+static lg_status mass(void *context, const double *u, double *entries) {
+  (void)u;
+  const equations *self = context;
+  const lg_mesh *mesh = self->ldg.mesh;
+  const lg_box box = mesh->boxes[1];
+  const double rate = 10 / ((box.high.x - box.low.x) * (box.high.y - box.low.y));
+  for (int i = 0; i < self->size; i++) {
+    const int t = i / self->ldg.modes;
+    entries[i] = rate * self->ldg.side_kappa[3 * t] * lg_mesh_area(mesh, t);
+  }
+  return LG_OK;
+}
+
+static lg_status solve_nonlinear(equations *self, const lg_newton_options *options,
+                                 lg_newton_report *report) {
+  const lg_system system = {.size = self->size,
+                            .self = self,
+                            .residual = residual,
+                            .linearise = linearise,
+                            .scales = scales,
+                            .mass = mass,
+                            .jacobian = lg_two_level_matrix(&self->solver)};
+  self->diagonal = LG_TAKE(&self->ldg.arena, (size_t)self->size * self->ldg.modes, double);
+  LG_TRY(lg_arena_status(&self->ldg.arena));
+  copy_diagonal(self, false);
+  if (self->ldg.problem->guess) LG_TRY(project_guess(&self->ldg));
+  return lg_newton_solve(&system, options, self->ldg.solution->u, report);
+}
+
+/* The residual is checked afresh, whatever the solver believes. */
+static lg_status solve_linear(equations *self, lg_newton_report *report) {
+  double *u = self->ldg.solution->u, *rows = LG_TAKE(&self->ldg.arena, 2 * self->size, double);
+  int sign = 0;
+  LG_TRY(lg_arena_status(&self->ldg.arena));
+  LG_TRY(add_source(self, u, 1, self->rhs, NULL));
+  report->defined = true;
+  LG_TRY(lg_two_level_factor(&self->solver, &sign));
+  LG_TRY(lg_two_level_solve(&self->solver, self->rhs, u));
+  double *sizes = rows + self->size;
+  scales(self, u, rows);
+  lg_sparse_add_absolute(&self->matrix, rows, sizes);
+  lg_sparse_multiply(&self->matrix, u, rows);
+  for (int i = 0; i < self->size; i++) rows[i] = (rows[i] - self->rhs[i]) / sizes[i];
+  report->residual = lg_weighted_max(rows, NULL, self->size);
+  report->steps = 1;
+  if (report->residual <= 1e-10 && sign > 0) return LG_OK;
+  return LG_FAIL(LG_SINGULAR, "the matrix is singular to working precision");
+}
+
+/* The continuous piecewise linear functions. */
+static lg_coarse_space coarse_space(const lg_ldg *ldg) {
+  const lg_rule *rule = &ldg->triangle_rule;
+  lg_coarse_space coarse = {.size = ldg->mesh->point_count,
+                            .parents = (const int(*)[3])ldg->mesh->corners};
+  for (int q = 0; q < rule->count; q++)
+    for (int k = 0; k < 9; k++)
+      coarse.weights[k / 3][k % 3] +=
+          rule->weights[q] * rule->places[q][k / 3] * rule->values[q][k % 3];
+  return coarse;
+}
+
+static int root_of(int *parents, int item) {
+  while (parents[item] != item) item = parents[item] = parents[parents[item]];
+  return item;
+}
+
+/* Each connected part of the mesh needs a value somewhere; the extra item stands for those. */
+static lg_status check_anchored(lg_ldg *ldg) {
+  const lg_mesh *mesh = ldg->mesh;
+  int *parents = LG_TAKE(&ldg->arena, mesh->count + 1, int);
+  LG_TRY(lg_arena_status(&ldg->arena));
+  for (int t = 0; t <= mesh->count; t++) parents[t] = t;
+  for (int side = 0; side < 3 * mesh->count; side++) {
+    const int twin = mesh->twins[side],
+              other = root_of(parents, twin == LG_BOUNDARY ? mesh->count : twin / 3);
+    if (!lg_ldg_has_flux(ldg, side)) parents[root_of(parents, side / 3)] = other;
+  }
+  for (int t = 0; t < mesh->count; t++) {
+    const lg_point p = mesh->points[mesh->corners[t][0]];
+    if (root_of(parents, t) != root_of(parents, mesh->count))
+      return LG_FAIL(LG_BAD_INPUT,
+                     "fluxes are given on every boundary of the part of the mesh at (%g, %g), so u "
+                     "has no unique value there; give a value on one boundary",
+                     p.x, p.y);
+  }
+  return LG_OK;
+}
+
+static lg_status run(equations *self, const lg_newton_options *options, lg_newton_report *report) {
+  const lg_ldg *ldg = &self->ldg;
+  const int count = ldg->mesh->count;
+  if (!ldg->problem->nonlinear) LG_TRY(check_anchored(&self->ldg));
+  self->size = count * ldg->modes;
+  self->rhs = LG_TAKE(&self->ldg.arena, self->size, double);
+  LG_TRY(lg_ldg_pattern(&self->ldg, &self->matrix));
+#pragma omp parallel for schedule(dynamic) if (3 * count > LG_PARALLEL_SIDES)
+  for (int range = 0; range < RANGES; range++)
+    lg_ldg_assemble(ldg, count * range / RANGES, count * (range + 1) / RANGES, &self->matrix,
+                    self->rhs);
+  self->solver = (lg_two_level){.matrix = &self->matrix, .coarse = coarse_space(ldg)};
+  const lg_status status =
+      ldg->problem->nonlinear ? solve_nonlinear(self, options, report) : solve_linear(self, report);
+  lg_ldg_recover(ldg);
+  return status;
+}
+
+lg_status lg_poisson_solve(const lg_poisson *problem, const lg_newton_options *options,
+                           lg_plane_solution *solution, lg_newton_report *report, int *iterations) {
+  equations self = {0};
+  *report = (lg_newton_report){.residual = INFINITY};
+  lg_status status = lg_ldg_init(&self.ldg, problem, solution);
+  if (status == LG_OK) status = run(&self, options, report);
+  *iterations = self.solver.iterations;
+  lg_two_level_free(&self.solver);
+  lg_arena_free(&self.ldg.arena);
+  return status;
+}

@@ -1,0 +1,139 @@
+/* Everything that may call Lua happens here, on one thread. */
+#include "plane/ldg.h"
+
+#include "base/numeric.h"
+#include "base/process.h"
+
+static lg_status kappa_at(const lg_ldg *ldg, int t, const double place[3], double *kappa) {
+  const lg_point p = lg_mesh_point(ldg->mesh, t, place);
+  LG_TRY(lg_function_point(ldg->problem->kappas[t], 0, (double[]){p.x, p.y}, kappa));
+  if (*kappa > 0 && isfinite(1 / *kappa)) return LG_OK;
+  return LG_FAIL(LG_BAD_INPUT, "kappa must be positive, but it is %g at (%.6g, %.6g)", *kappa, p.x,
+                 p.y);
+}
+
+static lg_status sample_kappa(lg_ldg *ldg) {
+  const int sides = 3 * ldg->mesh->count;
+  const int per_corner = ldg->problem->kappa_varies ? ldg->corner_rules[0].count : 1;
+  double *next = ldg->resistivity = LG_TAKE(&ldg->arena, (size_t)sides * per_corner, double);
+  ldg->side_kappa = LG_TAKE(&ldg->arena, sides, double);
+  LG_TRY(lg_arena_status(&ldg->arena));
+  for (int side = 0; side < sides; side++) {
+    double inside[3] = {0.5 - 1e-9, 0.5 - 1e-9, 0.5 - 1e-9};
+    inside[(side + 2) % 3] = 2e-9;
+    LG_TRY(lg_check_interrupt());
+    LG_TRY(kappa_at(ldg, side / 3, inside, &ldg->side_kappa[side]));
+    for (int q = 0; q < per_corner; q++) {
+      double kappa = ldg->side_kappa[side];
+      if (per_corner > 1)
+        LG_TRY(kappa_at(ldg, side / 3, ldg->corner_rules[side % 3].places[q], &kappa));
+      *next++ = 1 / kappa;
+    }
+  }
+  return LG_OK;
+}
+
+static lg_status sample_boundary(lg_ldg *ldg) {
+  ldg->side_data = LG_TAKE(&ldg->arena, 3 * ldg->mesh->count, double *);
+  LG_TRY(lg_arena_status(&ldg->arena));
+  for (int side = 0; side < 3 * ldg->mesh->count; side++) {
+    if (ldg->mesh->twins[side] != LG_BOUNDARY) continue;
+    const lg_rule *rule = &ldg->side_rules[side % 3];
+    ldg->side_data[side] = LG_TAKE(&ldg->arena, rule->count, double);
+    LG_TRY(lg_arena_status(&ldg->arena));
+    for (int q = 0; q < rule->count; q++) {
+      const lg_point p = lg_mesh_point(ldg->mesh, side / 3, rule->places[q]);
+      LG_TRY(lg_function_point(ldg->problem->conditions[side].data, 0, (double[]){p.x, p.y},
+                               &ldg->side_data[side][q]));
+    }
+  }
+  return LG_OK;
+}
+
+/* The next corner round the same point in one direction, or -1 at the boundary or a jump. */
+static int joined_corner(const lg_ldg *ldg, int corner, bool forwards) {
+  const int side = forwards ? lg_previous_side(corner) : corner, twin = ldg->mesh->twins[side];
+  if (twin == LG_BOUNDARY || fabs(lg_ldg_share(ldg, side) - 0.5) > 1e-6) return -1;
+  return forwards ? twin : lg_next_side(twin);
+}
+
+/* From the second moments of the quadrilaterals' corners, by Cholesky's factor. */
+static lg_frame frame_of(const lg_ldg *ldg, const int *corners, int count) {
+  const lg_point origin = ldg->mesh->points[lg_side_start(ldg->mesh, corners[0])];
+  double total = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+  for (int i = 0; i < 4 * count; i++) {
+    static const double places[4][2] = {{0, 0}, {0.5, 0}, {0, 0.5}, {1.0 / 3, 1.0 / 3}};
+    const int corner = corners[i / 4];
+    double place[3] = {0};
+    place[(corner + 1) % 3] = places[i % 4][0];
+    place[(corner + 2) % 3] = places[i % 4][1];
+    place[corner % 3] = 1 - places[i % 4][0] - places[i % 4][1];
+    const lg_point p = lg_mesh_point(ldg->mesh, corner / 3, place);
+    const double dx = p.x - origin.x, dy = p.y - origin.y,
+                 weight = lg_mesh_area(ldg->mesh, corner / 3);
+    total += weight;
+    x += weight * dx;
+    y += weight * dy;
+    xx += weight * dx * dx;
+    xy += weight * dx * dy;
+    yy += weight * dy * dy;
+  }
+  x /= total;
+  y /= total;
+  const double a = sqrt(xx / total - x * x), b = (xy / total - x * y) / a;
+  const double c = sqrt(yy / total - y * y - b * b);
+  return (lg_frame){{origin.x + x, origin.y + y}, 0.5 / a, -0.5 * b / (a * c), 0.5 / c};
+}
+
+/* Gives the corner, and all that are joined to it, to a new cell; and once there is room, makes its
+ * frame. */
+static void add_cell(lg_ldg *ldg, int corner) {
+  int *cell_of = ldg->solution->cell_of, corners[LG_MAX_FAN] = {corner}, count = 1;
+  const int cell = cell_of[corner] = ldg->cell_count++;
+  for (int forwards = 0; forwards < 2; forwards++)
+    for (int c = joined_corner(ldg, corner, forwards); c >= 0 && cell_of[c] != cell;
+         c = joined_corner(ldg, c, forwards))
+      cell_of[corners[count++] = c] = cell;
+  if (!ldg->cell_points) return;
+  ldg->cell_points[cell] = lg_side_start(ldg->mesh, corner);
+  ldg->solution->frames[cell] = frame_of(ldg, corners, count);
+}
+
+static void make_cells(lg_ldg *ldg) {
+  const int corners = 3 * ldg->mesh->count;
+  ldg->cell_count = 0;
+  for (int corner = 0; corner < corners; corner++) ldg->solution->cell_of[corner] = -1;
+  for (int corner = 0; corner < corners; corner++)
+    if (ldg->solution->cell_of[corner] < 0) add_cell(ldg, corner);
+}
+
+lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution *s) {
+  const int count = problem->mesh->count;
+  *ldg = (lg_ldg){.problem = problem,
+                  .mesh = problem->mesh,
+                  .solution = s,
+                  .modes = lg_plane_modes(problem->degree),
+                  .flux_modes = lg_plane_modes(problem->flux_degree)};
+  for (int i = 0; i < 3; i++) {
+    lg_corner_rule(problem->flux_degree + 1 + problem->kappa_varies, i, &ldg->corner_rules[i]);
+    lg_side_rule(problem->degree + 2, i, &ldg->side_rules[i]);
+  }
+  lg_triangle_rule(problem->degree + 2 + problem->nonlinear, &ldg->triangle_rule);
+  *s = (lg_plane_solution){
+      .mesh = problem->mesh, .degree = problem->degree, .flux_degree = problem->flux_degree};
+  s->u = LG_TAKE(&s->arena, count * ldg->modes, double);
+  s->cell_of = LG_TAKE(&s->arena, 3 * count, int);
+  s->outflow = LG_TAKE(&s->arena, 3 * count, double);
+  s->supply = LG_TAKE(&s->arena, count, double);
+  LG_TRY(lg_arena_status(&s->arena));
+  LG_TRY(sample_kappa(ldg));
+  LG_TRY(sample_boundary(ldg));
+  make_cells(ldg);
+  s->frames = LG_TAKE(&s->arena, ldg->cell_count, lg_frame);
+  s->q = LG_TAKE(&s->arena, (size_t)ldg->cell_count * 2 * ldg->flux_modes, double);
+  ldg->cell_points = LG_TAKE(&ldg->arena, ldg->cell_count, int);
+  LG_TRY(lg_arena_status(&s->arena));
+  LG_TRY(lg_arena_status(&ldg->arena));
+  make_cells(ldg);
+  return LG_OK;
+}
