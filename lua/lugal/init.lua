@@ -38,4 +38,7 @@ function lg.best_alpha(degree) return require("lugal.analysis").best_alpha(degre
 ---@return number[][]
 function lg.read_table(path) return require("lugal.data").read(path) end
 
+-- The models are loaded at their first use.
+setmetatable(lg, { __index = function(_, key) return key == "models" and require "lugal.models" or nil end })
+
 return lg

@@ -233,7 +233,10 @@ function problem.try(read, options)
     return result
   end
   if options.arc then return nil end -- continuation tries a shorter step
-  if not job.ever_defined then check.fail("%s", job.first_reason) end
+  if not job.ever_defined then
+    local misplaced_p = read.kind.signature.groups == 2 and job.first_reason:find "index a number"
+    check.fail("%s%s", job.first_reason, misplaced_p and "; its arguments are (x, u, du, p)" or "")
+  end
   if job.complaint and not job.best_estimate then check.fail("%s", job.complaint) end
   return nil,
     failure.new({

@@ -105,7 +105,7 @@ function study.run(read, given)
   local exact = options.exact
     or problem.insist(problem.try(read, util.merge(shared, { tolerance = 1e-10 })))
   local result = setmetatable({ norm = options.norm or "L1" }, Study)
-  shared.method, shared.shocks = options.method, options.shocks
+  shared.method, shared.shocks, shared.pieces = options.method, options.shocks, options.pieces
   for _, entry in ipairs(read_fluxes(options.fluxes or { options.numerical_flux })) do
     for _, degree in ipairs(options.degrees or { options.degree or 2 }) do
       local before

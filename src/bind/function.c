@@ -167,6 +167,16 @@ static int at(lua_State *L) {
   return 1;
 }
 
+/* f:denominators({ x, variables... }) */
+static int denominators(lua_State *L) {
+  double inputs[1 + LG_MAX_VARIABLES] = {0}, values[LG_MAX_DIVISORS];
+  int count = 0;
+  lg_read_numbers(L, 2, inputs, 1 + LG_MAX_VARIABLES);
+  lg_raise_unless_ok(L, lg_function_denominators(lg_check_function(L, 1), inputs, values, &count));
+  lg_push_numbers(L, values, count);
+  return 1;
+}
+
 /* f:switches(a, b): an array of the places where it changes formula. */
 static int switches(lua_State *L) {
   enum { CAPACITY = 2048 };
@@ -192,9 +202,15 @@ static int features(lua_State *L) {
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {
-      {"__gc", collect},      {"traced", is_traced},  {"audit", audit},         {"at", at},
-      {"switches", switches}, {"features", features}, {"complaint", complaint}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__gc", collect},
+                                     {"traced", is_traced},
+                                     {"audit", audit},
+                                     {"at", at},
+                                     {"switches", switches},
+                                     {"features", features},
+                                     {"denominators", denominators},
+                                     {"complaint", complaint},
+                                     {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");

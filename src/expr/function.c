@@ -104,7 +104,10 @@ lg_status lg_function_batch(lg_function *f, int order, int count, const double *
                             const double *held, double *rows) {
   LG_TRY(prepare(f, order, held != NULL));
   bool sound = f->traced && !f->audit_stride;
-  if (f->traced) lg_program_run(f->programs[order][held != NULL], count, inputs, held, rows);
+  if (f->kernel)
+    f->kernel(order, count, LG_BATCH, inputs, rows);
+  else if (f->traced)
+    lg_program_run(f->programs[order][held != NULL], count, inputs, held, rows);
   for (int row = 0; sound && row < lg_function_rows(f, order); row++)
     sound = lg_all_finite(rows + row * LG_BATCH, count);
   return sound ? LG_OK : settle(f, order, count, LG_BATCH, inputs, rows);
@@ -112,8 +115,36 @@ lg_status lg_function_batch(lg_function *f, int order, int count, const double *
 
 lg_status lg_function_point(lg_function *f, int order, const double *inputs, double *rows) {
   LG_TRY(prepare(f, order, false));
-  if (f->traced) lg_program_run_point(f->programs[order][false], inputs, rows);
+  if (f->kernel)
+    f->kernel(order, 1, 1, inputs, rows);
+  else if (f->traced)
+    lg_program_run_point(f->programs[order][false], inputs, rows);
   if (f->traced && !f->audit_stride && lg_all_finite(rows, lg_function_rows(f, order)))
     return LG_OK;
   return settle(f, order, 1, 1, inputs, rows);
+}
+
+static lg_status compile_divisors(lg_function *f) {
+  int roots[LG_MAX_DIVISORS];
+  bool *needed = LG_TAKE(&f->arena, f->graph.count, bool);
+  LG_TRY(lg_arena_status(&f->arena));
+  lg_graph_mark(&f->graph, f->roots, f->outputs, needed);
+  f->divisor_count = 0;
+  for (int n = 0; n < f->graph.count && f->divisor_count < LG_MAX_DIVISORS; n++) {
+    const int divisor = f->graph.nodes[n].operand[1];
+    if (needed[n] && f->graph.nodes[n].op == LG_DIV &&
+        (f->graph.nodes[divisor].traits & LG_USES_VARIABLES))
+      roots[f->divisor_count++] = divisor;
+  }
+  return lg_program_compile(&f->graph, roots, f->divisor_count, NULL, 0, &f->arena, &f->divisors);
+}
+
+lg_status lg_function_denominators(lg_function *f, const double *inputs, double *values,
+                                   int *count) {
+  *count = 0;
+  if (!f->traced) return LG_OK;
+  if (!f->divisors) LG_TRY(compile_divisors(f));
+  lg_program_run_point(f->divisors, inputs, values);
+  *count = f->divisor_count;
+  return LG_OK;
 }

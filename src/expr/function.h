@@ -26,6 +26,8 @@ typedef struct {
   bool forgiving;
   char complaint[LG_MESSAGE_SIZE];
 
+  /* If set, stands in for the compiled graph: hand-written C, for comparing speeds. */
+  void (*kernel)(int order, int count, int stride, const double *inputs, double *rows);
   bool planar; /* the variables are y and perhaps u */
   bool traced;
   lg_graph graph;
@@ -38,6 +40,8 @@ typedef struct {
   /* Costly parts that depend on x alone, which a caller may keep for a mesh. */
   int held_count, *held;
   lg_program *hold, *programs[3][2]; /* by order, and by whether the held parts are given */
+  lg_program *divisors;
+  int divisor_count;
   lg_arena arena;
 } lg_function;
 
@@ -71,6 +75,11 @@ lg_status lg_function_point(lg_function *f, int order, const double *inputs, dou
 /* By plain calls alone; rows are `stride` apart. */
 lg_status lg_function_plain(lg_function *f, int order, const double *inputs, double *rows,
                             int stride);
+
+/* The values at one point of the denominators that depend on the variables; none if untraced. */
+enum { LG_MAX_DIVISORS = 16 };
+lg_status lg_function_denominators(lg_function *f, const double *inputs, double *values,
+                                   int *count);
 
 /* Prefixes the current message with the function's name, and appends the point. */
 lg_status lg_function_blame(const lg_function *f, lg_status status, const double *inputs);

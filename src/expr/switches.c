@@ -39,6 +39,21 @@ static void scan(const lg_program *test, double a, double b, double *places, int
   }
 }
 
+/* A band such as |x - c| < w may be narrower than the samples' spacing, but it holds a switch that
+ * was found before it. */
+static void scan_bands(const lg_program *test, double a, double b, int earlier, double *places,
+                       int capacity, int *count) {
+  const double spacing = (b - a) / (SAMPLE_BATCHES * (LG_BATCH - 1));
+  for (int i = 0; i < earlier; i++) {
+    const double x[LG_BATCH] = {lg_max(a, places[i] - spacing), places[i],
+                                lg_min(b, places[i] + spacing)};
+    double sides[LG_BATCH];
+    lg_program_run(test, 3, x, NULL, sides);
+    for (int k = 0; sides[0] == sides[2] && sides[0] != sides[1] && k < 2 && *count < capacity; k++)
+      places[(*count)++] = pin_down(test, x[k], sides[k], x[k + 1], b - a);
+  }
+}
+
 lg_status lg_function_switches(lg_function *f, double a, double b, double *places, int capacity,
                                int *count) {
   if (!f->traced) return LG_OK;
@@ -56,6 +71,7 @@ lg_status lg_function_switches(lg_function *f, double a, double b, double *place
     lg_arena code = {0};
     lg_program *test = NULL;
     status = lg_program_compile(graph, &root, 1, NULL, 0, &code, &test);
+    if (status == LG_OK) scan_bands(test, a, b, *count, places, capacity, count);
     if (status == LG_OK) scan(test, a, b, places, capacity, count);
     lg_arena_free(&code);
   }

@@ -47,6 +47,9 @@ function kind.prepare(job)
       chosen
     )
   end
+  if job.options.shocks == "limit" and job.options.tolerance then
+    check.fail 'shocks = "limit" needs a fixed mesh: give cells or mesh, and no tolerance'
+  end
   native.flux = job:compile("the flux", read.flux, signed)
   native.source = job:compile("the source", read.source, signed)
   native.primitive =
@@ -149,7 +152,7 @@ end
 
 function kind.publish(job, iterate)
   local read, found, sides = job.problem, shocks.find(job, iterate), end_states(job, iterate)
-  if job.options.shocks == "limit" and not job.options.tolerance then
+  if job.options.shocks == "limit" then
     iterate = util.merge(
       iterate,
       { field = require("lugal.conservation.limit").apply(iterate.field, found, job.jumps, sides) }

@@ -110,17 +110,21 @@ local function local_solutions(job, space)
   local options, tolerance = job.options, job.options.tolerance
   if options.pieces or (options.degree and not tolerance) then
     local nodes = in_pieces(job.native.nodes, options.pieces or 1)
-    if tolerance then nodes = nodes_of.insert(nodes, util.join(job.native.breakpoints)) end
+    if tolerance or not options.pieces then nodes = nodes_of.insert(nodes, util.join(job.native.breakpoints)) end
     local s =
       solve_locally(job, nodes, options.degree and job:space_like(nodes, space):degrees() or 1)
     if tolerance then return halve_to_tolerance(job, s, tolerance) end
     return s
   end
+  local rounding, coarse = 0, job.native.nodes -- of x, in units of a cell
+  for i = 2, #coarse do
+    rounding = math.max(rounding, 1e-14 * math.abs(coarse[i]) / (coarse[i] - coarse[i - 1]))
+  end
   local nodes = nodes_of.insert(job:resolving_nodes(space, {}), job.native.nodes)
   return require("lugal.adapt").to_tolerance(
     solve_locally(job, nodes, LOCAL_DEGREE),
     function(next) return solve_locally(job, next.mesh, next.degree) end,
-    (tolerance or LOCAL_TOLERANCE) / 2,
+    (tolerance or math.max(LOCAL_TOLERANCE, rounding)) / 2,
     options.max_unknowns or 200000 + 100 * #nodes
   )
 end
@@ -220,7 +224,9 @@ local function coefficient(value, what)
   )
 end
 
-local class = problem.class("an elliptic problem", {})
+local class = problem.class("an elliptic problem", {
+  continuation = function() check.fail("lg.elliptic is linear; continuation needs lg.second_order") end,
+})
 
 ---@param given table
 ---@return lugal.Problem

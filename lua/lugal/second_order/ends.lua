@@ -90,4 +90,23 @@ function ends.line(job, level)
   return job:line(states[1], states[2])
 end
 
+--- A slope acts on the solution through the flux, so where that vanishes it may be disregarded.
+--- Returns the name of an end where this has happened to a resolved solution.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return string?
+function ends.unmet(job, iterate)
+  local m = job.problem.size
+  for side, name in ipairs(ends.names) do
+    local x, cell = job.problem.domain[side], side == 1 and 1 or iterate.field:cells()
+    local slopes = iterate.field:at(cell, x, true)
+    local point = job.point(x, iterate.field:at(cell, x), slopes, iterate.parameters)
+    local flux, mismatch = job.native.flux:at(1, point), job.native[name]:at(0, point)
+    for c = 1, flux and mismatch and m or 0 do
+      local is_degenerate = flux[m + (c - 1) * (2 * m + #job.unknowns) + m + c] == 0
+      if is_degenerate and math.abs(mismatch[c]) > 0.01 * (1 + math.abs(slopes[c])) then return name end
+    end
+  end
+end
+
 return ends

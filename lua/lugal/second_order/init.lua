@@ -3,9 +3,11 @@
 -- Newton comes first, then its regularised form, then pseudo-time. If all fail, extra diffusion
 -- makes the problem easy, and is taken away again by steps.
 
+local callback = require "lugal.callback"
 local core = require "lugal.core"
 local definition = require "lugal.definition"
 local ends = require "lugal.second_order.ends"
+local poles = require "lugal.second_order.poles"
 local problem = require "lugal.problem"
 local solution = require "lugal.solution"
 local util = require "lugal.util"
@@ -131,32 +133,38 @@ local function lower_diffusion(job, from, space)
   job.native.flux = own
   job.shortfall, job.objection, job.best_estimate = nil, nil, nil
   if total == 1 then return current end
-  job.hint = current
-    and (
-      "solutions were found only with %.3g times the diffusion or more, so "
-      .. "there may be none: continuation in a parameter shows where a branch turns back"
-    ):format(total)
+  local hint = "solutions were found only with %.3g times the diffusion or more, so there may be none: "
+    .. "continuation in a parameter shows where a branch turns back"
+  job.hint = current and total > 1.01 and hint:format(total)
+    or current and "the problem is at or near a resonance or a fold"
+    or nil
+end
+
+--- Where to start: the guess; or else the line between the ends, and for an eigenvalue problem,
+--- which that line may solve trivially, a bump on it.
+---@return (fun(): lugal.Iterate)[]
+local function starts(job, guess)
+  if guess then return { function() return guess end } end
+  local choices = { { 0, 0 }, { 0, 1 }, { 1, 0 }, { 0.5, 0 }, { -1, 0 } }
+  return util.map(choices, function(choice)
+    return function()
+      local bump = core.field(job.problem.domain, 2, job.problem.size)
+      for c = 1, job.problem.size do bump:series(1, c, { 2 * choice[2] / 3, 0, -2 * choice[2] / 3 }) end
+      return { field = bump:add(ends.line(job, choice[1])), parameters = job:guessed_parameters() }
+    end
+  end)
 end
 
 ---@return lugal.Iterate?, lugal.Solution?
-local function solve(job, space, guess)
-  local tolerance = job.options.tolerance
-  local from = guess
-  for _, level in ipairs { 0, 1, 0.5, -1 } do -- until the equations are defined
-    from = guess or { field = ends.line(job, level), parameters = job:guessed_parameters() }
-    if tolerance and level == 0 then
-      local x = job.problem.domain[1]
-      local state = util.map(from.field:at(1, x), function(value) return value + 0.125 end)
-      local slopes = util.map(from.field:at(1, x, true), function(value) return value + 0.125 end)
-      space = job:space_like(
-        job:resolving_nodes(space, util.join(state, slopes, from.parameters)),
-        space,
-        3
-      )
-    end
-    local found, s, hopeless = solve_fully(job, from, space, tolerance)
+local function search(job, space, guess)
+  local tolerance, from = job.options.tolerance, nil
+  for i, start in ipairs(starts(job, guess)) do
+    if i > 1 and job.ever_defined and (i > 3 or #job.unknowns == 0) then break end
+    local candidate, was_defined = start(), job.ever_defined
+    job.not_unique = nil
+    local found, s, hopeless = solve_fully(job, candidate, space, tolerance)
     if found or (hopeless and job.best_estimate < ROUGH) then return found, s end
-    if guess or job.ever_defined then break end
+    if not was_defined then from = candidate end
   end
   if not job.ever_defined or job.not_unique or (job.options.method or "auto") ~= "auto" then
     return nil
@@ -165,9 +173,57 @@ local function solve(job, space, guess)
   if near then return solve_fully(job, near, near.field:copy():scale(0), tolerance) end
 end
 
+--- Solves again on the side of the pole where the start is.
+---@return lugal.Iterate?, lugal.Solution?
+local function avoid_pole(job, space, guess, crossed, x)
+  local pole, own = crossed.field:at(crossed.field:locate(x), x)[1], job.native.source
+  if job.problem.size == 1 then
+    local start = starts(job, guess)[1]().field
+    job.native.source = poles.avoiding_source(job, pole, start:at(start:locate(x), x)[1])
+    local near = search(job, space, guess)
+    job.native.source = own
+    if near then
+      local found, s = solve_fully(job, near, near.field:copy():scale(0), job.options.tolerance)
+      if found and not poles.crossing(job, found) then return found, s end
+    end
+  end
+  job:refuse(crossed, "the iteration passes through a pole of the source, at x = %.6g", x)
+end
+
+---@return lugal.Iterate?, lugal.Solution?
+local function solve(job, space, guess)
+  if job.options.tolerance then
+    local from, x = starts(job, guess)[1](), job.problem.domain[1]
+    local variables = util.map(util.join(from.field:at(1, x), from.field:at(1, x, true)), function(value)
+      return value + 0.125
+    end)
+    space = job:space_like(job:resolving_nodes(space, util.join(variables, from.parameters)), space, 3)
+  end
+  local found, s = search(job, space, guess)
+  local pole = (found or job.ever_defined) and poles.crossing(job, found or job.last)
+  if pole then found, s = avoid_pole(job, space, guess, found or job.last, pole) end
+  local side = s and ends.unmet(job, found)
+  if not side then return found, s end
+  job:refuse(found, "the %s end's condition cannot hold: the flux does not depend on du there", side)
+end
+
 function kind.solve_on(job, space, guess) return (solve(job, space, guess)) end
 
 function kind.solve_to(job, space, guess) return (select(2, solve(job, space, guess))) end
+
+--- A constraint's function may be (x, u, p), as for a conservation law, or (x, u, du, p). One of
+--- three arguments is of the first form if it gives a number for a table of parameters.
+---@param f function
+---@param read table the definition
+---@return function
+local function with_slope(f, read)
+  if debug.getinfo(f, "u").nparams ~= 3 then return f end
+  local ones, p = util.map(read.components or { "u" }, function() return 1 end), {}
+  for name in pairs(read.parameters) do p[name] = 1 end
+  local ran, value = pcall(f, read.domain[2], callback.present(ones, read.components), p)
+  if not ran or type(value) ~= "number" then return f end
+  return function(x, u, _, parameters) return f(x, u, parameters) end
+end
 
 local class = problem.class("a second-order problem", {})
 
@@ -176,6 +232,9 @@ local class = problem.class("a second-order problem", {})
 function second_order.new(given)
   local read = definition.read(given, "lg.second_order", {}, { "domain", "left", "right" })
   read.kind = kind
+  for _, constraint in ipairs(read.constraints) do
+    constraint.call = with_slope(constraint.call, read)
+  end
   for _, side in ipairs(ends.names) do
     ends.read(read, side, "lg.second_order")
   end
