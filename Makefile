@@ -7,7 +7,8 @@ CFLAGS ?= -O3 -g
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla
 # pkg-config runs only when a recipe needs it, so that `make setup run` works on a bare machine.
 LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp -Isrc $$(pkg-config --cflags lua5.4)
-MATH = -ffp-contract=fast -fno-math-errno -fno-trapping-math
+VECTORS = $(if $(filter x86_64,$(shell uname -m)),-mprefer-vector-width=256)
+MATH = $(VECTORS) -ffp-contract=fast -fno-math-errno -fno-trapping-math
 LIBRARIES = $$(pkg-config --libs lua5.4) -lsundials_kinsol $(SUNDIALS_CORE) -fopenmp -ldl -lm
 SUNDIALS_CORE = $(if $(wildcard /usr/include/sundials/sundials_core.h),-lsundials_core)
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all

@@ -7,6 +7,7 @@ has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
 has_library() { pkg-config --exists "$1" 2>/dev/null; }
 has_program() { command -v "$1" >/dev/null; }
 has_python() { [ -d "/usr/lib/python3/dist-packages/$1" ]; }
+has_omp_for_clang() { ls /usr/lib/llvm-*/lib/clang/*/include/omp.h >/dev/null 2>&1; }
 has_runtime() { PATH=$PATH:/sbin ldconfig -p | grep -q "$1"; }
 
 missing=
@@ -38,6 +39,7 @@ for group; do
   lint)
     need clang-format has_program clang-format
     need clang-tidy has_program clang-tidy
+    need libomp-dev has_omp_for_clang
     need lua-check has_program luacheck
     ;;
   esac

@@ -2,6 +2,7 @@
 #include "base/process.h"
 #include "bind/bind.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 
@@ -24,6 +25,7 @@ static void on_interrupt(int number) {
 
 static int run(lua_State *L) {
   char **arguments = lua_touserdata(L, 1);
+  lua_gc(L, LUA_GCINC, 400, 0, 0); /* the heap is small, and solves make much garbage */
   lg_open_libraries(L);
   lua_getglobal(L, "require");
   lua_pushliteral(L, "lugal.cli");
@@ -44,6 +46,11 @@ int main(int count, char **arguments) {
     fputs("lugal: not enough memory\n", stderr);
     return 1;
   }
+#ifdef __GLIBC__
+  /* Each solve frees what the next will need; giving it back to the system in between is slow. */
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+#endif
   signal(SIGINT, on_interrupt);
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, arguments);

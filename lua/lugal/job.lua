@@ -266,7 +266,11 @@ end
 ---@param iterate lugal.Iterate
 ---@return boolean # whether all agreed
 function Job:audit(iterate)
-  local _, size = iterate.field:size()
+  local cells, size = iterate.field:size()
+  if size > 20000 and cells > 2000 and not iterate.shocks then -- a coarser copy has like states
+    iterate = util.merge(iterate, Job.transfer(iterate, iterate.field:thinned(1, cells // 1000)))
+    size = select(2, iterate.field:size())
+  end
   local traced = util.map(self.functions, function(f) return f:traced() and f or nil end)
   for _, f in ipairs(traced) do
     f:audit(size < 10000 and 1 or size // 5000 | 1)

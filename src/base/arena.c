@@ -1,7 +1,10 @@
+#define _DEFAULT_SOURCE // NOLINT: for madvise
 #include "base/arena.h"
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
 
 struct lg_arena_block {
   struct lg_arena_block *previous;
@@ -12,10 +15,25 @@ static _Thread_local long calls_until_failure;
 
 void lg_arena_fail_at(long nth) { calls_until_failure = nth; }
 
+/* Faulting in small pages costs more than a Newton step, so a large block asks for huge ones. */
+static void *allocate(size_t bytes) {
+  const size_t huge_page = (size_t)2 << 20;
+  void *block = NULL;
+  if (bytes < huge_page) return malloc(bytes);
+  if (posix_memalign(&block, huge_page, bytes) != 0) return NULL;
+  madvise(block, bytes, MADV_HUGEPAGE);
+  return block;
+}
+
 void *lg_arena_take(lg_arena *arena, size_t count, size_t size) {
+  void *data = lg_arena_take_raw(arena, count, size);
+  return data ? memset(data, 0, count * size) : NULL;
+}
+
+void *lg_arena_take_raw(lg_arena *arena, size_t count, size_t size) {
   bool refused = calls_until_failure > 0 && --calls_until_failure == 0;
   struct lg_arena_block *block = NULL;
-  if (!refused && count <= SIZE_MAX / 2 / size) block = calloc(1, sizeof *block + count * size);
+  if (!refused && count <= SIZE_MAX / 2 / size) block = allocate(sizeof *block + count * size);
   if (!block) {
     arena->failed = true;
     return NULL;

@@ -18,6 +18,11 @@ typedef struct {
 void *lg_arena_take(lg_arena *arena, size_t count, size_t size);
 #define LG_TAKE(arena, count, type) ((type *)lg_arena_take(arena, (size_t)(count), sizeof(type)))
 
+/* The same without zeroing, for large arrays that are written before they are read. */
+void *lg_arena_take_raw(lg_arena *arena, size_t count, size_t size);
+#define LG_TAKE_RAW(arena, count)                                                                  \
+  ((double *)lg_arena_take_raw(arena, (size_t)(count), sizeof(double)))
+
 lg_status lg_arena_status(const lg_arena *arena);
 void lg_arena_free(lg_arena *arena);
 

@@ -5,7 +5,10 @@
 
 #include "base/numeric.h"
 
+#include <omp.h>
 #include <string.h>
+
+enum { BATCHES_PER_THREAD = 100 }; /* fewer are not worth starting a thread for */
 
 static inline double parity(int mode) { return mode % 2 ? -1 : 1; }
 
@@ -35,8 +38,8 @@ LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, 
     }
 }
 
-static void add_faces(const lg_dg *dg, int cell, const double *const records[2],
-                      const lg_cell_terms *terms) {
+LG_VECTORISED static void add_faces(const lg_dg *dg, int cell, const double *const records[2],
+                                    const lg_cell_terms *terms) {
   const lg_field *field = &dg->state.field;
   const lg_block_row row = lg_blocks_row(&dg->matrix, cell);
   const int m = field->components, modes = field->degrees[cell] + 1;
@@ -118,6 +121,48 @@ static lg_status assemble_batch(lg_dg *dg, const lg_batch *batch, double *residu
   return LG_OK;
 }
 
+/* The first batch from `index` on that begins with a cell of its own. */
+static int whole_batch_from(const lg_quadrature *quadrature, int index) {
+  for (; index > 0 && index < quadrature->batch_count; index++) {
+    const lg_panel *panel = quadrature->panels + quadrature->batches[index].first_panel;
+    if (panel[-1].cell != panel->cell) break;
+  }
+  return index;
+}
+
+static lg_status assemble_batches(lg_dg *dg, int begin, int end, double *residual,
+                                  double *magnitude) {
+  const lg_quadrature *quadrature = &dg->volume.quadrature;
+  end = whole_batch_from(quadrature, end);
+  for (int b = whole_batch_from(quadrature, begin); b < end; b++)
+    LG_TRY(assemble_batch(dg, &quadrature->batches[b], residual, magnitude));
+  return LG_OK;
+}
+
+/* A cell's rows depend on its batch alone, so any number of threads gives the same bits. Returns
+ * false if the work is still to be done. */
+static bool assemble_in_parallel(const lg_dg *dg, double *residual, double *magnitude) {
+  const long batches = dg->volume.quadrature.batch_count;
+  const int threads = lg_imin(omp_get_max_threads(), (int)(batches / BATCHES_PER_THREAD));
+  bool done = threads > 1;
+  if (!done) return false;
+#pragma omp parallel for num_threads(threads) reduction(&& : done)
+  for (int part = 0; part < threads; part++) {
+    lg_dg own = *dg;
+    lg_arena arena = {0};
+    done = done && lg_volume_clone(&dg->volume, &own.volume, &arena) == LG_OK &&
+           lg_faces_init(&own.faces, dg->faces.flux, dg->faces.user_flux, &arena) == LG_OK;
+    own.faces.parameter_values = dg->faces.parameter_values;
+    own.faces.range = dg->faces.range;
+    own.faces.with_jacobian = dg->faces.with_jacobian;
+    done = done &&
+           assemble_batches(&own, (int)(batches * part / threads),
+                            (int)(batches * (part + 1) / threads), residual, magnitude) == LG_OK;
+    lg_arena_free(&arena);
+  }
+  return done;
+}
+
 static void add_shock_row(const lg_dg *dg, const lg_junction *junction, double *residual,
                           double *magnitude) {
   const lg_field *field = &dg->state.field;
@@ -154,8 +199,8 @@ lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
     LG_TRY(lg_junction_evaluate(dg->law, &dg->faces, &dg->state.field, j));
     if (j->shock >= 0) add_shock_row(dg, j, residual, magnitude);
   }
-  for (int b = 0; b < dg->volume.quadrature.batch_count; b++)
-    LG_TRY(assemble_batch(dg, &dg->volume.quadrature.batches[b], residual, magnitude));
+  if (!assemble_in_parallel(dg, residual, magnitude))
+    LG_TRY(assemble_batches(dg, 0, dg->volume.quadrature.batch_count, residual, magnitude));
   for (int i = 0; dg->loads && i < dg->inner; i++) {
     residual[i] -= dg->loads[i];
     if (magnitude) magnitude[i] += fabs(dg->loads[i]);

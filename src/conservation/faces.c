@@ -12,7 +12,7 @@ lg_status lg_faces_init(lg_faces *faces, lg_function *flux, lg_function *user_fl
                       .width = 1 + m + flux->variables};
   for (int side = 0; side <= LG_MEAN; side++) {
     faces->inputs[side] = LG_TAKE(arena, (1 + flux->variables) * LG_BATCH, double);
-    faces->rows[side] = LG_TAKE(arena, lg_function_rows(flux, 2) * LG_BATCH, double);
+    faces->rows[side] = LG_TAKE_RAW(arena, lg_function_rows(flux, 2) * LG_BATCH);
   }
   if (user_flux) {
     faces->user_inputs = LG_TAKE(arena, faces->width * LG_BATCH, double);

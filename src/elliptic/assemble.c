@@ -56,8 +56,8 @@ static double *band_row(const lg_cg *cg, int block, int row, double **border) {
   return rows.diagonal + offset - cg->first[block];
 }
 
-static void scatter(const lg_cg *cg, int cell, const lg_cell_terms *terms, double *residual,
-                    double *magnitude) {
+LG_VECTORISED static void scatter(const lg_cg *cg, int cell, const lg_cell_terms *terms,
+                                  double *residual, double *magnitude) {
   const int m = cg->state.field.components, degree = cg->state.field.degrees[cell];
   const int modes = degree + 1, size = m * modes;
   int index[LG_MAX_COMPONENTS * LG_MAX_MODES];

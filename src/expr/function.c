@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 
+#include <omp.h>
 #include <string.h>
 
 enum { MAX_HELD = 8 };
@@ -62,6 +63,9 @@ static lg_status compile(lg_function *f, int order, bool given) {
 
 /* A graph whose derivatives outgrow the limit is given up for plain calls. */
 static lg_status prepare(lg_function *f, int order, bool given) {
+  const lg_program *program = f->programs[order][given];
+  if (omp_in_parallel() && !(f->traced && program && lg_program_is_reentrant(program)))
+    return LG_BAD_STATE;
   if (!f->traced || f->programs[order][given]) return LG_OK;
   lg_status status = compile(f, order, given);
   if (status != LG_OK) f->traced = false;
@@ -83,6 +87,7 @@ static bool agrees_with_plain_call(lg_function *f, const double *point, const do
 static lg_status settle(lg_function *f, int order, int count, int stride, const double *inputs,
                         double *rows) {
   double largest[LG_MAX_COMPONENTS] = {0};
+  if (omp_in_parallel()) return LG_BAD_STATE;
   for (int o = 0; f->traced && f->audit_stride && o < f->outputs; o++)
     for (int i = 0; i < count; i++)
       if (isfinite(rows[o * stride + i]))
@@ -100,8 +105,8 @@ static lg_status settle(lg_function *f, int order, int count, int stride, const 
   return LG_OK;
 }
 
-lg_status lg_function_batch(lg_function *f, int order, int count, const double *inputs,
-                            const double *held, double *rows) {
+LG_VECTORISED lg_status lg_function_batch(lg_function *f, int order, int count,
+                                          const double *inputs, const double *held, double *rows) {
   LG_TRY(prepare(f, order, held != NULL));
   bool sound = f->traced && !f->audit_stride;
   if (f->kernel)

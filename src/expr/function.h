@@ -65,7 +65,8 @@ void lg_function_free(lg_function *f);
 /* Fills held_count columns, `count` apart, for a batch of points. */
 void lg_function_hold(const lg_function *f, int count, const double *x, double *held);
 
-/* Evaluates a batch; `held` may be NULL. A value that is not finite is LG_BAD_STATE. */
+/* Evaluates a batch; `held` may be NULL. A value that is not finite is LG_BAD_STATE. So is
+ * anything in a parallel region that would need Lua or compiling: repeat it on one thread. */
 lg_status lg_function_batch(lg_function *f, int order, int count, const double *inputs,
                             const double *held, double *rows);
 

@@ -4,6 +4,8 @@
 
 #include "base/numeric.h"
 
+enum { STACK_COLUMNS = 48 };
+
 typedef enum { NOWHERE, INPUTS, GIVEN, CONSTANTS, TEMPORARIES, OUTPUTS, AREA_COUNT } area;
 
 typedef struct {
@@ -19,7 +21,8 @@ typedef struct {
 struct lg_program {
   instruction *code;
   int length;
-  double *constants, *temporaries;
+  double *constants;
+  double *temporaries; /* NULL if they fit on the stack */
 };
 
 typedef struct {
@@ -89,7 +92,8 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
     if (home.area != OUTPUTS || home.column != i)
       program->code[program->length++] = (instruction){LG_COPY, {OUTPUTS, i}, {home, home, home}};
   }
-  program->temporaries = LG_TAKE(arena, self->temporaries * LG_BATCH, double);
+  if (self->temporaries > STACK_COLUMNS)
+    program->temporaries = LG_TAKE(arena, self->temporaries * LG_BATCH, double);
   return lg_arena_status(arena);
 }
 
@@ -141,8 +145,10 @@ LG_KERNEL void execute(lg_op op, int count, double *restrict r, const double *a,
 
 LG_KERNEL void run(const lg_program *program, int count, int stride, const double *inputs,
                    const double *given, double *outputs) {
-  const double *const bases[AREA_COUNT] = {
-      NULL, inputs, given, program->constants, program->temporaries, outputs};
+  _Alignas(64) double room[STACK_COLUMNS * LG_BATCH];
+  double *temporaries = program->temporaries ? program->temporaries : room;
+  const double *const bases[AREA_COUNT] = {NULL,        inputs, given, program->constants,
+                                           temporaries, outputs};
   const int strides[AREA_COUNT] = {0, stride, count, LG_BATCH, stride, stride};
   for (const instruction *step = program->code; step < program->code + program->length; step++) {
     const double *operand[3];
@@ -150,17 +156,19 @@ LG_KERNEL void run(const lg_program *program, int count, int stride, const doubl
       const place from = step->operand[i];
       operand[i] = bases[from.area] + from.column * strides[from.area];
     }
-    double *result = step->result.area == OUTPUTS ? outputs : program->temporaries;
+    double *result = step->result.area == OUTPUTS ? outputs : temporaries;
     execute(step->op, count, result + step->result.column * stride, operand[0], operand[1],
             operand[2]);
   }
 }
 
-void lg_program_run(const lg_program *program, int count, const double *inputs, const double *given,
-                    double *outputs) {
+LG_VECTORISED void lg_program_run(const lg_program *program, int count, const double *inputs,
+                                  const double *given, double *outputs) {
   run(program, count, LG_BATCH, inputs, given, outputs);
 }
 
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
   run(program, 1, 1, inputs, NULL, outputs);
 }
+
+bool lg_program_is_reentrant(const lg_program *program) { return !program->temporaries; }

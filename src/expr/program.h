@@ -22,4 +22,7 @@ void lg_program_run(const lg_program *program, int count, const double *inputs, 
 /* One point, with contiguous inputs and outputs, for a program that is given nothing. */
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs);
 
+/* Whether several threads may run it at once. */
+bool lg_program_is_reentrant(const lg_program *program);
+
 #endif

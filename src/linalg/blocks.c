@@ -58,7 +58,7 @@ lg_status lg_blocks_init(lg_blocks *m, int count, const int *first, int border, 
     largest = lg_imax(largest, s.next);
   }
   m->window_stride = 3 * largest + 2 * border;
-  m->entries = LG_TAKE(arena, m->slab[count + 1], double);
+  m->entries = LG_TAKE_RAW(arena, m->slab[count + 1]);
   m->border_rows = LG_TAKE(arena, (size_t)border * (m->inner + border), double);
   for (int w = 0; w < 2; w++)
     m->window[w] = LG_TAKE(arena, (2 * largest + border) * m->window_stride, double);
@@ -100,7 +100,7 @@ LG_KERNEL void sum_rows(const lg_blocks *m, int i, shape s, const double *scale,
                              absolute_dot(row + band_of(s), scale + m->inner, s.border);
 }
 
-static void add_row_sums(const void *self, const double *scale, double *sums) {
+LG_VECTORISED static void add_row_sums(const void *self, const double *scale, double *sums) {
   const lg_blocks *m = self;
 #define CALL(s) sum_rows(m, i, s, scale, sums)
   for (int i = 0; i < m->count; i++) {
@@ -190,7 +190,7 @@ static void seed_border(const lg_blocks *m) {
   }
 }
 
-static lg_status factor(void *self, const double *weights, int *sign) {
+LG_VECTORISED static lg_status factor(void *self, const double *weights, int *sign) {
   lg_blocks *m = self;
   m->weights = weights;
   seed_border(m);
@@ -243,7 +243,7 @@ LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, doubl
       tails[t] += lg_blocks_border_row(m, t)[m->first[i] + k] * local[k];
 }
 
-static void solve(void *self, const double *b, double *x) {
+LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   const lg_blocks *m = self;
   double *tails = m->window[0];
   for (int r = 0; r < m->inner + m->border; r++) x[r] = m->weights[r] * b[r];

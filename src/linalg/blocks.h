@@ -20,7 +20,7 @@ typedef struct {
   const double *weights;
 } lg_blocks;
 
-/* `first` must outlive the matrix. */
+/* `first` must outlive the matrix. Clear the block rows before adding to them. */
 lg_status lg_blocks_init(lg_blocks *matrix, int count, const int *first, int border,
                          lg_arena *arena);
 lg_matrix lg_blocks_matrix(lg_blocks *matrix);

@@ -12,7 +12,7 @@ typedef struct {
 static const vector *of(N_Vector handle) { return handle->content; }
 double *lg_vector_data(N_Vector handle) { return of(handle)->data; }
 
-double lg_weighted_max(const double *values, const double *weights, int size) {
+LG_VECTORISED double lg_weighted_max(const double *values, const double *weights, int size) {
   double largest = 0, poison = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : poison)
   for (int i = 0; i < size; i++) {
@@ -25,7 +25,7 @@ double lg_weighted_max(const double *values, const double *weights, int size) {
 
 /* SUNDIALS 6 crashes on a NULL clone, so a failure returns the model: the arena remembers it. */
 static N_Vector clone(N_Vector model) {
-  double *data = LG_TAKE(of(model)->arena, of(model)->size, double);
+  double *data = LG_TAKE_RAW(of(model)->arena, of(model)->size);
   N_Vector made = lg_vector_wrap(data, of(model)->size, model->sunctx, of(model)->arena);
   return data && made ? made : model;
 }
@@ -38,7 +38,7 @@ static sunindextype length(N_Vector handle) { return of(handle)->size; }
   const int size = of(result)->size;                                                               \
   _Pragma("omp simd") for (int i = 0; i < size; i++) out[i] = (value)
 
-static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector result) {
+LG_VECTORISED static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector result) {
   const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
   SET_EACH(result, a * xs[i] + b * ys[i]);
 }
@@ -50,7 +50,7 @@ static void product(N_Vector x, N_Vector y, N_Vector result) {
   SET_EACH(result, xs[i] * ys[i]);
 }
 
-static void quotient(N_Vector x, N_Vector y, N_Vector result) {
+LG_VECTORISED static void quotient(N_Vector x, N_Vector y, N_Vector result) {
   const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
   SET_EACH(result, xs[i] / ys[i]);
 }
@@ -65,14 +65,16 @@ static void absolute(N_Vector x, N_Vector result) {
   SET_EACH(result, fabs(xs[i]));
 }
 
-static void invert(N_Vector x, N_Vector result) {
+LG_VECTORISED static void invert(N_Vector x, N_Vector result) {
   const double *xs = lg_vector_data(x);
   SET_EACH(result, 1 / xs[i]);
 }
 
-static double dot(N_Vector x, N_Vector y) { return lg_dot(of(x)->data, of(y)->data, of(x)->size); }
+LG_VECTORISED static double dot(N_Vector x, N_Vector y) {
+  return lg_dot(of(x)->data, of(y)->data, of(x)->size);
+}
 
-static double weighted_norm(N_Vector x, N_Vector weights) {
+LG_VECTORISED static double weighted_norm(N_Vector x, N_Vector weights) {
   const double *xs = lg_vector_data(x), *ws = lg_vector_data(weights);
   const int size = of(x)->size;
   double sum = 0;
@@ -83,7 +85,7 @@ static double weighted_norm(N_Vector x, N_Vector weights) {
 
 static double max_norm(N_Vector x) { return lg_weighted_max(lg_vector_data(x), NULL, of(x)->size); }
 
-static double minimum(N_Vector x) {
+LG_VECTORISED static double minimum(N_Vector x) {
   const double *xs = lg_vector_data(x);
   const int size = of(x)->size;
   double least = INFINITY;

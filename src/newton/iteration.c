@@ -18,7 +18,7 @@ static void pin_controls(lg_iteration *it) {
   system->jacobian.add_diagonal(system->jacobian.self, 1, it->work);
 }
 
-lg_status lg_linearise(lg_iteration *it, lg_step step) {
+LG_VECTORISED lg_status lg_linearise(lg_iteration *it, lg_step step) {
   const lg_system *system = it->system;
   const lg_matrix *jacobian = &system->jacobian;
   const int size = system->size;
@@ -88,10 +88,10 @@ static void probe(lg_iteration *it) {
 static lg_status run(lg_iteration *it) {
   double **vectors[] = {&it->start, &it->residual, &it->scale, &it->unit, &it->weight, &it->work};
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
-    *vectors[i] = LG_TAKE(&it->arena, it->system->size, double);
+    *vectors[i] = LG_TAKE_RAW(&it->arena, it->system->size);
   LG_TRY(lg_arena_status(&it->arena));
-  LG_TRY(lg_kinsol_open(it));
   if (it->options->max_steps == 0) return lg_linearise(it, (lg_step){0});
+  LG_TRY(lg_kinsol_open(it));
   if (it->options->method == LG_PSEUDO_TIME) return lg_run_pseudo_time(it);
   return it->options->method == LG_REGULARISED ? lg_run_regularised(it) : lg_run_newton(it);
 }

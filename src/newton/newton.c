@@ -5,6 +5,7 @@
 #include "newton/iteration.h"
 
 #include "base/numeric.h"
+#include "linalg/vector.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -17,8 +18,11 @@
 static bool has_converged(lg_iteration *it) {
   const double residual = it->report->residual, step = it->step_size;
   if (step <= it->options->tolerance && residual <= it->options->tolerance) return true;
-  /* After a long step the factors are too old to vouch for the new state. */
-  if (step > 1e-4 || residual > 1e-10) return false;
+  /* After a long step the factors and scales are too old to vouch for the new state, unless the
+   * step was exact, as for a linear problem, and left the size of the state about the same. */
+  const bool was_exact = residual <= 4 * DBL_EPSILON && step <= 2 &&
+                         lg_weighted_max(it->z, it->unit, it->system->size) >= 0.5;
+  if ((step > 1e-4 && !was_exact) || residual > 1e-10) return false;
   if (step <= LG_ROUND_OFF) return true;
   memcpy(it->work, it->residual, it->system->size * sizeof(double));
   const double next = lg_correction_size(it);

@@ -7,7 +7,7 @@ static const lg_table *make_table(int degree, double from, double to, lg_arena *
   const lg_gauss *rule = lg_gauss_rule(lg_points_for(degree));
   const int points = rule->points, modes = degree + 1;
   lg_table *table = LG_TAKE(arena, 1, lg_table);
-  double *data = LG_TAKE(arena, 2 * points * (1 + modes), double);
+  double *data = LG_TAKE(arena, 2 * points * (1 + modes) + LG_TABLE_PADDING, double);
   if (!table || !data) return NULL;
   *table = (lg_table){
       points, modes, data, data + points, data + 2 * points, data + points * (2 + modes)};
@@ -87,8 +87,9 @@ LG_KERNEL void panel_inputs(const lg_field *field, lg_panel panel, int points, i
   }
 }
 
-void lg_quadrature_inputs(const lg_quadrature *self, const lg_batch *batch, const lg_state *state,
-                          bool with_slopes, int parameters, double *inputs) {
+LG_VECTORISED void lg_quadrature_inputs(const lg_quadrature *self, const lg_batch *batch,
+                                        const lg_state *state, bool with_slopes, int parameters,
+                                        double *inputs) {
   const lg_field *field = &state->field;
   double *column = inputs;
   for (int p = 0; p < batch->panels; p++) {

@@ -12,6 +12,8 @@ typedef struct {
   double *xi, *weight, *value, *slope;
 } lg_table;
 
+enum { LG_TABLE_PADDING = 8 }; /* entries that may be read beyond `value` and `slope` */
+
 typedef struct {
   int cell;
   const lg_table *table;

@@ -8,8 +8,8 @@ static lg_status init_sampled(lg_volume *self, lg_sampled *sampled, lg_function 
   const lg_quadrature *quadrature = &self->quadrature;
   const int held = function->traced && !nodes_move ? function->held_count : 0;
   sampled->function = function;
-  sampled->rows = LG_TAKE(arena, lg_function_rows(function, 1) * LG_BATCH, double);
-  if (held) sampled->held = LG_TAKE(arena, quadrature->points * held, double);
+  sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(function, 1) * LG_BATCH);
+  if (held) sampled->held = LG_TAKE_RAW(arena, quadrature->points * held);
   LG_TRY(lg_arena_status(arena));
   lg_state places = {*field, NULL};
   places.field.components = 0;
@@ -41,6 +41,17 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
     lg_field_add_projection(constraint->direction, -INFINITY, INFINITY, &self->directions[i]);
   }
   return LG_OK;
+}
+
+lg_status lg_volume_clone(const lg_volume *self, lg_volume *clone, lg_arena *arena) {
+  *clone = *self;
+  clone->inputs = LG_TAKE_RAW(arena, (1 + LG_MAX_VARIABLES) * LG_BATCH);
+  for (int i = 0; i < 2; i++) {
+    lg_sampled *sampled = i == 0 ? &clone->flux : &clone->source;
+    if (sampled->function)
+      sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(sampled->function, 1) * LG_BATCH);
+  }
+  return lg_arena_status(arena);
 }
 
 lg_status lg_sampled_evaluate(const lg_sampled *sampled, const lg_batch *batch, int order,
@@ -78,14 +89,23 @@ LG_KERNEL void add_products(const double *weight, const double *test, const doub
   for (int q = 0; q < points; q++) scaled[q] = factor * weight[q] * values[q];
   for (int q = 0; q < points; q++) size += fabs(scaled[q]);
   if (size == 0) return;
-  for (int i = 0; i < modes; i++) {
-    double sums[LG_MAX_MODES];
-    for (int j = 0; j < modes; j++) sums[j] = 0;
-    for (int q = 0; q < points; q++)
-      for (int j = 0; j < modes; j++)
-        sums[j] += scaled[q] * test[q * modes + i] * trial[q * modes + j];
-    for (int j = 0; j < modes; j++) block[i * stride + j] += sums[j];
-  }
+  /* Columns go in groups of a fixed width, which stay in registers. The last group may read on
+   * into the table's padding. */
+  const int group = modes <= 4 ? modes : LG_TABLE_PADDING;
+  for (int i = 0; i < modes; i++)
+    for (int first = 0; first < modes; first += group) {
+      double sums[LG_TABLE_PADDING] = {0};
+      for (int q = 0; q < points; q++) {
+        const double factor_iq = scaled[q] * test[q * modes + i], *from = trial + q * modes + first;
+        if (group < LG_TABLE_PADDING)
+          for (int j = 0; j < group; j++) sums[j] += factor_iq * from[j];
+        else
+#pragma omp simd
+          for (int j = 0; j < LG_TABLE_PADDING; j++) sums[j] += factor_iq * from[j];
+      }
+      for (int j = 0; j < lg_imin(group, modes - first); j++)
+        block[i * stride + first + j] += sums[j];
+    }
 }
 
 /* Adds factor ∫ function test dxi. */
@@ -124,8 +144,8 @@ LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int point
                  terms);
 }
 
-void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
-                   const lg_cell_terms *terms) {
+LG_VECTORISED void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
+                                 const lg_cell_terms *terms) {
 #define CALL(points, modes) add_panel(self, panel.table, points, modes, offset, width, terms)
   LG_FOR_TABLE(panel.table, CALL)
 #undef CALL

@@ -36,6 +36,9 @@ typedef struct {
 lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field *field,
                          bool with_slopes, bool nodes_move, lg_arena *arena);
 
+/* A copy with its own room for batches, for another thread. */
+lg_status lg_volume_clone(const lg_volume *self, lg_volume *clone, lg_arena *arena);
+
 /* Evaluates flux and source on a batch, ready for lg_volume_add. */
 lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_state *state,
                            bool with_jacobian);

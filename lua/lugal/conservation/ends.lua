@@ -80,6 +80,20 @@ function ends.speeds(job, x, u, parameters)
   return core.wave_speeds(job.native.flux, job.point(x, u, parameters)) or {}
 end
 
+--- The iterate's sonic points, and its fastest wave's speed.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return table[], number
+function ends.survey(job, iterate)
+  local survey = job.survey -- the latest is often asked for again
+  if not survey or survey.field ~= iterate.field then
+    local points, fastest = core.sonic_points(job.native.flux, iterate.field, iterate.parameters)
+    survey = { field = iterate.field, points = points or {}, fastest = points and fastest or 0 }
+    job.survey = survey
+  end
+  return util.map(survey.points, function(point) return util.merge(point) end), survey.fastest
+end
+
 --- How many waves come in at an end faster than `threshold`.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
@@ -126,8 +140,7 @@ end
 ---@return lugal.Iterate?
 function ends.verify(job, iterate)
   if not iterate or (job.native.left and job.native.right) then return iterate end
-  local points, fastest = core.sonic_points(job.native.flux, iterate.field, iterate.parameters)
-  fastest = points and fastest or 0
+  local _, fastest = ends.survey(job, iterate)
   -- A flow that first came in must really have turned round, not merely died away.
   local complaint =
     ends.inflow(job, iterate, job.inflow_speed and -1e-3 * job.inflow_speed or 1e-6 * fastest)

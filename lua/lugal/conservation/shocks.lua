@@ -23,13 +23,6 @@ local shocks = {}
 
 local MAX_SPREAD = 6 -- cells on each side
 
----@param job lugal.Job
----@param iterate lugal.Iterate
----@return table[]
-local function sonic_points(job, iterate)
-  return core.sonic_points(job.native.flux, iterate.field, iterate.parameters) or {}
-end
-
 ---@param field userdata
 ---@param cell integer
 ---@param size integer
@@ -89,7 +82,7 @@ end
 ---@param iterate lugal.Iterate
 ---@return boolean
 function shocks.has_sonic_point(job, iterate)
-  return #sonic_points(job, iterate) > 0
+  return #ends.survey(job, iterate) > 0
     or point_at_end(job, iterate, 1) ~= nil
     or point_at_end(job, iterate, 2) ~= nil
 end
@@ -273,7 +266,7 @@ function shocks.candidates(job, iterate)
     ipairs(
       util.join(
         { point_at_end(job, iterate, 1) },
-        sonic_points(job, iterate),
+        (ends.survey(job, iterate)),
         { point_at_end(job, iterate, 2) }
       )
     )

@@ -13,7 +13,7 @@ local util = require "lugal.util"
 
 local start = {}
 
-local COARSEST_CELLS = 8
+local COARSEST_CELLS, LARGE = 8, 10000
 local ROUGH = 1e-4 -- how well a stage that only provides a guess is solved
 
 start.NEWTON = { method = "newton", max_steps = 40, impatient = true }
@@ -275,6 +275,16 @@ function start.may_march(job)
   return job.ever_defined and job.options.method ~= "newton" and job.options.method ~= "regularised"
 end
 
+--- On a large mesh, Newton takes its first steps on a part of the nodes.
+---@return lugal.Iterate?
+local function from_coarser(job, space, starts, scheme)
+  local _, _, degree = space:size()
+  local coarse = start.directly(job, space:thinned(degree, 32), starts, scheme)
+  if coarse or not job.ever_defined then
+    return (start.directly(job, space, coarse and { coarse } or starts, scheme))
+  end
+end
+
 --- The captured solution on `space`.
 ---@param job lugal.Job
 ---@param space userdata
@@ -283,7 +293,12 @@ end
 ---@return lugal.Iterate?
 function start.capture(job, space, guess, scheme)
   local starts = start.candidates(job, guess)
-  local found, doubtful = start.directly(job, space, starts, scheme)
+  local found, doubtful
+  if space:cells() > LARGE and (job.options.method or "auto") == "auto" and not (guess and guess.trusted) then
+    found = from_coarser(job, space, starts, scheme)
+  else
+    found, doubtful = start.directly(job, space, starts, scheme)
+  end
   if found or not start.may_march(job) then return found end
   found = guess
     and is_telling(job, guess)
@@ -305,7 +320,8 @@ function start.capture(job, space, guess, scheme)
     job.hint =
       'the polynomials that hold a shock have no steady state; try shocks = "track" or "limit"'
   end
-  if not low and not doubtful and select(2, space:size()) < 20000 then
+  if not low and space:cells() > LARGE then found = start.directly(job, space, starts, scheme) end
+  if not low and not doubtful and not found and select(2, space:size()) < 20000 then
     found = job:first_of(
       job.transfer(starts[1], space:copy()),
       scheme,

@@ -24,12 +24,13 @@ end
 ---@return number?
 local function pole_between(job, f, iterate, i, a, b)
   local function is_positive(x) return f:denominators(point(job, iterate, x))[i] > 0 end
-  local sign, nearby = is_positive(a), 0
-  for step = 1, 40 do
+  local sign, domain = is_positive(a), job.problem.domain
+  for _ = 1, 50 do
     if is_positive((a + b) / 2) == sign then a = (a + b) / 2 else b = (a + b) / 2 end
-    if step == 20 then nearby = math.min(size_at(job, f, iterate, a), size_at(job, f, iterate, b)) end
   end
-  return math.min(size_at(job, f, iterate, a), size_at(job, f, iterate, b)) > 1e3 * nearby + 1e-300 and a or nil
+  local function size(x) return size_at(job, f, iterate, math.max(domain[1], math.min(domain[2], x))) end
+  local reach = 1e-3 * (domain[2] - domain[1])
+  return math.min(size(a), size(b)) > 1e3 * math.max(size(a - reach), size(b + reach)) and a or nil
 end
 
 --- A place where the iterate passes through a pole of the source.
