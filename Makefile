@@ -1,7 +1,10 @@
-# make            build build/lugal          make setup   install the Debian packages
-# make run        solve the channel          make test    run the tests
-# make sanitize   the tests under ASan/UBSan make lint    format and lint checks
+# make            build build/lugal           make setup    install the Debian packages
+# make run        solve the channel           make test     run the tests
+# make sanitize   the tests under ASan/UBSan  make lint     format and lint checks
+# make bench      compare with the peers      make deb      build a Debian package
+# make install, make uninstall                with PREFIX and DESTDIR
 
+PREFIX ?= /usr/local
 BUILD ?= build
 CFLAGS ?= -O3 -g
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla
@@ -9,7 +12,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla
 LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp -Isrc $$(pkg-config --cflags lua5.4)
 VECTORS = $(if $(filter x86_64,$(shell uname -m)),-mprefer-vector-width=256)
 MATH = $(VECTORS) -ffp-contract=fast -fno-math-errno -fno-trapping-math
-LIBRARIES = $$(pkg-config --libs lua5.4) -lsundials_kinsol $(SUNDIALS_CORE) -fopenmp -ldl -lm
+LIBRARIES = $$(pkg-config --libs lua5.4) -ljansson -lsundials_kinsol $(SUNDIALS_CORE) -fopenmp -ldl -lm
 SUNDIALS_CORE = $(if $(wildcard /usr/include/sundials/sundials_core.h),-lsundials_core)
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
@@ -23,19 +26,19 @@ COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -
 TIDY = out=$$(clang-tidy --quiet "$$1" -- $(LANGUAGE) 2>&1) || { printf "%s\n" "$$out"; exit 1; }
 SETUP = $(filter setup,$(MAKECMDGOALS))
 
-.PHONY: all setup run test sanitize lint clean need-build need-test need-lint
+.PHONY: all setup run test sanitize lint bench install uninstall deb clean need-build need-test need-lint
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/lugal
 
 setup:
-	@sh scripts/packages.sh install build test $(if $(filter lint,$(MAKECMDGOALS)),lint)
+	@sh scripts/packages.sh install build test $(filter lint bench,$(MAKECMDGOALS))
 
 need-build need-test need-lint: | $(SETUP)
 	@sh scripts/packages.sh check $(@:need-%=%)
 
 run: $(BUILD)/lugal
-	@$(BUILD)/lugal examples/channel.lua
+	@cd $(BUILD) && ./lugal "$(CURDIR)/examples/channel.lua"
 
 test: $(BUILD)/lugal $(BUILD)/run-tests
 	LUGAL=$(abspath $(BUILD)/lugal) $(BUILD)/run-tests
@@ -48,6 +51,25 @@ lint: | need-build need-test need-lint
 	clang-format --dry-run --Werror $(C_FILES) $(wildcard src/*/*.h tests/*.h)
 	luacheck --quiet lua scripts examples tests
 	echo $(C_FILES) | xargs -n 1 -P $$(nproc) sh -c '$(TIDY)' tidy
+
+ROOT = $(DESTDIR)$(PREFIX)
+
+# The Lua files are compiled into the program; the copies are for editors, and for reading.
+install: $(BUILD)/lugal
+	install -D -s $< "$(ROOT)/bin/lugal"
+	install -D -m 644 docs/lugal.1 "$(ROOT)/share/man/man1/lugal.1"
+	for file in $(LUA) examples/*; do install -D -m 644 $$file "$(ROOT)/share/lugal/$$file"; done
+	for file in README.md docs/*.md docs/*.png; do \
+	  install -D -m 644 $$file "$(ROOT)/share/doc/lugal/$$file"; done
+
+uninstall:
+	rm -f "$(ROOT)/bin/lugal" "$(ROOT)/share/man/man1/lugal.1"
+	rm -rf "$(ROOT)/share/lugal" "$(ROOT)/share/doc/lugal"
+
+deb: $(BUILD)/lugal
+	rm -rf $(BUILD)/package
+	$(MAKE) install PREFIX=/usr DESTDIR=$(BUILD)/package
+	sh scripts/deb.sh $(BUILD)/package $(BUILD)
 
 clean:
 	rm -rf $(BUILD)

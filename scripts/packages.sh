@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: packages.sh check|install GROUP...
-# Names, or installs, the Debian packages that a group (build, test, lint) still lacks.
+# Names, or installs, the Debian packages that a group (build, test, lint, bench) still lacks.
 set -eu
 
 has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
@@ -28,10 +28,16 @@ for group; do
     need lua5.4 has_program lua5.4
     need liblua5.4-dev has_library lua5.4
     need libsundials-dev has_header kinsol/kinsol.h
+    need libjansson-dev has_header jansson.h
     need libsuitesparse-dev has_header suitesparse/cholmod.h
     need libopenblas0-pthread has_runtime libopenblas.so.0
     ;;
+  bench)
+    need python3-scipy has_python scipy
+    need python3-dolfinx has_python dolfinx
+    ;;
   test)
+    need gnuplot-nox has_program gnuplot
     need check has_library check
     need gmsh has_program gmsh
     need python3-meshio has_python meshio

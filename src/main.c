@@ -5,6 +5,7 @@
 #include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static lua_State *running;
 
@@ -16,8 +17,9 @@ static void stop_script(lua_State *L, lua_Debug *frame) {
 
 /* Stops C by a flag and Lua by a hook, which Lua allows here. A second Ctrl-C kills at once. */
 static void on_interrupt(int number) {
-  signal(number, SIG_DFL);
   // NOLINTBEGIN(bugprone-signal-handler, cert-sig30-c): each only stores a few words
+  if (lg_is_interrupted()) _Exit(128 + number);
+  signal(number, on_interrupt);
   lg_set_interrupted(true);
   lua_sethook(running, stop_script, LUA_MASKCOUNT, 1);
   // NOLINTEND(bugprone-signal-handler, cert-sig30-c)
@@ -63,5 +65,5 @@ int main(int count, char **arguments) {
     fputs("lugal: cannot write to standard output\n", stderr);
     status = 1;
   }
-  return lg_check_interrupt() == LG_OK ? status : 128 + SIGINT;
+  return lg_is_interrupted() ? 128 + SIGINT : status;
 }

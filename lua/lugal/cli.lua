@@ -6,15 +6,18 @@ local util = require "lugal.util"
 local USAGE = [[
 Usage: lugal [options] script.lua [arguments]
        lugal [options] -e 'code'
+       lugal [options] -i [script.lua]
 
   -e CODE      run this Lua code
-  -q           no warnings
-  -v           the history of each solve, on standard error
+  -i           then give a prompt
+  -q           no warnings and no progress
+  -v           the Newton and adaptation history, on standard error
   --version    print the version
   -h, --help   print this text
 
 A script named - is read from standard input.
-Exit status: 0 done, 1 the script or its input is wrong, 2 wrong command line, 3 a solve failed.
+Exit status: 0 done, 1 the script or its input is wrong, 2 wrong command line, 3 a solve failed,
+130 stopped by Ctrl-C.
 ]]
 
 ---@param message string
@@ -29,6 +32,7 @@ end
 local function execute(body, ...)
   local ok, raised = pcall(body, ...)
   if ok then return 0 end
+  util.end_progress()
   io.stdout:flush()
   io.stderr:write("lugal: ", tostring(raised), "\n")
   return failure.exit_status(raised)
@@ -81,7 +85,7 @@ end
 ---@param words string[] the program's name at 0, then its arguments
 ---@return integer # the exit status
 return function(words)
-  local lines, next_word = {}, 1
+  local lines, next_word, interactive = {}, 1, false
   while words[next_word] and words[next_word]:find("^%-.") do
     local flag = words[next_word]
     next_word = next_word + 1
@@ -95,6 +99,8 @@ return function(words)
       return 0
     elseif flag == "-q" or flag == "-v" then
       util.verbosity = flag == "-q" and 0 or 2
+    elseif flag == "-i" then
+      interactive = true
     elseif flag == "-e" then
       if not words[next_word] then return misuse("-e needs a line of code") end
       table.insert(lines, words[next_word])
@@ -104,8 +110,9 @@ return function(words)
     end
   end
   local script = words[next_word]
-  if not script and #lines == 0 then return misuse("no script was given") end
+  if not script and #lines == 0 and not interactive then return misuse("no script was given") end
   local shift = script and next_word or #words
   arg = table.move(words, 0, #words, -shift, {}) -- luacheck: ignore 121
-  return execute(run, lines, script)
+  local status = execute(run, lines, script)
+  return interactive and execute(require "lugal.prompt") or status
 end

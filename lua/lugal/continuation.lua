@@ -62,6 +62,10 @@ function Branch:save(path, measure)
   core.write_file(path, table.concat(lines))
 end
 
+---@param path? string
+---@param options? table those of any plot, and `measure`
+function Branch:plot(path, options) require("lugal.plot").branch(self, path, options) end
+
 --- One run's settings and state.
 ---@class lugal.Path
 ---@field read table
@@ -279,6 +283,7 @@ function continuation.follow(read, given)
     max_steps = check.integer(1, 1000000),
     stop = check.func,
   })
+  options.began = core.seconds()
   local name = options.parameter or check.fail("continuation needs 'parameter'")
   local declared = util.merge(read.parameters, options.parameters or {})[name]
     or check.unknown_name("parameter", name, check.sorted_keys(read.parameters))
@@ -349,6 +354,7 @@ function continuation.follow(read, given)
       break
     end
   end
+  util.end_progress()
   if not branch.complete then
     util.warn(
       "%scontinuation ended at %s = %.10g: %s",

@@ -30,12 +30,18 @@ end
 ---@param path any
 ---@param extensions string[]
 ---@return string
-function files.extension(path, extensions)
+---@param verb? string "write" by default
+function files.extension(path, extensions, verb)
   local extension = (check.string(path, "the file's name"):match("%.([^./]*)$") or ""):lower()
   for _, known in ipairs(extensions) do
     if extension == known then return known end
   end
-  check.fail("cannot write %s: the name must end in .%s", path, table.concat(extensions, " or ."))
+  check.fail(
+    "cannot %s %s: the name must end in .%s",
+    verb or "write",
+    path,
+    table.concat(extensions, " or .")
+  )
 end
 
 ---@param s lugal.Solution
@@ -43,8 +49,9 @@ end
 ---@param path string
 ---@param options? table
 function files.save(s, record, path, options)
-  files.extension(path, { "csv" })
+  local extension = files.extension(path, { "csv", "json" })
   options = check.options(options or {}, "save", { points = check.integer(2, 100000) })
+  if extension == "json" then return require("lugal.archive").save(path, "line", s) end
   core.write_file(path, as_csv(s, record, options.points))
 end
 

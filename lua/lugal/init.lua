@@ -33,12 +33,26 @@ function lg.poisson(fields) return require("lugal.plane").poisson(fields) end
 ---@return number
 function lg.best_alpha(degree) return require("lugal.analysis").best_alpha(degree) end
 
+--- Restores a solution that `s:save` wrote as JSON.
+---@param path string
+---@return lugal.Solution|lugal.PlaneSolution
+function lg.load(path) return require("lugal.archive").load(path) end
+
+--- Draws solutions and x-y series together; with no path, to the terminal.
+---@param path? string
+---@param series table[] solutions, { solution, label = }, or { x =, y =, label =, style = }
+---@param options? table
+function lg.plot(path, series, options) require("lugal.plot").series(path, series, options) end
+
 --- Reads a CSV file of numbers. Returns its columns, each an array.
 ---@param path string
 ---@return number[][]
 function lg.read_table(path) return require("lugal.data").read(path) end
 
 -- The models are loaded at their first use.
-setmetatable(lg, { __index = function(_, key) return key == "models" and require "lugal.models" or nil end })
+setmetatable(
+  lg,
+  { __index = function(_, key) return key == "models" and require "lugal.models" or nil end }
+)
 
 return lg

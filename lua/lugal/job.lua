@@ -216,6 +216,7 @@ function Job:run(iterate, settings)
     iterate.shocks and #iterate.shocks > 0 and ", tracking" or ""
   )
   self.steps = self.steps + report.steps
+  util.progress(self.options.began or self.started, what)
   util.log(
     "%s: %d steps, residual %.1e%s",
     what,

@@ -171,6 +171,7 @@ function problem.adapt(job, iterate, solve_again, tolerance)
   local function published(found)
     local s = job.problem.kind.publish(job, found)
     iterates[s], iterate = found, found
+    util.log("adapting: %d cells, %d unknowns", found.field:cells(), s.stats.unknowns)
     return s
   end
   local s, outcome = require("lugal.adapt").to_tolerance(published(iterate), function(options)
@@ -196,11 +197,33 @@ function problem.adapt(job, iterate, solve_again, tolerance)
   return nil, outcome.final
 end
 
+--- The mesh of a guess that was itself adapted, with these parameters, if no other is asked for.
+---@param job lugal.Job
+---@return userdata?
+local function adapted_space(job)
+  local options, domain = job.options, job.problem.domain
+  local earlier = solution.record_of(options.guess)
+  if not earlier or options.mesh or options.cells or options.degree then return nil end
+  local field = earlier.field
+  local fits = earlier.size == job.problem.size
+    and (options.guess.stats or {}).error_estimate
+    and field:node(1) == domain[1]
+    and field:node(field:cells() + 1) == domain[2]
+  local is_unknown = {}
+  for _, name in ipairs(job.unknowns) do
+    is_unknown[name] = true
+  end
+  for name, value in pairs(job.values) do
+    fits = fits and (earlier.values[name] == value or is_unknown[name] and not options.arc)
+  end
+  return fits and field:copy():scale(0) or nil
+end
+
 ---@param job lugal.Job
 ---@return lugal.Solution?
 local function attempt(job)
   local kind, options = job.problem.kind, job.options
-  local space = problem.space(job.problem, options)
+  local space = adapted_space(job) or problem.space(job.problem, options)
   local guess = problem.read_guess(job, space, options.guess)
   if options.tolerance then return kind.solve_to(job, space, guess) end
   job.answer = kind.solve_on(job, space, guess)
@@ -222,6 +245,7 @@ function problem.try(read, options)
     job.objection, job.shortfall, job.best_estimate, job.bad_input = nil, nil, nil, nil
     result = attempt(job)
   until job:audit(result and job.answer or job.last)
+  if not options.began then util.end_progress() end -- else this is part of longer work
   if result then
     if job.answer.report.singular then
       util.warn(

@@ -119,6 +119,17 @@ function solution.new(job, iterate)
   })
 end
 
+---@param shock { x: number, left: number[], right: number[] }
+---@param names? string[]
+---@return lugal.Shock
+function solution.present_shock(shock, names)
+  return {
+    x = shock.x,
+    left = callback.present(shock.left, names),
+    right = callback.present(shock.right, names),
+  }
+end
+
 local side_of = check.choice { "left", "right" }
 
 --- The cell that holds x, and x's place in it from 0 to 1 (alpha).
@@ -220,6 +231,14 @@ end
 ---@param options? { points: integer } for CSV: rows for each cell
 function Solution:save(path, options)
   require("lugal.files").save(self, solution.checked(self), path, options)
+end
+
+--- Draws to a PNG, SVG or PDF file, or with no path to the terminal.
+---@param path? string
+---@param options? table
+function Solution:plot(path, options)
+  solution.checked(self)
+  require("lugal.plot").solution(self, path, options)
 end
 
 return solution

@@ -72,6 +72,10 @@ function Study:save(path)
   core.write_file(path, table.concat(lines))
 end
 
+---@param path? string
+---@param options? table
+function Study:plot(path, options) require("lugal.plot").study(self, path, options) end
+
 --- Array entries come first, then named ones in order of name.
 ---@return { name: string, flux: string|function|nil }[]
 local function read_fluxes(given)

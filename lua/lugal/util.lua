@@ -1,5 +1,7 @@
 -- Small operations on tables, and messages to standard error.
 
+local core = require "lugal.core"
+
 local util = {}
 
 --- 0 is quiet, 1 gives warnings, 2 also the history of each solve.
@@ -45,8 +47,33 @@ end
 ---@return table
 function util.private() return setmetatable({}, { __mode = "k" }) end
 
+local shown_at -- when the line of progress that is on the terminal was written
+
+--- Shows what work that began at `started` is doing, once it is long and someone is watching.
+---@param started number
+---@param doing string
+function util.progress(started, doing)
+  local now = core.seconds()
+  if
+    now - started < 1
+    or now - (shown_at or 0) < 0.2
+    or util.verbosity ~= 1
+    or not core.is_watched()
+  then
+    return
+  end
+  io.stderr:write(("\r\27[K%s (%.0f s)"):format(doing, now - started))
+  shown_at = now
+end
+
+function util.end_progress()
+  if shown_at then io.stderr:write "\r\27[K" end
+  shown_at = nil
+end
+
 ---@param format string
 function util.warn(format, ...)
+  util.end_progress()
   if util.verbosity >= 1 then io.stderr:write("lugal: warning: ", format:format(...), "\n") end
 end
 

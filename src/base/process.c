@@ -13,6 +13,8 @@ double lg_seconds(void) {
 
 void lg_set_interrupted(bool interrupted) { stop_requested = interrupted; }
 
+bool lg_is_interrupted(void) { return stop_requested; }
+
 lg_status lg_check_interrupt(void) {
   return stop_requested ? LG_FAIL(LG_INTERRUPTED, "interrupted") : LG_OK;
 }

@@ -11,6 +11,8 @@ double lg_seconds(void);
 
 /* Safe in a signal handler. */
 void lg_set_interrupted(bool interrupted);
+bool lg_is_interrupted(void);
+
 lg_status lg_check_interrupt(void);
 
 #endif

@@ -6,6 +6,7 @@
 
 #include <lualib.h>
 #include <string.h>
+#include <unistd.h>
 
 static int script_place(lua_State *L) {
   lg_push_script_place(L);
@@ -26,6 +27,18 @@ static int write_file(lua_State *L) {
   return 0;
 }
 
+/* resume(): forgets a Ctrl-C, for the prompt. */
+static int resume(lua_State *L) {
+  (void)L;
+  lg_set_interrupted(false);
+  return 0;
+}
+
+static int is_watched(lua_State *L) {
+  lua_pushboolean(L, isatty(STDERR_FILENO));
+  return 1;
+}
+
 static int gauss_nodes(lua_State *L) {
   const lua_Integer points = luaL_checkinteger(L, 1);
   luaL_argcheck(L, points >= 1 && points <= LG_MAX_POINTS, 1, "out of range");
@@ -36,6 +49,8 @@ static int gauss_nodes(lua_State *L) {
 static int open_core(lua_State *L) {
   static const luaL_Reg functions[] = {{"script_place", script_place},
                                        {"seconds", seconds},
+                                       {"resume", resume},
+                                       {"is_watched", is_watched},
                                        {"write_file", write_file},
                                        {"gauss_nodes", gauss_nodes},
                                        {NULL, NULL}};
@@ -45,6 +60,7 @@ static int open_core(lua_State *L) {
   lg_bind_field(L);
   lg_bind_conservation(L);
   lg_bind_elliptic(L);
+  lg_bind_json(L);
   lg_bind_mesh(L);
   lg_bind_plane(L);
   lg_set_integer(L, "max_triangles", LG_MAX_TRIANGLES);

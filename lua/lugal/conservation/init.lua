@@ -164,11 +164,7 @@ function kind.publish(job, iterate)
   for _, shock in ipairs(found) do
     if shock.tracked or shock.pinned or not job.options.tolerance then
       table.insert(record.smears, shock)
-      table.insert(s.shocks, {
-        x = shock.x,
-        left = callback.present(shock.left, read.components),
-        right = callback.present(shock.right, read.components),
-      })
+      table.insert(s.shocks, solution.present_shock(shock, read.components))
     end
   end
   for side, name in ipairs(read.components and ends.names or {}) do

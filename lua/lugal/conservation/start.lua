@@ -294,7 +294,11 @@ end
 function start.capture(job, space, guess, scheme)
   local starts = start.candidates(job, guess)
   local found, doubtful
-  if space:cells() > LARGE and (job.options.method or "auto") == "auto" and not (guess and guess.trusted) then
+  if
+    space:cells() > LARGE
+    and (job.options.method or "auto") == "auto"
+    and not (guess and guess.trusted)
+  then
     found = from_coarser(job, space, starts, scheme)
   else
     found, doubtful = start.directly(job, space, starts, scheme)

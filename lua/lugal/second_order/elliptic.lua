@@ -110,7 +110,9 @@ local function local_solutions(job, space)
   local options, tolerance = job.options, job.options.tolerance
   if options.pieces or (options.degree and not tolerance) then
     local nodes = in_pieces(job.native.nodes, options.pieces or 1)
-    if tolerance or not options.pieces then nodes = nodes_of.insert(nodes, util.join(job.native.breakpoints)) end
+    if tolerance or not options.pieces then
+      nodes = nodes_of.insert(nodes, util.join(job.native.breakpoints))
+    end
     local s =
       solve_locally(job, nodes, options.degree and job:space_like(nodes, space):degrees() or 1)
     if tolerance then return halve_to_tolerance(job, s, tolerance) end
@@ -129,37 +131,19 @@ local function local_solutions(job, space)
   )
 end
 
---- u from the local solutions, and for each coarse cell its difference from the chord.
----@return userdata, table[]
+--- u from the local solutions.
+---@return userdata
 local function combine(locals, nodal)
-  local nodes, values = nodal.nodes, nodal.values
-  local field, cell = core.field(locals:nodes(), locals:degrees(), 1), 1
-  local bubbles, corrections = field:copy(), {}
+  local field, values = core.field(locals:nodes(), locals:degrees(), 1), nodal.values
   for piece = 1, field:cells() do
-    local from, to = field:node(piece), field:node(piece + 1)
-    if from >= nodes[cell + 1] then cell = cell + 1 end
-    local left, right, series =
-      locals:series(piece, 1), locals:series(piece, 2), locals:series(piece, 3)
+    local cell, series = nodes_of.locate(nodal.nodes, field:node(piece)), locals:series(piece, 3)
+    local left, right = locals:series(piece, 1), locals:series(piece, 2)
     for k = 1, #series do
       series[k] = series[k] + values[cell] * left[k] + values[cell + 1] * right[k]
     end
     field:series(piece, 1, series)
-    local a, b = nodes[cell], nodes[cell + 1]
-    local slope = (values[cell + 1] - values[cell]) / (b - a)
-    series[1] = series[1] - values[cell] - slope * ((from + to) / 2 - a)
-    series[2] = series[2] - slope * (to - from) / 2
-    bubbles:series(piece, 1, series)
-    corrections[cell] = corrections[cell]
-      or {
-        size = 0,
-        at = function(x)
-          return check.number(x, "x") > a and x < b and bubbles:at(bubbles:locate(x), x)[1] or 0.0
-        end,
-      }
-    local range = bubbles:range(piece, 1)
-    corrections[cell].size = math.max(corrections[cell].size, range.max, -range.min)
   end
-  return field, corrections
+  return field
 end
 
 function kind.solve_on(job, space)
@@ -201,10 +185,10 @@ function kind.solve_on(job, space)
 end
 
 function kind.publish(job, iterate)
-  local field, corrections = combine(iterate.field, iterate.scheme)
+  local field = combine(iterate.field, iterate.scheme)
   local s = solution.new(job, util.merge(iterate, { field = field }))
   s.scheme, s.stats.unknowns = iterate.scheme, #iterate.scheme.diagonal
-  s.scheme.corrections = corrections
+  s.scheme.corrections = scheme.corrections(s.scheme, field)
   s.stats.error_estimate = iterate.estimate and iterate.estimate * math.max(1, s:magnitude())
   return s
 end

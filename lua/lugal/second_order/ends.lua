@@ -104,7 +104,9 @@ function ends.unmet(job, iterate)
     local flux, mismatch = job.native.flux:at(1, point), job.native[name]:at(0, point)
     for c = 1, flux and mismatch and m or 0 do
       local is_degenerate = flux[m + (c - 1) * (2 * m + #job.unknowns) + m + c] == 0
-      if is_degenerate and math.abs(mismatch[c]) > 0.01 * (1 + math.abs(slopes[c])) then return name end
+      if is_degenerate and math.abs(mismatch[c]) > 0.01 * (1 + math.abs(slopes[c])) then
+        return name
+      end
     end
   end
 end

@@ -149,7 +149,9 @@ local function starts(job, guess)
   return util.map(choices, function(choice)
     return function()
       local bump = core.field(job.problem.domain, 2, job.problem.size)
-      for c = 1, job.problem.size do bump:series(1, c, { 2 * choice[2] / 3, 0, -2 * choice[2] / 3 }) end
+      for c = 1, job.problem.size do
+        bump:series(1, c, { 2 * choice[2] / 3, 0, -2 * choice[2] / 3 })
+      end
       return { field = bump:add(ends.line(job, choice[1])), parameters = job:guessed_parameters() }
     end
   end)
@@ -194,17 +196,25 @@ end
 local function solve(job, space, guess)
   if job.options.tolerance then
     local from, x = starts(job, guess)[1](), job.problem.domain[1]
-    local variables = util.map(util.join(from.field:at(1, x), from.field:at(1, x, true)), function(value)
-      return value + 0.125
-    end)
-    space = job:space_like(job:resolving_nodes(space, util.join(variables, from.parameters)), space, 3)
+    local variables = util.map(
+      util.join(from.field:at(1, x), from.field:at(1, x, true)),
+      function(value) return value + 0.125 end
+    )
+    space =
+      job:space_like(job:resolving_nodes(space, util.join(variables, from.parameters)), space, 3)
   end
   local found, s = search(job, space, guess)
   local pole = (found or job.ever_defined) and poles.crossing(job, found or job.last)
-  if pole then found, s = avoid_pole(job, space, guess, found or job.last, pole) end
+  if pole then
+    found, s = avoid_pole(job, space, guess, found or job.last, pole)
+  end
   local side = s and ends.unmet(job, found)
   if not side then return found, s end
-  job:refuse(found, "the %s end's condition cannot hold: the flux does not depend on du there", side)
+  job:refuse(
+    found,
+    "the %s end's condition cannot hold: the flux does not depend on du there",
+    side
+  )
 end
 
 function kind.solve_on(job, space, guess) return (solve(job, space, guess)) end
@@ -219,7 +229,9 @@ function kind.solve_to(job, space, guess) return (select(2, solve(job, space, gu
 local function with_slope(f, read)
   if debug.getinfo(f, "u").nparams ~= 3 then return f end
   local ones, p = util.map(read.components or { "u" }, function() return 1 end), {}
-  for name in pairs(read.parameters) do p[name] = 1 end
+  for name in pairs(read.parameters) do
+    p[name] = 1
+  end
   local ran, value = pcall(f, read.domain[2], callback.present(ones, read.components), p)
   if not ran or type(value) ~= "number" then return f end
   return function(x, u, _, parameters) return f(x, u, parameters) end

@@ -8,7 +8,12 @@ local SAMPLES = 6 -- in each cell
 ---@return number[]
 local function point(job, iterate, x)
   local cell = iterate.field:locate(x)
-  return job.point(x, iterate.field:at(cell, x), iterate.field:at(cell, x, true), iterate.parameters)
+  return job.point(
+    x,
+    iterate.field:at(cell, x),
+    iterate.field:at(cell, x, true),
+    iterate.parameters
+  )
 end
 
 ---@return number
@@ -26,9 +31,15 @@ local function pole_between(job, f, iterate, i, a, b)
   local function is_positive(x) return f:denominators(point(job, iterate, x))[i] > 0 end
   local sign, domain = is_positive(a), job.problem.domain
   for _ = 1, 50 do
-    if is_positive((a + b) / 2) == sign then a = (a + b) / 2 else b = (a + b) / 2 end
+    if is_positive((a + b) / 2) == sign then
+      a = (a + b) / 2
+    else
+      b = (a + b) / 2
+    end
   end
-  local function size(x) return size_at(job, f, iterate, math.max(domain[1], math.min(domain[2], x))) end
+  local function size(x)
+    return size_at(job, f, iterate, math.max(domain[1], math.min(domain[2], x)))
+  end
   local reach = 1e-3 * (domain[2] - domain[1])
   return math.min(size(a), size(b)) > 1e3 * math.max(size(a - reach), size(b + reach)) and a or nil
 end
@@ -62,7 +73,8 @@ end
 ---@return userdata
 function poles.avoiding_source(job, pole, safe)
   local source, side = job.problem.source, safe > pole and 1 or -1
-  local margin = side * math.min(math.abs(safe - pole) / 4, math.max(math.abs(pole) / 2, 1e-6 * math.abs(safe)))
+  local margin = side
+    * math.min(math.abs(safe - pole) / 4, math.max(math.abs(pole) / 2, 1e-6 * math.abs(safe)))
   local edge = pole + margin
   return job:compile("the source", function(x, u, du, p)
     if side * (u - edge) >= 0 then return source(x, u, du, p) end

@@ -1,6 +1,7 @@
 -- The tridiagonal system of the exact nodal scheme, and what users may ask of it.
 
 local check = require "lugal.check"
+local nodes_of = require "lugal.nodes"
 local util = require "lugal.util"
 
 local scheme = {}
@@ -133,6 +134,59 @@ function scheme.solve(nodes, stretches, conditions)
   self.bounds = spectrum_bounds(nodes, stretches, conditions)
   self.condition_bound = self.bounds[2] / self.bounds[1]
   return setmetatable(self, Scheme), residual
+end
+
+--- For each coarse cell, u less its chord.
+---@param self lugal.Scheme
+---@param field userdata u
+---@return table[]
+function scheme.corrections(self, field)
+  local nodes, values, bubbles, corrections = self.nodes, self.values, field:copy(), {}
+  for piece = 1, field:cells() do
+    local from, to, series = field:node(piece), field:node(piece + 1), field:series(piece, 1)
+    local cell = nodes_of.locate(nodes, from)
+    local a, b = nodes[cell], nodes[cell + 1]
+    local slope = (values[cell + 1] - values[cell]) / (b - a)
+    series[1] = series[1] - values[cell] - slope * ((from + to) / 2 - a)
+    series[2] = series[2] - slope * (to - from) / 2
+    bubbles:series(piece, 1, series)
+    corrections[cell] = corrections[cell]
+      or {
+        size = 0,
+        at = function(x)
+          return check.number(x, "x") > a and x < b and bubbles:at(bubbles:locate(x), x)[1] or 0.0
+        end,
+      }
+    local range = bubbles:range(piece, 1)
+    corrections[cell].size = math.max(corrections[cell].size, range.max, -range.min)
+  end
+  return corrections
+end
+
+local ARRAYS = { "nodes", "values", "diagonal", "off_diagonal", "rhs", "bounds" }
+
+--- As plain data, without what can be derived.
+---@param self lugal.Scheme
+---@return table
+function scheme.pack(self)
+  local data = {}
+  for _, name in ipairs(ARRAYS) do
+    data[name] = self[name]
+  end
+  return data
+end
+
+---@param data table
+---@param field userdata u
+---@return lugal.Scheme
+function scheme.unpack(data, field)
+  local self = setmetatable({}, Scheme)
+  for _, name in ipairs(ARRAYS) do
+    self[name] = check.numbers(data[name], "'" .. name .. "'")
+  end
+  self.condition_bound = self.bounds[2] / self.bounds[1]
+  self.corrections = scheme.corrections(self, field)
+  return self
 end
 
 return scheme
