@@ -197,7 +197,9 @@ function Solution:parabolas()
   for cell = 1, #nodes - 1 do
     local i = math.min(cell - (cell + 1) % 2, #nodes - 2)
     for c = 1, record.size do
-      local function slope(j) return (values[j + 1][c] - values[j][c]) / (nodes[j + 1] - nodes[j]) end
+      local function slope(j)
+        return (values[j + 1][c] - values[j][c]) / (nodes[j + 1] - nodes[j])
+      end
       local bend = (slope(i + 1) - slope(i)) / (nodes[i + 2] - nodes[i])
       local bubble = bend * (nodes[cell + 1] - nodes[cell]) ^ 2 / 6
       local left, right = values[cell][c], values[cell + 1][c]

@@ -49,7 +49,9 @@ function mesh.graded(a, b, cells, ratio)
     a,
     b,
     cells,
-    function(t) return rate == 0 and t or math.expm1(rate * cells * t) / math.expm1(rate * cells) end
+    function(t)
+      return rate == 0 and t or math.expm1(rate * cells * t) / math.expm1(rate * cells)
+    end
   )
 end
 

@@ -81,7 +81,9 @@ function Study:plot(path, options) require("lugal.plot").study(self, path, optio
 local function read_fluxes(given)
   local list = util.map(
     given,
-    function(flux, i) return { name = type(flux) == "string" and flux or "flux " .. i, flux = flux } end
+    function(flux, i)
+      return { name = type(flux) == "string" and flux or "flux " .. i, flux = flux }
+    end
   )
   for _, name in ipairs(check.sorted_keys(given)) do
     if type(name) == "string" then list[#list + 1] = { name = name, flux = given[name] } end

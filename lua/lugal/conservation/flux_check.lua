@@ -121,7 +121,9 @@ end
 ---@param sample integer
 ---@param axis integer
 ---@return number
-local function spread(sample, axis) return (0.5 + sample * math.sqrt(4 * axis - 2 + 1 / axis)) % 1 end
+local function spread(sample, axis)
+  return (0.5 + sample * math.sqrt(4 * axis - 2 + 1 / axis)) % 1
+end
 
 ---@param read table the definition
 ---@param numerical_flux string|function

@@ -240,7 +240,9 @@ end
 
 --- Whether a guess says where the waves turn, so that the solution nearest to it is the one wanted.
 ---@return boolean
-local function is_telling(job, guess) return guess.trusted and shocks.has_sonic_point(job, guess) end
+local function is_telling(job, guess)
+  return guess.trusted and shocks.has_sonic_point(job, guess)
+end
 
 --- Newton from the first start at which the equations are defined. Its answer counts if the start
 --- is telling, or if no wave changes direction; otherwise it is the second result.

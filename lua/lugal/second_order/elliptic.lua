@@ -209,7 +209,9 @@ local function coefficient(value, what)
 end
 
 local class = problem.class("an elliptic problem", {
-  continuation = function() check.fail("lg.elliptic is linear; continuation needs lg.second_order") end,
+  continuation = function()
+    check.fail("lg.elliptic is linear; continuation needs lg.second_order")
+  end,
 })
 
 ---@param given table

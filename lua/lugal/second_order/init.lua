@@ -133,8 +133,8 @@ local function lower_diffusion(job, from, space)
   job.native.flux = own
   job.shortfall, job.objection, job.best_estimate = nil, nil, nil
   if total == 1 then return current end
-  local hint = "solutions were found only with %.3g times the diffusion or more, so there may be none: "
-    .. "continuation in a parameter shows where a branch turns back"
+  local hint = "solutions were found only with %.3g times the diffusion or more, so there may be "
+    .. "none: continuation in a parameter shows where a branch turns back"
   job.hint = current and total > 1.01 and hint:format(total)
     or current and "the problem is at or near a resonance or a fold"
     or nil
