@@ -1,0 +1,277 @@
+"""Runs Lugal and its peers on the same work, checks the answers, and prints Markdown tables."""
+
+import argparse
+import importlib.util
+import math
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Callable, Iterator
+
+HERE = Path(__file__).resolve().parent
+PEERS = {"scipy": "peer_scipy.py", "dolfinx": "peer_fenicsx.py"}
+BURGERS_CELLS, POISSON_SQUARES = 100_000, 128
+LINE_ERROR, TRUE_ERROR = 1e-9, 1e-8
+
+Figures = dict[str, float]
+Table = Iterator[list[str]]  # the heading, then the rows
+
+
+class Skipped(Exception):
+    """Something that a section needs is missing."""
+
+
+class Failed(Exception):
+    """A program failed, or its answer is wrong."""
+
+
+def execute(*words: object, cores: int = 1) -> Figures:
+    """The name=number pairs that a program prints, with its wall time and its peak memory."""
+    command = [str(word) for word in words]
+    settings = {"OMP_NUM_THREADS": str(cores), "OPENBLAS_NUM_THREADS": "1"}
+    environment = {**os.environ, **settings}
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=log, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            log.seek(0)
+            sys.stderr.write(log.read())
+            raise Failed(f"`{' '.join(command)}` ended with status {process.returncode}")
+        output.seek(0)
+        pairs = [word.split("=") for word in output.read().split()]
+    return {"process": wall, "bytes": usage.ru_maxrss * 1024, **{k: float(v) for k, v in pairs}}
+
+
+def checked(figures: Figures, limit: float, what: str, key: str = "error") -> Figures:
+    if not figures[key] <= limit:
+        raise Failed(f"the {key} of {what} is {figures[key]:.1e}, above {limit:.1e}")
+    return figures
+
+
+def plane_error(squares: int) -> float:
+    """The L2 error allowed at degree 2: about twice what either method gives."""
+    return 0.4 / squares**3
+
+
+def solve(program: Path, case: str, runs: int, size: int, limit: float, cores: int = 1) -> Figures:
+    figures = execute(*lugal(program), case, runs, size, cores=cores)
+    return checked(figures, limit, f"Lugal's {case}")
+
+
+def race(command: list, case: str, repeats: int, numbers: list, limit: float) -> Figures:
+    """The best of the repeats, and the time of a whole process that only solves once."""
+    figures = execute(*command, case, repeats, *numbers)
+    checked(figures, limit, f"{case} in {command[-1].name}")
+    numbers = [figures["tol"]] if "tol" in figures else numbers
+    runs = 1 if figures["process"] > 2 else 3
+    whole = min(execute(*command, case, 0, *numbers)["process"] for _ in range(runs))
+    return {**figures, "process": whole}
+
+
+def lugal(program: Path) -> list:
+    return [program, HERE / "cases.lua"]
+
+
+def peer(module: str) -> list:
+    if importlib.util.find_spec(module) is None:
+        raise Skipped(f"python3-{module} is not installed")
+    return [sys.executable, "-B", HERE / PEERS[module]]
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1e3:.3g} ms"
+
+
+def verdict(ratio: float, least: float, aim: float) -> list[str]:
+    """The cells under VERDICT. An aim below `least` means that a lower ratio is better."""
+    sign, prefix = (1, "") if aim > least else (-1, "within ")
+    reached = (sign * ratio >= sign * least) + (sign * ratio >= sign * aim)
+    result = ("missed", "reached", "aim reached")[reached]
+    return [f"{ratio:.3g}x", f"{prefix}{least}x", f"{prefix}{aim}x", result]
+
+
+VERDICT = ["ratio", "at least", "aim", "result"]
+VERSUS = ["work", "Lugal", "peer", "errors", "whole processes", *VERDICT]
+
+
+def versus(work: str, ours: Figures, theirs: Figures, *targets: float) -> list[str]:
+    ratio = theirs["seconds"] / ours["seconds"]
+    return [
+        work,
+        duration(ours["seconds"]),
+        duration(theirs["seconds"]),
+        f"{ours['error']:.1e}, {theirs['error']:.1e}",
+        f"{duration(ours['process'])}, {duration(theirs['process'])}",
+        *(verdict(ratio, *targets) if targets else [f"{ratio:.3g}x", "", "", ""]),
+    ]
+
+
+def burgers(program: Path) -> Table:
+    """A smooth Burgers flow at degree 2, against upwind DG in FEniCSx"""
+    theirs = race(peer("dolfinx"), "burgers", 5, [BURGERS_CELLS], LINE_ERROR)
+    ours = race(lugal(program), "burgers", 10, [BURGERS_CELLS], LINE_ERROR)
+    yield VERSUS
+    yield versus(f"{BURGERS_CELLS:,} cells", ours, theirs, 4, 10)
+
+
+def two_point(program: Path) -> Table:
+    """Two-point problems to a true error of 1e-8, against solve_bvp in SciPy"""
+    command, ratios = peer("scipy"), []
+    yield VERSUS
+    for case in ("layer", "inner_layer", "bratu"):
+        theirs = race(command, case, 20, [], TRUE_ERROR)
+        ours = race(lugal(program), case, 200, [], TRUE_ERROR)
+        ratios.append(theirs["seconds"] / ours["seconds"])
+        yield versus(f"{case.replace('_', ' ')} (peer's tol {theirs['tol']:.1e})", ours, theirs)
+    yield ["geometric mean", "", "", "", "", *verdict(statistics.geometric_mean(ratios), 20, 100)]
+
+
+def poisson(program: Path) -> Table:
+    """Poisson at degree 2, assembly and solve, against interior penalty DG in FEniCSx"""
+    size, limit = [POISSON_SQUARES], plane_error(POISSON_SQUARES)
+    peers = {name: race(peer("dolfinx"), name, 2, size, limit) for name in ("CHOLMOD", "BoomerAMG")}
+    best = min(peers, key=lambda name: peers[name]["seconds"])
+    ours = race(lugal(program), "poisson", 3, size, limit)
+    yield VERSUS
+    for name, theirs in peers.items():
+        work = f"{2 * POISSON_SQUARES**2:,} triangles, {name}"
+        yield versus(work, ours, theirs, *((2, 5) if name == best else ()))
+
+
+def flux(program: Path) -> Table:
+    """A Newton step on 1,000 cells of degree 2 with a tracked shock: traced Lua against C"""
+    native = program.with_name("native-flux")
+    if not native.exists():
+        raise Skipped(f"{native.name} is not built beside the program")
+    yield ["law", "traced", "hand-written", *VERDICT]
+    for law in ("channel", "nozzle"):
+        figures = checked(execute(native, HERE / "native_flux.lua", law), 1e-6, law)
+        checked(figures, 1e-13, f"the two versions of the {law}", "difference")
+        times = figures["traced"], figures["native"]
+        yield [law, *map(duration, times), *verdict(times[0] / times[1], 1.3, 1.1)]
+
+
+def start_up(program: Path) -> Table:
+    """The channel, cold and tracked to 1e-10, as a whole process"""
+    empty = channel = math.inf
+    for _ in range(100):
+        empty = min(empty, execute(program, "-e", "")["process"])
+        figures = checked(execute(program, HERE / "channel.lua"), 1e-10, "the channel's shock")
+        channel = min(channel, figures["process"])
+    yield ["channel", "`lugal -e ''`", *VERDICT]
+    yield [duration(channel), duration(empty), *verdict(channel / empty, 5, 2)]
+
+
+def threads(program: Path) -> Table:
+    """Whole solves on two threads against one"""
+    if len(os.sched_getaffinity(0)) < 2:
+        raise Skipped("there is only one core")
+    yield ["work", "unknowns", "one thread", "two threads", "ratio", "fingerprints"]
+    works = ("burgers", 500_000, LINE_ERROR), ("poisson", 180, plane_error(180))
+    for case, size, limit in works:
+        one, two = (solve(program, case, 3, size, limit, cores=count) for count in (1, 2))
+        yield [
+            case.capitalize(),
+            f"{one['unknowns']:,.0f}",
+            duration(one["seconds"]),
+            duration(two["seconds"]),
+            f"{one['seconds'] / two['seconds']:.2f}x",
+            "same bits" if one["fingerprint"] == two["fingerprint"] else "differ",
+        ]
+
+
+def line_scaling(program: Path) -> Table:
+    """A scalar law at degree 2 with an integral constraint; the limits are 1.5x and 300 bytes"""
+    yield ["unknowns", "time", "steps", "per unknown and step", "ratio", "peak bytes per unknown"]
+    first = 0.0
+    for unknowns, repeats in ((10**5, 10), (10**6, 3), (10**7, 1)):
+        timed = solve(program, "constrained", repeats, unknowns // 3, LINE_ERROR)
+        once = timed if repeats == 1 else execute(*lugal(program), "constrained", 0, unknowns // 3)
+        cost = timed["seconds"] / timed["unknowns"] / timed["steps"]
+        first = first or cost
+        yield [
+            f"{timed['unknowns']:,.0f}",
+            duration(timed["seconds"]),
+            f"{timed['steps']:.0f}",
+            f"{cost * 1e9:.0f} ns",
+            f"{cost / first:.2f}x",
+            f"{once['bytes'] / timed['unknowns']:.0f}",
+        ]
+
+
+def cold_start(program: Path) -> Table:
+    """Steps on all meshes of the channel's cold start, captured at degree 2"""
+    yield ["cells N", "steps", "steps / log2 N", "time"]
+    for power in range(4, 17, 2):
+        figures = solve(program, "channel", 1, 2**power, 2 / 2**power)
+        steps, seconds = figures["steps"], figures["seconds"]
+        yield [f"{2**power:,}", f"{steps:.0f}", f"{steps / power:.1f}", duration(seconds)]
+
+
+def plane_scaling(program: Path) -> Table:
+    """Poisson at degree 2; the limit is 4 GB for a million unknowns"""
+    yield ["unknowns", "time", "peak memory", "iterations", "L2 error"]
+    for squares in (92, 289):
+        figures = solve(program, "poisson", 1, squares, plane_error(squares))
+        yield [
+            f"{figures['unknowns']:,.0f}",
+            duration(figures["seconds"]),
+            f"{figures['bytes'] / 1e6:,.0f} MB",
+            f"{figures['iterations']:.0f}",
+            f"{figures['error']:.1e}",
+        ]
+
+
+SECTIONS: dict[str, Callable[[Path], Table]] = {
+    section.__name__: section
+    for section in (burgers, two_point, poisson, flux, start_up)
+    + (threads, line_scaling, cold_start, plane_scaling)
+}
+
+
+def processor() -> str:
+    lines = Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines()
+    names = (line.split(":", 1)[1].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def report(section: Callable[[Path], Table], program: Path) -> bool:
+    """Prints a section. False if it failed; a missed ratio is no failure."""
+    print(f"\n## {section.__doc__}\n", flush=True)
+    try:
+        for index, row in enumerate(section(program)):
+            print(f"| {' | '.join(row)} |", flush=True)
+            if index == 0:
+                print("| --- " * len(row) + "|")
+    except (Skipped, Failed) as reason:
+        print(f"{type(reason).__name__}: {reason}.")
+        return isinstance(reason, Skipped)
+    return True
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="the path of lugal")
+    parser.add_argument("sections", nargs="*", help=f"all by default: {', '.join(SECTIONS)}")
+    arguments = parser.parse_args()
+    if not (arguments.program.is_file() and os.access(arguments.program, os.X_OK)):
+        parser.error(f"{arguments.program} is not a program")
+    for name in arguments.sections:
+        if name not in SECTIONS:
+            parser.error(f"no section '{name}'; there are {', '.join(SECTIONS)}")
+    print(f"{processor()}; one thread unless stated. Pairs are Lugal's figure, then the peer's.")
+    program = arguments.program.resolve()
+    results = [report(SECTIONS[name], program) for name in arguments.sections or SECTIONS]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
