@@ -79,6 +79,7 @@ static void read_names(reader *self) {
     const char *line = lg_scan_line(&self->scan, &length), *open = memchr(line, '"', length);
     const char *close = line + length;
     while (close > line && *--close != '"') continue;
+    if (self->scan.at == self->scan.end) lg_scan_fail(&self->scan, "the file is truncated");
     if (!open || close == open || close - open > (long)sizeof name->text)
       lg_scan_fail(&self->scan, "expected a name of up to 255 bytes in quotes");
     else
@@ -181,7 +182,7 @@ static void append(reader *self, bool is_triangle, lg_element element) {
     if (grown && *used) memcpy(grown, *list, *used * sizeof element);
     *list = grown;
   }
-  if (is_fine(self)) (*list)[(*used)++] = element;
+  if (is_fine(self) && *list) (*list)[(*used)++] = element;
 }
 
 static void read_element(reader *self, int type, const int *groups, int group_count) {
@@ -291,6 +292,8 @@ static lg_status check_flat(const reader *self) {
 lg_status lg_read_gmsh(const char *bytes, size_t size, lg_mesh_data *data) {
   reader self = {.scan = {.begin = bytes, .at = bytes, .end = bytes + size}, .data = data};
   if (size >= 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0) self.scan.at += 3;
+  if (size >= 4 && memchr(bytes, 0, 4) && memchr(bytes, '$', 4))
+    return LG_FAIL(LG_BAD_INPUT, "it is in UTF-16; save it as UTF-8");
   while (is_fine(&self)) {
     char word[sizeof self.scan.section];
     self.scan.binary = false;

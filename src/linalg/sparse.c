@@ -24,7 +24,8 @@ double *lg_sparse_block(const lg_sparse *a, int row, int column) {
  * reduction for the whole row. */
 LG_KERNEL void gather(const lg_sparse *a, int n, int row, const double *x, double *restrict y) {
   double sums[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK];
-  for (int i = 0; i < n * n; i++) sums[i] = 0;
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) sums[i * n + j] = 0;
   for (int entry = a->first[row]; entry < a->first[row + 1] - 1; entry++) {
     const double *block = a->values + (size_t)entry * n * n, *from = x + a->columns[entry] * n;
     for (int i = 0; i < n; i++)

@@ -57,7 +57,7 @@ static double penalty_of(const lg_ldg *ldg, int side) {
   }
   const double kappa =
       ldg->side_kappa[side] * (twin == LG_BOUNDARY ? 1 : 2 * lg_ldg_share(ldg, side));
-  return ldg->problem->zeta * kappa * pow(square, ldg->problem->alpha / 2) * sqrt(own);
+  return ldg->zeta * kappa * pow(square, ldg->problem->alpha / 2) * sqrt(own);
 }
 
 LG_KERNEL void add_side(const lg_ldg *ldg, int n, int side, const lg_sparse *matrix, double *rhs) {
@@ -84,13 +84,15 @@ LG_KERNEL void add_row(const lg_ldg *ldg, int n, const lg_dual_cell *local, int 
   for (int other = 0; other <= slot; other++) {
     double sums[LG_MAX_PLANE_MODES * LG_MAX_PLANE_MODES],
         *block = lg_sparse_block(matrix, t, local->fan[other] / 3);
-    for (int i = 0; i < n * n; i++) sums[i] = 0;
+    for (int i = 0; i < n; i++)
+      for (int j = 0; j < n; j++) sums[i * n + j] = 0;
     for (int r = 0; r < 2 * ldg->flux_modes; r++) {
       const double *row = local->rows + r * local->columns;
       for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) sums[i * n + j] += row[slot * n + i] * row[other * n + j];
     }
-    for (int i = 0; i < n * n; i++) block[i] += sums[i];
+    for (int i = 0; i < n; i++)
+      for (int j = 0; j < n; j++) block[i * n + j] += sums[i * n + j];
   }
   for (int r = 1; r <= 2 * ldg->flux_modes; r++)
     for (int i = 0; i < n; i++)

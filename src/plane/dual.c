@@ -16,6 +16,7 @@ typedef struct {
   int degree, flux_degree;
 } degrees;
 
+// NOLINTBEGIN(clang-analyzer-core.UndefinedBinaryOperatorResult): lg_frame_basis fills all of w
 /* rows[(direction, w)][column + i] += w vector[direction][i] */
 LG_KERNEL void add_outer(degrees k, lg_dual_cell *local, const double *w, int column,
                          double vector[2][MODES]) {
@@ -93,6 +94,7 @@ LG_KERNEL void add_half_side(const lg_ldg *ldg, degrees k, int cell, int slot, b
                                                    (j < flux_modes ? normal.x : normal.y);
   }
 }
+// NOLINTEND(clang-analyzer-core.UndefinedBinaryOperatorResult)
 
 /* Turns M into L, and the rows into L^-1 times them. */
 LG_KERNEL void whiten(int size, lg_dual_cell *local) {

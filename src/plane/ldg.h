@@ -24,6 +24,7 @@ typedef struct {
   double **side_data;  /* by side on the boundary: its condition at the points of its rule */
   int cell_count;
   int *cell_points; /* by dual cell: the point that it surrounds */
+  double zeta;
   lg_arena arena;
 } lg_ldg;
 

@@ -46,6 +46,12 @@ static inline double lg_mesh_area(const lg_mesh *mesh, int t) {
   return lg_cross(mesh->points[p[0]], mesh->points[p[1]], mesh->points[p[2]]) / 2;
 }
 
+/* The width and the height of the box round the mesh. */
+static inline lg_point lg_mesh_extent(const lg_mesh *mesh) {
+  const lg_box box = mesh->boxes[1];
+  return (lg_point){box.high.x - box.low.x, box.high.y - box.low.y};
+}
+
 /* The point of a triangle with these barycentric coordinates. */
 static inline lg_point lg_mesh_point(const lg_mesh *mesh, int t, const double weights[3]) {
   const lg_point a = mesh->points[mesh->corners[t][0]], b = mesh->points[mesh->corners[t][1]],

@@ -130,8 +130,8 @@ static lg_status mass(void *context, const double *u, double *entries) {
   (void)u;
   const equations *self = context;
   const lg_mesh *mesh = self->ldg.mesh;
-  const lg_box box = mesh->boxes[1];
-  const double rate = 10 / ((box.high.x - box.low.x) * (box.high.y - box.low.y));
+  const lg_point extent = lg_mesh_extent(mesh);
+  const double rate = 10 / (extent.x * extent.y);
   for (int i = 0; i < self->size; i++) {
     const int t = i / self->ldg.modes;
     entries[i] = rate * self->ldg.side_kappa[3 * t] * lg_mesh_area(mesh, t);
@@ -214,6 +214,17 @@ static lg_status check_anchored(lg_ldg *ldg) {
   return LG_OK;
 }
 
+/* Through a typical triangle of the poorest conductor, if u fell to zero along the mesh. */
+static double least_flow(const equations *self) {
+  const lg_ldg *ldg = &self->ldg;
+  const lg_point extent = lg_mesh_extent(ldg->mesh);
+  double kappa = INFINITY;
+  for (int side = 0; side < 3 * ldg->mesh->count; side++)
+    kappa = lg_min(kappa, ldg->side_kappa[side]);
+  return kappa * lg_max(lg_weighted_max(ldg->solution->u, NULL, self->size), self->least_scale) *
+         lg_min(extent.x / extent.y, extent.y / extent.x) / sqrt(ldg->mesh->count);
+}
+
 static lg_status run(equations *self, const lg_newton_options *options, lg_newton_report *report) {
   const lg_ldg *ldg = &self->ldg;
   const int count = ldg->mesh->count;
@@ -229,6 +240,7 @@ static lg_status run(equations *self, const lg_newton_options *options, lg_newto
   const lg_status status =
       ldg->problem->nonlinear ? solve_nonlinear(self, options, report) : solve_linear(self, report);
   lg_ldg_recover(ldg);
+  ldg->solution->least_flow = least_flow(self);
   return status;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
   const lg_mesh *mesh;
   int degree, flux_degree;
-  double zeta, alpha; /* the penalty is zeta kappa h^alpha */
+  double zeta, alpha; /* the penalty is zeta kappa h^alpha; zeta = 0 asks for the default */
   lg_function *source;
   bool nonlinear;
   lg_function *const *kappas;     /* by triangle */

@@ -114,6 +114,10 @@ lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution 
                   .solution = s,
                   .modes = lg_plane_modes(problem->degree),
                   .flux_modes = lg_plane_modes(problem->flux_degree)};
+  /* By default, lengths in the penalty are relative to the mesh, so that units do not matter. */
+  const lg_point extent = lg_mesh_extent(problem->mesh);
+  ldg->zeta =
+      problem->zeta > 0 ? problem->zeta : pow(extent.x * extent.y, -(1 + problem->alpha) / 2);
   for (int i = 0; i < 3; i++) {
     lg_corner_rule(problem->flux_degree + 1 + problem->kappa_varies, i, &ldg->corner_rules[i]);
     lg_side_rule(problem->degree + 2, i, &ldg->side_rules[i]);

@@ -62,7 +62,7 @@ lg_status lg_plane_reduce(const lg_plane_solution *s, lg_plane_integrand *integr
 }
 
 double lg_plane_imbalance(const lg_plane_solution *s) {
-  double worst = 0, size = DBL_MIN;
+  double worst = 0, size = lg_max(DBL_MIN, s->least_flow);
   for (int t = 0; t < s->mesh->count; t++) {
     const double *out = s->outflow + 3 * t;
     worst = lg_max(worst, fabs(out[0] + out[1] + out[2] + s->supply[t]));

@@ -12,6 +12,11 @@ local plane = {}
 
 local MAX_STEPS = { newton = 40, regularised = 60, pseudo_time = 100 }
 
+-- The imbalances at which round-off earns a warning, and spoils the solution of a linear problem.
+local DOUBTFUL, SPOILT = 1e-4, 0.1
+local ROUND_OFF = "round-off leaves the fluxes out of balance by %.1e of the largest; "
+  .. "are the triangles very thin, or the contrast in kappa or the penalty very large?"
+
 local definitions = util.private()
 
 ---@type lugal.Checker
@@ -82,6 +87,7 @@ local function by_group(entries, groups, field, kind, compile)
       or name == "flux" and field == "boundary" and { 0 }
       or check.unknown_name(kind, name, names, true)
     for _, group in ipairs(chosen) do
+      if spread[group] then check.fail("'boundary' takes 'flux' or 'default', not both") end
       spread[group] = {
         is_flux = entry.is_flux or (name == "flux" and group == 0),
         func = compile(name == true and field or ("%s '%s'"):format(field, name), entry.datum),
@@ -97,7 +103,7 @@ local function scheme_of(options)
   local scheme = {
     degree = degree,
     flux_degree = options.flux_degree or (degree == 3 and 4 or degree),
-    zeta = penalty.zeta or 1,
+    zeta = penalty.zeta or 0, -- the core chooses
     alpha = penalty.alpha or (degree == 0 and 0 or -1),
   }
   check.expect(
@@ -229,10 +235,18 @@ function Poisson:try_solve(options)
         },
       }
     )
-    if report.converged and not report.singular then return s end
+    if report.converged and not report.singular then
+      local imbalance = s.stats.imbalance
+      report.reason = ROUND_OFF:format(imbalance)
+      if imbalance < SPOILT or native.nonlinear then
+        if imbalance > DOUBTFUL then util.warn("%s%s", core.script_place(), report.reason) end
+        return s
+      end
+    end
     lines[#lines + 1] = ("  tried %s: %s"):format(
       name,
-      report.reason or "there is no unique solution; are fluxes given on every boundary?"
+      report.reason
+        or "there is no unique solution; are fluxes given on every boundary, or is it at resonance?"
     )
     if report.converged then break end
   end
@@ -242,12 +256,9 @@ function Poisson:try_solve(options)
   return nil,
     failure.new {
       last = s,
-      reason = ("no solution was found\n%s\n  the last residual is largest (%.1e) near (%g, %g)"):format(
-        table.concat(lines, "\n"),
-        report.residual,
-        corner[1],
-        corner[2]
-      ),
+      reason = ("no solution was found\n%s\n"):format(table.concat(lines, "\n"))
+        .. ("  the last residual is largest (%.1e)"):format(report.residual)
+        .. (" near (%g, %g)"):format(corner[1], corner[2]),
     }
 end
 

@@ -26,7 +26,9 @@ local records = util.private()
 local class = { __name = "a solution in the plane", __index = Solution }
 
 function class.__tostring(self)
-  return ("solution on %d triangles of degree %d, %d unknowns\n  residual %.1e after %d Newton steps"):format(
+  local format = "solution on %d triangles of degree %d, %d unknowns\n"
+    .. "  residual %.1e after %d Newton steps"
+  return format:format(
     self.mesh.triangle_count,
     self.degree,
     self.stats.unknowns,
