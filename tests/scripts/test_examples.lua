@@ -22,6 +22,8 @@ local figures = {
   overshoot = { { "\n0%.788675[^%%]*%%[^%d]*([%d.]+)%%", 7.73503, 0.005 },
     { "\n0%.980000[^%%]*%%[^%d]*([%d.]+)%%", 44.12255, 0.005 } },
   own_adaptation = { { "max error (%S+)", 0, 1e-4 } },
+  -- Copper in series with Rayleigh's conductivity for a square array of holes.
+  plate = { { "Heat in: +(%S+)", 2831.9, 1 }, { "Heat out: +(%S+)", 2831.9, 1 } },
   three_features = { { "moved[^\n]-jump +([%d.]+)%%", 7.73503, 0.05 } },
 }
 
@@ -29,7 +31,10 @@ local _, listing = t.shell("ls " .. t.quote(folder))
 
 for name in listing:gmatch("([^\n]+)%.lua\n") do
   t.case("the example " .. name, function()
-    local status, output, errors = t.lugal(("%s/%s.lua"):format(folder, name))
+    local status, output, errors = t.shell(
+      ('lugal=$(realpath "$(command -v %s)") script=$(realpath %s); cd %s && "$lugal" "$script"')
+        :format(t.program, t.quote(("%s/%s.lua"):format(folder, name)), t.quote(t.folder()))
+    )
     t.equal(status, 0, errors)
     for _, figure in ipairs(figures[name] or {}) do
       t.near(tonumber(output:match(figure[1]) or ""), figure[2], figure[3], output)
