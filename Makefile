@@ -12,14 +12,15 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla
 LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp -Isrc $$(pkg-config --cflags lua5.4)
 VECTORS = $(if $(filter x86_64,$(shell uname -m)),-mprefer-vector-width=256)
 MATH = $(VECTORS) -ffp-contract=fast -fno-math-errno -fno-trapping-math
-LIBRARIES = $$(pkg-config --libs lua5.4) -ljansson -lsundials_kinsol $(SUNDIALS_CORE) -fopenmp -ldl -lm
+# Lua is linked statically, which makes its calls quicker; -E lets C modules find it.
+LIBRARIES = -Wl,-E -l:liblua5.4.a -ljansson -lsundials_kinsol $(SUNDIALS_CORE) -fopenmp -ldl -lm
 SUNDIALS_CORE = $(if $(wildcard /usr/include/sundials/sundials_core.h),-lsundials_core)
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 CORE = $(wildcard src/*/*.c)
 TESTS = $(wildcard tests/*.c tests/*/*.c)
 LUA = $(shell find lua -name '*.lua' | sort)
-C_FILES = src/main.c $(CORE) $(TESTS)
+C_FILES = src/main.c $(CORE) $(TESTS) $(wildcard scripts/bench/*.c)
 OBJECTS = $(CORE:%.c=$(BUILD)/%.o) $(BUILD)/modules.o
 COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 # Silent on success: even with --quiet, clang-tidy counts the warnings it hid in system headers.
@@ -52,6 +53,9 @@ lint: | need-build need-test need-lint
 	luacheck --quiet lua scripts examples tests
 	echo $(C_FILES) | xargs -n 1 -P $$(nproc) sh -c '$(TIDY)' tidy
 
+bench: all $(BUILD)/native-flux
+	/usr/bin/python3 -B scripts/bench/run.py $(BUILD)/lugal $(SECTIONS)
+
 ROOT = $(DESTDIR)$(PREFIX)
 
 # The Lua files are compiled into the program; the copies are for editors, and for reading.
@@ -79,6 +83,9 @@ $(BUILD)/lugal: $(BUILD)/src/main.o $(OBJECTS)
 
 $(BUILD)/run-tests: $(TESTS:%.c=$(BUILD)/%.o) $(OBJECTS)
 	$(CC) $(LDFLAGS) $^ $(LIBRARIES) $$(pkg-config --libs check) -o $@
+
+$(BUILD)/native-flux: $(BUILD)/scripts/bench/native_flux.o $(OBJECTS)
+	$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
 $(TESTS:%.c=$(BUILD)/%.o): | need-test
 

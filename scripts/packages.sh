@@ -6,7 +6,7 @@ set -eu
 has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
 has_library() { pkg-config --exists "$1" 2>/dev/null; }
 has_program() { command -v "$1" >/dev/null; }
-has_python() { [ -d "/usr/lib/python3/dist-packages/$1" ]; }
+has_python() { [ -e "/usr/lib/python3/dist-packages/$1" ]; }
 has_omp_for_clang() { ls /usr/lib/llvm-*/lib/clang/*/include/omp.h >/dev/null 2>&1; }
 has_runtime() { PATH=$PATH:/sbin ldconfig -p | grep -q "$1"; }
 
@@ -34,7 +34,7 @@ for group; do
     ;;
   bench)
     need python3-scipy has_python scipy
-    need python3-dolfinx has_python dolfinx
+    need python3-dolfinx has_python dolfinx.pth
     ;;
   test)
     need gnuplot-nox has_program gnuplot

@@ -5,8 +5,6 @@
 -- do not say when to stop: that takes a second solve with every cell halved, which also sees errors
 -- that came from elsewhere, from quadrature, or from a shock's position.
 
-local mesh = require "lugal.mesh"
-
 local adapt = {}
 
 local MAX_ROUNDS, MAX_UNKNOWNS, MAX_DEGREE = 80, 200000, 16
@@ -59,6 +57,16 @@ local function refine(s, errors, decays, target, worst)
   if changed then return nodes, degrees end
 end
 
+---@return number[], integer[]
+local function halved_cells(s)
+  local old, nodes, degrees = s.mesh, { s.mesh[1] }, {}
+  for cell, degree in ipairs(s.degrees) do
+    nodes[2 * cell], nodes[2 * cell + 1] = (old[cell] + old[cell + 1]) / 2, old[cell + 1]
+    degrees[2 * cell - 1], degrees[2 * cell] = degree, degree
+  end
+  return nodes, degrees
+end
+
 --- Where the Jacobian is singular, as on a stretch of sonic flow, half the digits are lost.
 ---@return number
 local function uncertainty(s)
@@ -68,9 +76,8 @@ end
 --- Twice the distance to the solution on halved cells: enough if halving halves the error. A
 --- shock's move counts tenfold, since its place is what is most often wanted.
 ---@return number?
-local function estimate(s, halved, scale)
+local function estimate(s, halved, scale, decays)
   if #halved.mesh ~= 2 * #s.mesh - 1 or #halved.shocks ~= #s.shocks then return nil end
-  local _, decays = s:cell_errors()
   local largest = math.max(uncertainty(s), uncertainty(halved))
   for cell, difference in ipairs(s:cell_differences(halved)) do
     largest = math.max(largest, (decays[cell] < SMOOTH and 2 or 3) * difference)
@@ -127,10 +134,7 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     local nodes, degrees = refine(s, errors, decays, target, worst)
     local checking = not nodes
     if checking then
-      nodes, degrees = mesh.refine(s.mesh), {}
-      for cell = 1, #nodes - 1 do
-        degrees[cell] = s.degrees[(cell + 1) // 2]
-      end
+      nodes, degrees = halved_cells(s)
     end
     if worst < progress.worst / 2 or worst > 1e-5 * magnitude then
       progress = { worst = worst, unknowns = s.stats.unknowns }
@@ -142,7 +146,7 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     end
     local new = solve { mesh = nodes, degree = degrees, guess = s }
     if not new then return give_up("the solve on a finer mesh failed", best ~= nil) end
-    local found = checking and estimate(s, new, scale)
+    local found = checking and estimate(s, new, scale, decays)
     if found and found <= tolerance * scale then return s, found end
     if found then
       stalls = best and found > best / 1.5 and stalls + 1 or 0

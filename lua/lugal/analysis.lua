@@ -6,6 +6,8 @@ local nodes_of = require "lugal.nodes"
 local solution = require "lugal.solution"
 local util = require "lugal.util"
 
+local abs, max = math.abs, math.max
+
 ---@class lugal.Solution
 local Solution = {}
 
@@ -218,7 +220,7 @@ end
 ---@param series number[]
 ---@return number, number
 local function tail(series)
-  local n, abs, max = #series, math.abs, math.max
+  local n = #series
   if n < 4 then return abs(series[n]), 1 end
   local span = n >= 7 and 4 or 2
   local top = max(abs(series[n]), abs(series[n - 1]))

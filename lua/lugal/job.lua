@@ -74,8 +74,9 @@ end
 ---@param name string
 ---@param f function?
 ---@param signature lugal.Signature
+---@param is_own? boolean it calls no user's function, so it needs no audit
 ---@return userdata?
-function Job:compile(name, f, signature)
+function Job:compile(name, f, signature, is_own)
   if not f then return nil end
   local compiled = callback.compile(
     name,
@@ -87,7 +88,7 @@ function Job:compile(name, f, signature)
       forgiving = true,
     })
   )
-  table.insert(self.functions, compiled)
+  if not is_own then table.insert(self.functions, compiled) end
   return compiled
 end
 
@@ -276,7 +277,7 @@ function Job:audit(iterate)
   for _, f in ipairs(traced) do
     f:audit(size < 10000 and 1 or size // 5000 | 1)
   end
-  self:call_core(iterate, util.merge(iterate.settings, { max_steps = 0 }))
+  self:call_core(iterate, util.merge(iterate.settings, { max_steps = 0, only_residual = true, stabilise = false }))
   local agreed = true
   for _, f in ipairs(traced) do
     f:audit(0)

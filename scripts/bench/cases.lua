@@ -45,6 +45,12 @@ local cases = {}
 
 function cases.burgers(cells) return burgers(cells, 2) end
 
+function cases.burgers_auto(cells)
+  local law, options, measure = burgers(cells, 2)
+  options.method = "auto"
+  return law, options, measure
+end
+
 function cases.constrained(cells)
   return burgers(cells, lg.unknown(2), { { integral = function(_, u) return u end, equals = 2 } })
 end

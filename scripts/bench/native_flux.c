@@ -111,7 +111,7 @@ static lg_status compare_rows(const lg_model *model, lg_function *f, double *dif
 
 /* The versions take turns, from a state near the solution. */
 static lg_status time_steps(lg_dg *dg, const lg_field *field, const double *parameters,
-                            double seconds[2]) {
+                            double seconds[3]) {
   const lg_system system = lg_dg_system(dg);
   vectors v = {0};
   double **all[] = {&v.z, &v.scale, &v.weight, &v.residual, &v.next};
@@ -126,16 +126,22 @@ static lg_status time_steps(lg_dg *dg, const lg_field *field, const double *para
     choose(&dg->law->model, version);
     const double started = lg_seconds();
     LG_TRY(step(&system, &v));
-    seconds[version] = lg_min(seconds[version], lg_seconds() - started);
+    const double stepped = lg_seconds();
+    seconds[version] = lg_min(seconds[version], stepped - started);
+    if (version == NATIVE) continue;
+    LG_TRY(system.linearise(system.self, v.z, v.residual, v.weight));
+    seconds[2] = lg_min(seconds[2], lg_seconds() - stepped);
   }
   return LG_OK;
 }
 
-/* compare_steps(problem, field, parameters, options): the two times, and the difference. */
+/* compare_steps(problem, field, parameters, options): the two times, the difference, and the time
+ * of assembly alone. */
 static int compare_steps(lua_State *L) {
   lg_law law;
   lg_dg dg;
-  double parameters[LG_MAX_PARAMETERS] = {0}, seconds[2] = {INFINITY, INFINITY}, difference = 0;
+  double parameters[LG_MAX_PARAMETERS] = {0}, seconds[3] = {INFINITY, INFINITY, INFINITY},
+         difference = 0;
   lg_read_law(L, &law);
   lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
   const lg_field *field = lg_check_field(L, LG_FIELD_ARGUMENT);
@@ -148,12 +154,13 @@ static int compare_steps(lua_State *L) {
   lua_pushnumber(L, seconds[TRACED]);
   lua_pushnumber(L, seconds[NATIVE]);
   lua_pushnumber(L, difference);
-  return 3;
+  lua_pushnumber(L, seconds[2]);
+  return 4;
 }
 
 int main(int count, char **arguments) {
-  if (count != 3) {
-    fputs("usage: native-flux native_flux.lua channel|nozzle\n", stderr);
+  if (count != 4) {
+    fputs("usage: native-flux native_flux.lua channel|nozzle CELLS\n", stderr);
     return 2;
   }
   lua_State *L = luaL_newstate();
@@ -163,7 +170,8 @@ int main(int count, char **arguments) {
   if (outcome == LUA_OK) {
     lua_pushcfunction(L, compare_steps);
     lua_pushstring(L, arguments[2]);
-    outcome = lua_pcall(L, 2, 0, 0);
+    lua_pushstring(L, arguments[3]);
+    outcome = lua_pcall(L, 3, 0, 0);
   }
   if (outcome != LUA_OK) fprintf(stderr, "native-flux: %s\n", luaL_tolstring(L, -1, NULL));
   lua_close(L);

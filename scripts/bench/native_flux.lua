@@ -1,6 +1,6 @@
 -- Run by native_flux.c, which provides compare_steps: solves a law with its shock tracked, and
 -- hands over the arguments of the core's solver.
-local compare_steps, name = ...
+local compare_steps, name, cells = ...
 local Job = require "lugal.job"
 local util = require "lugal.util"
 
@@ -19,20 +19,22 @@ local laws = {
 package.path = debug.getinfo(1, "S").source:match "^@(.-)[^/]*$" .. "?.lua;" .. package.path
 local law, flux = laws[name]()
 local guess = (law.solve and law or law.problem):solve { tolerance = 1e-8 }
-local s = law.problem:solve { cells = 1000, degree = 2, shocks = "track", guess = guess }
+local s =
+  law.problem:solve { cells = tonumber(cells), degree = 2, shocks = "track", guess = guess }
 local record = require("lugal.solution").record_of(s)
 local job = Job.new(require("lugal.problem").definition_of(law.problem), {})
-local traced, native, difference = compare_steps(
+local traced, native, difference, assembly = compare_steps(
   job.native,
   record.field,
   util.map(job.unknowns, function(unknown) return record.values[unknown] end),
   { flux = flux, end_flux = flux, shocks = record.tracked }
 )
 print(
-  ("traced=%.17g native=%.17g difference=%.17g error=%.17g"):format(
+  ("traced=%.17g native=%.17g difference=%.17g assembly=%.17g error=%.17g"):format(
     traced,
     native,
     difference,
+    assembly,
     math.abs(s.shocks[1].x - law.shock)
   )
 )

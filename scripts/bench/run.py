@@ -117,9 +117,10 @@ def versus(work: str, ours: Figures, theirs: Figures, *targets: float) -> list[s
 def burgers(program: Path) -> Table:
     """A smooth Burgers flow at degree 2, against upwind DG in FEniCSx"""
     theirs = race(peer("dolfinx"), "burgers", 5, [BURGERS_CELLS], LINE_ERROR)
-    ours = race(lugal(program), "burgers", 10, [BURGERS_CELLS], LINE_ERROR)
     yield VERSUS
-    yield versus(f"{BURGERS_CELLS:,} cells", ours, theirs, 4, 10)
+    for case, method in (("burgers", "newton"), ("burgers_auto", "auto")):
+        ours = race(lugal(program), case, 10, [BURGERS_CELLS], LINE_ERROR)
+        yield versus(f"{BURGERS_CELLS:,} cells, method {method}", ours, theirs, 4, 10)
 
 
 def two_point(program: Path) -> Table:
@@ -146,14 +147,18 @@ def poisson(program: Path) -> Table:
         yield versus(work, ours, theirs, *((2, 5) if name == best else ()))
 
 
-def flux(program: Path) -> Table:
-    """A Newton step on 1,000 cells of degree 2 with a tracked shock: traced Lua against C"""
+def newton_step(program: Path, law: str, cells: int, cores: int = 1) -> Figures:
     native = program.with_name("native-flux")
     if not native.exists():
         raise Skipped(f"{native.name} is not built beside the program")
+    return checked(execute(native, HERE / "native_flux.lua", law, cells, cores=cores), 1e-6, law)
+
+
+def flux(program: Path) -> Table:
+    """A Newton step on 1,000 cells of degree 2 with a tracked shock: traced Lua against C"""
     yield ["law", "traced", "hand-written", *VERDICT]
     for law in ("channel", "nozzle"):
-        figures = checked(execute(native, HERE / "native_flux.lua", law), 1e-6, law)
+        figures = newton_step(program, law, 1000)
         checked(figures, 1e-13, f"the two versions of the {law}", "difference")
         times = figures["traced"], figures["native"]
         yield [law, *map(duration, times), *verdict(times[0] / times[1], 1.3, 1.1)]
@@ -171,10 +176,14 @@ def start_up(program: Path) -> Table:
 
 
 def threads(program: Path) -> Table:
-    """Whole solves on two threads against one"""
+    """Two threads against one: assembly alone, then whole solves"""
     if len(os.sched_getaffinity(0)) < 2:
         raise Skipped("there is only one core")
     yield ["work", "unknowns", "one thread", "two threads", "ratio", "fingerprints"]
+    for law, cells, components in (("channel", 20_000, 1), ("nozzle", 7_000, 3)):
+        times = [newton_step(program, law, cells, count)["assembly"] for count in (1, 2)]
+        unknowns, ratio = f"{3 * cells * components:,}", f"{times[0] / times[1]:.2f}x"
+        yield [f"{law.capitalize()}, assembly", unknowns, *map(duration, times), ratio, ""]
     works = ("burgers", 500_000, LINE_ERROR), ("poisson", 180, plane_error(180))
     for case, size, limit in works:
         one, two = (solve(program, case, 3, size, limit, cores=count) for count in (1, 2))
@@ -216,24 +225,52 @@ def cold_start(program: Path) -> Table:
         yield [f"{2**power:,}", f"{steps:.0f}", f"{steps / power:.1f}", duration(seconds)]
 
 
+def plane_cells(figures: Figures) -> list[str]:
+    return [
+        duration(figures["seconds"]),
+        f"{figures['bytes'] / 1e6:,.0f} MB",
+        f"{figures['iterations']:.0f}",
+        f"{figures['error']:.1e}",
+    ]
+
+
 def plane_scaling(program: Path) -> Table:
     """Poisson at degree 2; the limit is 4 GB for a million unknowns"""
     yield ["unknowns", "time", "peak memory", "iterations", "L2 error"]
     for squares in (92, 289):
         figures = solve(program, "poisson", 1, squares, plane_error(squares))
-        yield [
-            f"{figures['unknowns']:,.0f}",
-            duration(figures["seconds"]),
-            f"{figures['bytes'] / 1e6:,.0f} MB",
-            f"{figures['iterations']:.0f}",
-            f"{figures['error']:.1e}",
-        ]
+        yield [f"{figures['unknowns']:,.0f}", *plane_cells(figures)]
+
+
+def over_ranks(program: Path, ranks: int, *words: object) -> Figures:
+    if not program.with_name("lugal-mpi.so").exists():
+        raise Skipped("the MPI module is not built")
+    local = "--oversubscribe --mca btl self,vader --mca oob_tcp_if_include lo"
+    return execute("mpirun", "--allow-run-as-root", *local.split(), "-n", ranks, program, *words)
+
+
+def sweep(program: Path) -> Table:
+    """A nozzle at 1,000 exit pressures, to 1e-10, as whole runs of mpirun"""
+    runs = [over_ranks(program, ranks, HERE / "nozzle_map.lua") for ranks in (1, 2)]
+    one, two = (checked(figures, 1e-9, "the nozzle's shocks")["process"] for figures in runs)
+    yield ["one rank", "two ranks", "ratio", "fingerprints"]
+    same = runs[0]["fingerprint"] == runs[1]["fingerprint"]
+    yield [duration(one), duration(two), f"{one / two:.2f}x", "same bits" if same else "differ"]
+
+
+def plane_ranks(program: Path) -> Table:
+    """Poisson at degree 2 over ranks; the memory is that of the largest"""
+    yield ["unknowns", "ranks", "time", "peak memory", "iterations", "L2 error"]
+    for squares, ranks in ((92, 2), (289, 1), (289, 2), (289, 4), (500, 2)):
+        figures = over_ranks(program, ranks, HERE / "cases.lua", "poisson", 1, squares)
+        checked(figures, plane_error(squares), "Poisson over ranks")
+        yield [f"{figures['unknowns']:,.0f}", str(ranks), *plane_cells(figures)]
 
 
 SECTIONS: dict[str, Callable[[Path], Table]] = {
     section.__name__: section
     for section in (burgers, two_point, poisson, flux, start_up)
-    + (threads, line_scaling, cold_start, plane_scaling)
+    + (threads, line_scaling, cold_start, plane_scaling, sweep, plane_ranks)
 }
 
 

@@ -37,6 +37,7 @@ lg_newton_options lg_read_newton_options(lua_State *L, int table) {
                              .tolerance = lg_number_field(L, table, "tolerance"),
                              .first_step = lg_number_field(L, table, "first_step"),
                              .stable_only = lg_flag_field(L, table, "stable_only"),
+                             .only_residual = lg_flag_field(L, table, "only_residual"),
                              .impatient = lg_flag_field(L, table, "impatient")};
 }
 

@@ -64,6 +64,7 @@ lg_status lg_blocks_init(lg_blocks *m, int count, const int *first, int border, 
     m->window[w] = LG_TAKE(arena, (2 * largest + border) * m->window_stride, double);
   m->corner = LG_TAKE(arena, border * border, double);
   m->pivots = LG_TAKE(arena, m->inner, unsigned short);
+  m->is_closed = LG_TAKE(arena, count, bool);
   m->corner_pivots = LG_TAKE(arena, border, int);
   return lg_arena_status(arena);
 }
@@ -144,9 +145,10 @@ LG_KERNEL int pivot_row(const double *window, int column, int rows, int width) {
   return best;
 }
 
-/* For each pivot, stores its row (with the pivot inverted) and then its multipliers. Returns the
- * sign of the determinant's factor, or 0. */
-LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s) {
+/* For each pivot, stores its row (with the pivot inverted) and then its multipliers. Only the first
+ * `candidates` rows may be pivots, and their entries beyond `reach` are zero. Returns the sign of
+ * the determinant's factor, or 0. */
+LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s, int candidates, int reach) {
   const int rows = rows_of(s), width = width_of(s);
   double *restrict window = m->window[0], *restrict carried = m->window[1];
   double *restrict factors = m->entries + m->slab[i + 1];
@@ -154,25 +156,37 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s) {
   load_window(m, i, s, carried, window);
 #pragma GCC unroll 3
   for (int j = 0; j < s.here; j++) {
-    const int best = pivot_row(window, j, rows, width);
+    const int best = pivot_row(window, j, candidates, width);
     const double inverse = 1 / window[best * width + j];
     if (!isfinite(inverse) || inverse == 0) return 0;
     m->pivots[m->first[i] + j] = (unsigned short)best;
     if ((best != j) != (inverse < 0)) sign = -sign;
-    for (int k = j; k < width; k++) factors[k - j] = window[best * width + k];
-    for (int k = j; best != j && k < width; k++) window[best * width + k] = window[j * width + k];
+    for (int k = j; k < reach; k++) factors[k - j] = window[best * width + k];
+    for (int k = j; best != j && k < reach; k++) window[best * width + k] = window[j * width + k];
     factors[0] = inverse;
     for (int r = j + 1; r < rows; r++) {
       const double multiplier = window[r * width + j] * inverse;
       factors[width - j + r - j - 1] = multiplier;
       if (multiplier == 0) continue;
-      for (int k = j + 1; k < width; k++) window[r * width + k] -= multiplier * factors[k - j];
+      for (int k = j + 1; k < reach; k++) window[r * width + k] -= multiplier * factors[k - j];
     }
     factors += width + rows - 2 * j - 1;
   }
   for (int r = s.here; r < rows; r++)
     for (int k = s.here; k < width; k++) *carried++ = window[r * width + k];
   return sign;
+}
+
+/* A block that depends on nothing after it, as where a flow runs to the right, is singular only if
+ * the matrix is. It needs no pivots from the next block, and makes no fill. */
+LG_KERNEL int factor_stage(const lg_blocks *m, int i, shape s) {
+  bool is_closed = s.border == 0 && s.here > 0;
+  for (int r = 0; r < s.here && is_closed; r++)
+    for (int k = 0; k < s.next; k++)
+      is_closed &= m->window[1][r * (s.here + s.next) + s.here + k] == 0;
+  if (i >= 0) m->is_closed[i] = is_closed;
+  return is_closed ? eliminate(m, i, s, s.here, s.here)
+                   : eliminate(m, i, s, rows_of(s), width_of(s));
 }
 
 /* Stage -1 has no columns to eliminate. It starts from the border rows, as tails but for block 0.
@@ -195,7 +209,7 @@ LG_VECTORISED static lg_status factor(void *self, const double *weights, int *si
   m->weights = weights;
   seed_border(m);
   *sign = 1;
-#define CALL(s) *sign *= eliminate(m, i, s)
+#define CALL(s) *sign *= factor_stage(m, i, s)
   for (int i = -1; i < m->count && *sign != 0; i++) {
     const shape s = shape_of(m, i);
     SPECIALISE(s, CALL);
@@ -235,7 +249,9 @@ LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, doubl
     double sum = local[j];
     for (int t = 0; t < s.border; t++)
       sum -= row[band + t] * tails[t] + row[band + s.border + t] * x[m->inner + t];
-    for (int k = band - 1; k > j; k--) sum -= row[k] * local[k];
+    if (!m->is_closed[i])
+      for (int k = band - 1; k >= s.here; k--) sum -= row[k] * local[k];
+    for (int k = s.here - 1; k > j; k--) sum -= row[k] * local[k];
     local[j] = sum * row[j];
   }
   for (int t = 0; t < s.border; t++)

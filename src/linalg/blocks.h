@@ -16,6 +16,7 @@ typedef struct {
   double *window[2], *corner;
   int window_stride;
   unsigned short *pivots;
+  bool *is_closed; /* by block: its factors have no entries beyond it */
   int *corner_pivots;
   const double *weights;
 } lg_blocks;

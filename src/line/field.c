@@ -88,6 +88,14 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
         lg_field_series(to, cell, c)[k] += lg_field_series(from, source, c)[k];
     return;
   }
+  if (to_a == -1 && to_b == 1 && from->degrees[source] == 1 && from_a >= -1 && from_b <= 1) {
+    for (int c = 0; c < to->components; c++) {
+      const double *line = lg_field_series(from, source, c);
+      lg_field_series(to, cell, c)[0] += line[0] + line[1] * (from_a + from_b) / 2;
+      lg_field_series(to, cell, c)[common] += common * line[1] * (from_b - from_a) / 2;
+    }
+    return;
+  }
   const lg_gauss *rule = lg_gauss_rule((degree + from->degrees[source]) / 2 + 1);
   for (int q = 0; q < rule->points; q++) {
     double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS] = {0};

@@ -90,6 +90,8 @@ static lg_status run(lg_iteration *it) {
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
     *vectors[i] = LG_TAKE_RAW(&it->arena, it->system->size);
   LG_TRY(lg_arena_status(&it->arena));
+  if (it->options->only_residual)
+    return it->system->residual(it->system->self, it->z, it->residual);
   if (it->options->max_steps == 0) return lg_linearise(it, (lg_step){0});
   LG_TRY(lg_kinsol_open(it));
   if (it->options->method == LG_PSEUDO_TIME) return lg_run_pseudo_time(it);

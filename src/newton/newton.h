@@ -27,11 +27,12 @@ typedef enum { LG_NEWTON, LG_PSEUDO_TIME, LG_REGULARISED } lg_method;
 
 typedef struct {
   lg_method method;
-  int max_steps;     /* 0 only evaluates the residual, and then LG_OK says no more than that */
-  double tolerance;  /* stop at a relative step of this size; 0 goes on to round-off */
-  double first_step; /* of pseudo-time; 0 means 1 */
-  bool stable_only;  /* pseudo-time refuses steps so long that they would reverse a growing mode */
-  bool impatient;    /* Newton gives up as soon as it makes little headway */
+  int max_steps;      /* 0 only evaluates the residual, and then LG_OK says no more than that */
+  double tolerance;   /* stop at a relative step of this size; 0 goes on to round-off */
+  double first_step;  /* of pseudo-time; 0 means 1 */
+  bool stable_only;   /* pseudo-time refuses steps so long that they would reverse a growing mode */
+  bool only_residual; /* evaluate it once, for its side effects, and report nothing */
+  bool impatient;     /* Newton gives up as soon as it makes little headway */
   /* For unknowns from `first_probe` on: see `response` below. */
   int first_probe, probes;
 } lg_newton_options;

@@ -19,9 +19,17 @@ static const lg_table *make_table(int degree, double from, double to, lg_arena *
   return table;
 }
 
+/* The table for a whole cell is made once, and kept until the program ends. */
+static const lg_table *whole_table(int degree, lg_arena *arena) {
+  static const lg_table *tables[LG_MAX_MODES];
+  static lg_arena kept;
+  if (!tables[degree]) tables[degree] = make_table(degree, -1, 1, &kept);
+  arena->failed |= !tables[degree];
+  return tables[degree];
+}
+
 static lg_status make_panels(lg_quadrature *self, const lg_field *field, const lg_model *model,
                              lg_arena *arena, int *count) {
-  const lg_table *whole[LG_MAX_MODES] = {0};
   self->panels = LG_TAKE(arena, field->cells + model->breakpoint_count, lg_panel);
   LG_TRY(lg_arena_status(arena));
   for (int cell = 0, next = 0; cell < field->cells; cell++) {
@@ -34,8 +42,8 @@ static lg_status make_panels(lg_quadrature *self, const lg_field *field, const l
       self->panels[(*count)++] = (lg_panel){cell, make_table(degree, from, cut, arena)};
       from = cut;
     }
-    if (from == -1 && !whole[degree]) whole[degree] = make_table(degree, -1, 1, arena);
-    const lg_table *table = from == -1 ? whole[degree] : make_table(degree, from, 1, arena);
+    const lg_table *table =
+        from == -1 ? whole_table(degree, arena) : make_table(degree, from, 1, arena);
     self->panels[(*count)++] = (lg_panel){cell, table};
   }
   return lg_arena_status(arena);

@@ -31,10 +31,11 @@ local function slope(_, _, du) return du end
 
 function kind.prepare(job)
   local read, native = job.problem, job.native
-  native.flux = job:compile("the flux", read.flux or slope, kind.signature)
+  native.flux = job:compile("the flux", read.flux or slope, kind.signature, not read.flux)
   native.source = job:compile("the source", read.source, kind.signature)
   for _, side in ipairs(ends.names) do
-    native[side] = job:compile(("the %s end"):format(side), read[side].zero, kind.signature)
+    local is_own = #read[side].conditions == 1 and not read[side].conditions[1].zero
+    native[side] = job:compile(("the %s end"):format(side), read[side].zero, kind.signature, is_own)
     native[side .. "_fixed"] = util.map(
       read[side].conditions,
       function(entry) return entry.value and 1 or 0 end
