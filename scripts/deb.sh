@@ -8,7 +8,7 @@ version=$("$tree/usr/bin/lugal" --version | cut -d ' ' -f 2)
 architecture=$(dpkg --print-architecture)
 
 # The libraries that are linked, and then those that are loaded at their first use.
-mkdir -p "$tree/debian" "$tree/DEBIAN"
+install -d -m 755 "$tree/debian" "$tree/DEBIAN"
 touch "$tree/debian/control"
 linked=$(cd "$tree" && dpkg-shlibdeps -O usr/bin/lugal 2>/dev/null | cut -d = -f 2-)
 rm -r "$tree/debian"

@@ -27,10 +27,12 @@ local function misuse(message)
   return 2
 end
 
+--- Runs body and reports its error. When the core has stopped for Ctrl-C, the next Lua instruction
+--- raises that again; the handler makes this happen inside the protected call.
 ---@param body function
 ---@return integer
 local function execute(body, ...)
-  local ok, raised = pcall(body, ...)
+  local ok, raised = xpcall(body, function(value) return value end, ...)
   if ok then return 0 end
   util.end_progress()
   io.stdout:flush()
@@ -114,5 +116,5 @@ return function(words)
   local shift = script and next_word or #words
   arg = table.move(words, 0, #words, -shift, {}) -- luacheck: ignore 121
   local status = execute(run, lines, script)
-  return interactive and execute(require "lugal.prompt") or status
+  return interactive and execute(require "lugal.prompt", execute) or status
 end

@@ -29,8 +29,8 @@ end
 --- Checks that a path ends in one of the extensions, and returns that.
 ---@param path any
 ---@param extensions string[]
----@return string
 ---@param verb? string "write" by default
+---@return string
 function files.extension(path, extensions, verb)
   local extension = (check.string(path, "the file's name"):match("%.([^./]*)$") or ""):lower()
   for _, known in ipairs(extensions) do
@@ -51,8 +51,9 @@ end
 function files.save(s, record, path, options)
   local extension = files.extension(path, { "csv", "json" })
   options = check.options(options or {}, "save", { points = check.integer(2, 100000) })
-  if extension == "json" then return require("lugal.archive").save(path, "line", s) end
-  core.write_file(path, as_csv(s, record, options.points))
+  if extension == "csv" then return core.write_file(path, as_csv(s, record, options.points)) end
+  if options.points then check.fail "'points' is for CSV; JSON holds the polynomials themselves" end
+  require("lugal.archive").save(path, "line", s)
 end
 
 return files

@@ -9,7 +9,8 @@ local util = require "lugal.util"
 
 local gnuplot = {}
 
-local COLOURS = { "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d" }
+local COLOURS =
+  { "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#666666" }
 
 local STYLES = {
   lines = "lines lw 2",
@@ -51,6 +52,7 @@ gnuplot.options = {
 ---@param text string
 ---@return string
 local function quoted(text)
+  if not utf8.len(text) then check.fail "a plot's titles and labels must be UTF-8" end
   return '"'
     .. text:gsub("%c", " "):gsub(
       "[^0-9A-Za-z ]",
@@ -75,7 +77,7 @@ end
 ---@return string[]
 local function settings(options)
   local lines = {
-    "set key below",
+    "set key below reverse Left samplen 3 height 1",
     "set y2range [0:1]",
     "set offsets 0, 0, graph 0.06, graph 0.06",
     "set autoscale xfix",
@@ -88,16 +90,18 @@ local function settings(options)
     local ends = options[axis .. "range"]
     lines[#lines + 1] = ends
       and ("set %srange [%s:%s]"):format(axis, csv.number(ends[1]), csv.number(ends[2]))
-    lines[#lines + 1] = options["log" .. axis] and "unset offsets; set logscale " .. axis or nil
+    lines[#lines + 1] = options["log" .. axis]
+        and ("set logscale %s; set format %s '%%g'"):format(axis, axis)
+      or nil
   end
-  lines[#lines + 1] = options.logy and "set format y '%.0e'" or nil
+  lines[#lines + 1] = options.logy and "unset offsets" or nil
+  lines[#lines + 1] = options.xtics
+    and ("set xtics (%s)"):format(table.concat(util.map(options.xtics, csv.number), ", "))
   lines[#lines + 1] = options.is_map and "unset offsets; set autoscale fix; set size ratio -1"
     or nil
   for _, x in ipairs(options.verticals or {}) do
-    lines[#lines + 1] = ("set arrow from %s, graph 0 to %s, graph 1 nohead dt 3 lc 'gray40'"):format(
-      csv.number(x),
-      csv.number(x)
-    )
+    local arrow = "set arrow from %s, graph 0 to %s, graph 1 nohead dt 3 lw 1.5 lc 'gray30'"
+    lines[#lines + 1] = arrow:format(csv.number(x), csv.number(x))
   end
   return lines
 end
@@ -130,10 +134,8 @@ local function script(path, all, options)
       series.label and "title " .. quoted(series.label) or "notitle"
     )
   end
-  return table.concat(
-    util.join(lines, settings(options), { "plot " .. table.concat(curves, ", "), "unset output\n" }),
-    "\n"
-  )
+  local commands = { "plot " .. table.concat(curves, ", "), "unset output\n" }
+  return table.concat(util.join(lines, settings(options), commands), "\n")
 end
 
 ---@param path string? nil draws on standard output
@@ -159,7 +161,7 @@ function gnuplot.draw(path, all, options)
   if status ~= 0 or picture == "" then
     check.fail(
       "gnuplot could not draw the plot: %s",
-      require("lugal.text").bytes(errors, 1 << 24):match "([^:\n]*)%s*$"
+      require("lugal.text").bytes(errors, 1 << 24):match "([^:%s][^:\n]*)%s*$" or "no output"
     )
   end
   if path then

@@ -82,9 +82,9 @@ function line_archive.unpack(data)
     return check.expect(#check.numbers(value, what) == size, what, "a state", value)
   end
   local function array_of(name, checkers)
-    return check.array(
-      function(value, what) return check.options(value, what, checkers, check.sorted_keys(checkers)) end
-    )(data[name] or {}, "'" .. name .. "'")
+    local required = check.sorted_keys(checkers)
+    local function entry(value, what) return check.options(value, what, checkers, required) end
+    return check.array(entry)(data[name] or {}, "'" .. name .. "'")
   end
   local record = {
     field = field,

@@ -20,8 +20,20 @@ local function arguments(path, options, own)
   return path, check.options(options or {}, "plot", util.merge(gnuplot.options, own))
 end
 
+---@return fun(x: number): lugal.State
+local function function_or_solution(value, what)
+  if solution.record_of(value) then return function(x) return value:at(x) end end
+  return check.func(value, what)
+end
+
+--- A point of a curve. One that is not finite is left out of the picture.
+---@return number[]
+local function point_of(x, y, what)
+  return { x, check.expect(type(y) == "number", what, "a number", y) }
+end
+
 local solution_options = {
-  exact = check.func,
+  exact = function_or_solution,
   nodes = check.boolean,
   shocks = check.boolean,
   component = check.anything,
@@ -37,7 +49,7 @@ local function quantities(record, options)
     return (chosen or c) == c
         and {
           name = record.size > 1 and name or nil,
-          of = function(_, u) return type(u) == "table" and (u[c] or u[name]) or u end,
+          of = function(_, u) return record.names and u[c] or u end,
         }
       or nil
   end)
@@ -66,7 +78,8 @@ local function cell_curves(s, quantity)
         math.max(4 * #field:series(cell, 1) - 3, math.ceil(SAMPLES / 3 * (right - left) / length))
       for i = 0, gaps do
         local x = left + (right - left) * i / gaps
-        rows[#rows + 1] = { x, quantity.of(x, callback.present(field:at(cell, x), record.names)) }
+        local u = callback.present(field:at(cell, x), record.names)
+        rows[#rows + 1] = point_of(x, quantity.of(x, u), "the result of 'value'")
       end
       if stride == 1 or keep[cell] then rows[#rows + 1] = false end
     end
@@ -82,7 +95,11 @@ local function decorations(s, options)
     local rows = {}
     for k = 0, SAMPLES do
       local x = math.min(b, a + (b - a) * k / SAMPLES)
-      rows[k + 1] = { x, quantity.of(x, options.exact(x)) }
+      local u = options.exact(x)
+      if u and record.names then
+        u = callback.present(callback.read_state(u, "'exact'", record.names), record.names)
+      end
+      rows[k + 1] = point_of(x, u and quantity.of(x, u), "the result of 'exact'")
     end
     all[i] = { rows = rows, style = "dashed", colour = "black", label = i == 1 and "exact" or nil }
   end
@@ -178,7 +195,7 @@ end
 ---@param study lugal.Study
 function plot.study(study, path, options)
   path, options = arguments(path, options, {})
-  local all, by_label = {}, {}
+  local all, by_label, counts = {}, {}, {}
   for _, row in ipairs(study) do
     local label = (row.flux == "default" and "" or row.flux .. ", ")
       .. "degree "
@@ -189,13 +206,16 @@ function plot.study(study, path, options)
       end
       by_label[label] = by_label[label] or all[#all]
       table.insert(by_label[label].rows, { row.cells, row.error })
+      counts[#counts + 1] = row.cells
     end
   end
+  table.sort(counts)
   gnuplot.draw(
     path,
     all,
     util.merge(
       { logx = true, logy = true, xlabel = "cells", ylabel = study.norm .. " error" },
+      { xtics = counts, xrange = counts[1] and { counts[1] / 1.1, counts[#counts] * 1.1 } },
       options
     )
   )

@@ -2,43 +2,39 @@
 
 local core = require "lugal.core"
 
---- Reads lines until they make a chunk or a mistake. Nil at the end of the input.
----@return function?, string?
+--- Reads lines until they make a chunk, or raises their mistake. Nil at the end of the input.
+---@return function?
 local function read_chunk()
   local code
   while true do
     io.stderr:write(code and ">> " or "> ")
     local line = io.stdin:read "l"
-    if not line then return nil, code and "the input ended in the middle of a statement" end
+    if not line then return code and error("the input ended in the middle of a statement", 0) end
     code = code and code .. "\n" .. line or line
     local chunk, message = load("return " .. code, "=stdin", "t")
     if not chunk then
       chunk, message = load(code, "=stdin", "t")
     end
-    if chunk or not message:find "<eof>$" then return chunk, message end
+    if chunk or not message:find "<eof>$" then return chunk or error(message, 0) end
   end
 end
 
----@param ran boolean
-local function report(ran, ...)
-  if not ran then
-    io.stderr:write("lugal: ", tostring((...)), "\n")
-  elseif select("#", ...) > 0 then
-    print(...)
-  end
+local function show(...)
+  if select("#", ...) > 0 then print(...) end
   io.stdout:flush()
 end
 
-return function()
+---@param execute fun(body: function) runs a function, and reports its error
+return function(execute)
+  local ended = false
   rawset(_G, "lg", rawget(_G, "lg") or require "lugal")
-  while true do
-    local read, chunk, message = pcall(read_chunk)
-    if read and not chunk and not message then return io.stderr:write "\n" end
-    if read and chunk then
-      report(pcall(chunk))
-    else
-      report(false, message or chunk)
-    end
+  while not ended do
     core.resume()
+    execute(function()
+      local chunk = read_chunk()
+      ended = not chunk
+      if chunk then show(chunk()) end
+    end)
   end
+  io.stderr:write "\n"
 end
