@@ -15,3 +15,7 @@ print(("At lambda = 1, u(1/2) is %.8f or %.8f"):format(lower:at(0.5), upper:at(0
 
 local branch = bratu:continuation { parameter = "lambda", from = 1, to = 4 }
 print(("The fold is at lambda = %.9f"):format(branch.folds[1].value))
+
+branch:plot("bratu.png", {
+  title = "Bratu's problem", ylabel = "u(1/2)", measure = function(s) return s:at(0.5) end,
+})

@@ -20,3 +20,11 @@ print(
   ("The jump is at x = %.10f, from h = %.10f to %.10f."):format(jump.x, jump.left.h, jump.right.h)
 )
 print(("Upstream, h = %.10f."):format(s:at(0).h))
+
+local ground = { x = {}, y = {}, label = "bed" }
+for i = 0, 250 do ground.x[i + 1], ground.y[i + 1] = i / 10, bed(i / 10) end
+s:plot("bump.png", {
+  title = "A hydraulic jump behind a bump", ylabel = "height", label = "surface", shocks = true,
+  value = function(x, u) return bed(x) + u.h end,
+  with = { ground },
+})

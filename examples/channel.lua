@@ -48,3 +48,7 @@ print(
 for step, residual in ipairs(captured.stats.history) do
   print(("  %2d  %.1e"):format(step - 1, residual))
 end
+
+lg.plot("channel.png", { { captured, label = "captured" }, { tracked, label = "tracked" } }, {
+  title = "The channel", ylabel = "u", nodes = true,
+})

@@ -12,8 +12,10 @@ local function mine(_, ul, ur)
 end
 print(burgers.problem:check_flux(mine, { range = { -1, 1 } }))
 
-print(burgers:convergence {
+local study = burgers:convergence {
   cells = { 20, 40, 80 },
   degrees = { 0, 1 },
   fluxes = { "engquist_osher", "godunov", "rusanov", mine = mine },
-})
+}
+print(study)
+study:plot("compare_fluxes.png", { title = "Numerical fluxes at a shock" })

@@ -1,5 +1,7 @@
 -- A Laval nozzle: its shock moves towards the throat as the exit pressure rises.
-local nozzle = require("lugal.models").nozzle {
+local lg = require "lugal"
+
+local nozzle = lg.models.nozzle {
   domain = { 0, 3 },
   area = function(x) return 1 + 2.2 * (x - 1.5) ^ 2 end,
   exit_pressure = 0.6784,
@@ -22,3 +24,9 @@ for _, point in
 do
   print(("%13.6f  %.8f"):format(point.value, point.solution.shocks[1].x))
 end
+
+local higher = nozzle:solve { parameters = { exit_pressure = 0.9 } }
+lg.plot("nozzle.png", { { s, label = "exit pressure 0.6784" }, { higher, label = "0.9" } }, {
+  title = "A Laval nozzle", ylabel = "pressure", shocks = true,
+  value = function(_, u) return 0.4 * (u.E - u.m ^ 2 / (2 * u.rho)) end,
+})

@@ -22,3 +22,14 @@ local best = lg.best_alpha(2)
 for _, alpha in ipairs { 0.1, 1 - best, 0.4, 0.5, 2 / 3, 0.75, best, 0.98 } do
   print(("%.6f %s  %s"):format(alpha, describe(jump_at(alpha, 1)), describe(jump_at(alpha, 2))))
 end
+
+local curves = {}
+for degree = 1, 2 do
+  curves[degree] = { x = {}, y = {}, label = "degree " .. degree }
+  for i = 1, 199 do
+    curves[degree].x[i], curves[degree].y[i] = i / 200, 100 * jump_at(i / 200, degree).overshoot
+  end
+end
+lg.plot("overshoot.png", curves, {
+  title = "A jump inside a cell", xlabel = "its place, alpha", ylabel = "overshoot (%)",
+})

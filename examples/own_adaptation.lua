@@ -27,3 +27,7 @@ local s, rounds = law:adapt {
   end,
 }
 print(("max error %.1e after %d rounds"):format(s:error(layer, "max"), rounds))
+
+s:plot("own_adaptation.png", {
+  title = "Cells gather at the layer", ylabel = "u", exact = layer, nodes = true,
+})

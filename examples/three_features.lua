@@ -28,7 +28,13 @@ local function report(name, s)
   return s
 end
 
-report("32 nodes", law:solve { cells = 31, degree = 2 })
+local coarse = report("32 nodes", law:solve { cells = 31, degree = 2 })
 local mesh = lg.mesh.align(lg.mesh.uniform(0, 2, 511), 1, 0.98)
 local unlucky = report("512 nodes", law:solve { mesh = mesh, degree = 2 })
-report("512 nodes, moved", law:solve { mesh = unlucky:aligned_mesh(), degree = 2 })
+local moved = report("512 nodes, moved", law:solve { mesh = unlucky:aligned_mesh(), degree = 2 })
+
+lg.plot("three_features.png", {
+  { coarse, label = "32 nodes" },
+  { unlucky, label = "512 nodes" },
+  { moved, label = "512 nodes, moved" },
+}, { title = "An infinite slope, a jump and a layer", ylabel = "u" })

@@ -1,4 +1,4 @@
--- Every example runs, and prints its reference figures.
+-- Every example runs, prints its reference figures, and draws its picture.
 
 local flows = require "flows"
 local t = require "harness"
@@ -31,11 +31,13 @@ local _, listing = t.shell("ls " .. t.quote(folder))
 
 for name in listing:gmatch("([^\n]+)%.lua\n") do
   t.case("the example " .. name, function()
+    local place = t.folder()
     local status, output, errors = t.shell(
       ('lugal=$(realpath "$(command -v %s)") script=$(realpath %s); cd %s && "$lugal" "$script"')
-        :format(t.program, t.quote(("%s/%s.lua"):format(folder, name)), t.quote(t.folder()))
+        :format(t.program, t.quote(("%s/%s.lua"):format(folder, name)), t.quote(place))
     )
     t.equal(status, 0, errors)
+    t.equal(t.read(("%s/%s.png"):format(place, name)):sub(2, 4), "PNG")
     for _, figure in ipairs(figures[name] or {}) do
       t.near(tonumber(output:match(figure[1]) or ""), figure[2], figure[3], output)
     end
