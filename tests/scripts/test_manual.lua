@@ -42,4 +42,17 @@ t.case("the README shows its script's output, and the tutorial has scripts", fun
   t.at_least(#scripts_of("docs/tutorial.md"), 1)
 end)
 
+t.case("the manual's links lead to files and headings that exist", function()
+  for page in select(2, t.shell("cd " .. t.quote(root) .. " && ls *.md docs/*.md")):gmatch "%S+" do
+    for path, anchor in t.read(root .. page):gmatch "%]%(([%w_./-]*)#?([%w_-]*)%)" do
+      local text = t.read(root .. (path == "" and page or (page:match ".*/" or "") .. path))
+      local anchors = { [""] = true }
+      for heading in text:gmatch "\n#+ ([^\n]*)" do
+        anchors[heading:lower():gsub("[^%w _-]", ""):gsub(" ", "-")] = true
+      end
+      t.equal(anchors[anchor], true, ("%s links to %s#%s"):format(page, path, anchor))
+    end
+  end
+end)
+
 t.main()
