@@ -17,23 +17,31 @@ LIBRARIES = -Wl,-E -l:liblua5.4.a -ljansson -lsundials_kinsol $(SUNDIALS_CORE) -
 SUNDIALS_CORE = $(if $(wildcard /usr/include/sundials/sundials_core.h),-lsundials_core)
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
-CORE = $(wildcard src/*/*.c)
+MPI = $(wildcard src/mpi/*.c)
+MPI_FLAGS = -isystem /usr/include/hypre $$(pkg-config --cflags ompi-c | sed "s/-I/-isystem /g")
+CORE = $(filter-out $(MPI),$(wildcard src/*/*.c))
 TESTS = $(wildcard tests/*.c tests/*/*.c)
 LUA = $(shell find lua -name '*.lua' | sort)
-C_FILES = src/main.c $(CORE) $(TESTS) $(wildcard scripts/bench/*.c)
+C_FILES = src/main.c $(CORE) $(TESTS) $(wildcard scripts/*/*.c)
 OBJECTS = $(CORE:%.c=$(BUILD)/%.o) $(BUILD)/modules.o
 COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 # Silent on success: even with --quiet, clang-tidy counts the warnings it hid in system headers.
-TIDY = out=$$(clang-tidy --quiet "$$1" -- $(LANGUAGE) 2>&1) || { printf "%s\n" "$$out"; exit 1; }
+TIDY = out=$$(clang-tidy --quiet "$$1" -- $(LANGUAGE) $(MPI_FLAGS) 2>&1) || \
+  { printf "%s\n" "$$out"; exit 1; }
 SETUP = $(filter setup,$(MAKECMDGOALS))
 
-.PHONY: all setup run test sanitize lint bench install uninstall deb clean need-build need-test need-lint
+.PHONY: mpi all setup run test sanitize lint bench install uninstall deb clean need-build need-test need-lint
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/lugal
+all: $(BUILD)/lugal mpi
+
+# The module for mpirun is built only where Open MPI and hypre are installed.
+mpi: | need-build
+	@if sh scripts/packages.sh check mpi 2>/dev/null; then \
+	  $(MAKE) --silent $(BUILD)/lugal-mpi.so; fi
 
 setup:
-	@sh scripts/packages.sh install build test $(filter lint bench,$(MAKECMDGOALS))
+	@sh scripts/packages.sh install build mpi test $(filter lint bench,$(MAKECMDGOALS))
 
 need-build need-test need-lint: | $(SETUP)
 	@sh scripts/packages.sh check $(@:need-%=%)
@@ -41,17 +49,17 @@ need-build need-test need-lint: | $(SETUP)
 run: $(BUILD)/lugal
 	@cd $(BUILD) && ./lugal "$(CURDIR)/examples/channel.lua"
 
-test: $(BUILD)/lugal $(BUILD)/run-tests
+test: all $(BUILD)/run-tests
 	LUGAL=$(abspath $(BUILD)/lugal) $(BUILD)/run-tests
 
 sanitize: | need-build need-test
 	$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS="-O1 -g $(SANITIZERS)" LDFLAGS="$(SANITIZERS)"
 
 lint: | need-build need-test need-lint
-	$(CC) $(LANGUAGE) $(WARNINGS) -Werror -fsyntax-only $(C_FILES)
-	clang-format --dry-run --Werror $(C_FILES) $(wildcard src/*/*.h tests/*.h)
+	$(CC) $(LANGUAGE) $(MPI_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(C_FILES) $(MPI)
+	clang-format --dry-run --Werror $(C_FILES) $(MPI) $(wildcard src/*/*.h tests/*.h)
 	luacheck --quiet lua scripts examples tests
-	echo $(C_FILES) | xargs -n 1 -P $$(nproc) sh -c '$(TIDY)' tidy
+	echo $(C_FILES) $(MPI) | xargs -n 1 -P $$(nproc) sh -c '$(TIDY)' tidy
 
 bench: all $(BUILD)/native-flux
 	/usr/bin/python3 -B scripts/bench/run.py $(BUILD)/lugal $(SECTIONS)
@@ -59,8 +67,10 @@ bench: all $(BUILD)/native-flux
 ROOT = $(DESTDIR)$(PREFIX)
 
 # The Lua files are compiled into the program; the copies are for editors, and for reading.
-install: $(BUILD)/lugal
-	install -D -s $< "$(ROOT)/bin/lugal"
+install: all
+	install -D -s $(BUILD)/lugal "$(ROOT)/bin/lugal"
+	[ ! -e $(BUILD)/lugal-mpi.so ] || \
+	  install -D -s -m 644 $(BUILD)/lugal-mpi.so "$(ROOT)/lib/lugal/lugal-mpi.so"
 	install -D -m 644 docs/lugal.1 "$(ROOT)/share/man/man1/lugal.1"
 	for file in $(LUA) examples/*; do install -D -m 644 $$file "$(ROOT)/share/lugal/$$file"; done
 	for file in README.md docs/*.md docs/*.png; do \
@@ -68,7 +78,7 @@ install: $(BUILD)/lugal
 
 uninstall:
 	rm -f "$(ROOT)/bin/lugal" "$(ROOT)/share/man/man1/lugal.1"
-	rm -rf "$(ROOT)/share/lugal" "$(ROOT)/share/doc/lugal"
+	rm -rf "$(ROOT)/lib/lugal" "$(ROOT)/share/lugal" "$(ROOT)/share/doc/lugal"
 
 deb: $(BUILD)/lugal
 	rm -rf $(BUILD)/package
@@ -80,6 +90,10 @@ clean:
 
 $(BUILD)/lugal: $(BUILD)/src/main.o $(OBJECTS)
 	$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+$(BUILD)/lugal-mpi.so: $(MPI) $(wildcard src/mpi/*.h src/linalg/*.h)
+	$(CC) $(LANGUAGE) $(MPI_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -shared -fPIC $(MPI) \
+	  -lHYPRE $$(pkg-config --libs ompi-c) -lm -o $@
 
 $(BUILD)/run-tests: $(TESTS:%.c=$(BUILD)/%.o) $(OBJECTS)
 	$(CC) $(LDFLAGS) $^ $(LIBRARIES) $$(pkg-config --libs check) -o $@

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: packages.sh check|install GROUP...
-# Names, or installs, the Debian packages that a group (build, test, lint, bench) still lacks.
+# Names, or installs, the Debian packages that a group (build, mpi, test, lint, bench) still lacks.
 set -eu
 
 has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
@@ -31,6 +31,11 @@ for group; do
     need libjansson-dev has_header jansson.h
     need libsuitesparse-dev has_header suitesparse/cholmod.h
     need libopenblas0-pthread has_runtime libopenblas.so.0
+    ;;
+  mpi)
+    need libopenmpi-dev has_library ompi-c
+    need openmpi-bin has_program mpirun
+    need libhypre-dev test -e /usr/include/hypre/HYPRE.h
     ;;
   bench)
     need python3-scipy has_python scipy

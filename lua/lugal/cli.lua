@@ -1,5 +1,6 @@
 -- The command line.
 
+local core = require "lugal.core"
 local failure = require "lugal.failure"
 local util = require "lugal.util"
 
@@ -34,6 +35,7 @@ end
 local function execute(body, ...)
   local ok, raised = xpcall(body, function(value) return value end, ...)
   if ok then return 0 end
+  if core.ranks > 1 then require("lugal.ranks").prepare_to_fail() end
   util.end_progress()
   io.stdout:flush()
   io.stderr:write("lugal: ", tostring(raised), "\n")
@@ -87,6 +89,7 @@ end
 ---@param words string[] the program's name at 0, then its arguments
 ---@return integer # the exit status
 return function(words)
+  if core.ranks > 1 then require("lugal.ranks").join() end
   local lines, next_word, interactive = {}, 1, false
   while words[next_word] and words[next_word]:find("^%-.") do
     local flag = words[next_word]

@@ -44,6 +44,13 @@ function lg.load(path) return require("lugal.archive").load(path) end
 ---@param options? table
 function lg.plot(path, series, options) require("lugal.plot").series(path, series, options) end
 
+--- Calls `work` for each case, over all ranks under mpirun. A failed case gives { error = text }.
+---@param cases any[]
+---@param work fun(case: any, index: integer): any returns plain data
+---@param options? { results: string } a file that lets a killed sweep resume
+---@return any[] results, integer[] failed
+function lg.sweep(cases, work, options) return require "lugal.sweep"(cases, work, options) end
+
 --- Reads a CSV file of numbers. Returns its columns, each an array.
 ---@param path string
 ---@return number[][]

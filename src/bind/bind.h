@@ -30,6 +30,7 @@ void lg_bind_field(lua_State *L);
 void lg_bind_conservation(lua_State *L);
 void lg_bind_elliptic(lua_State *L);
 void lg_bind_json(lua_State *L);
+void lg_bind_ranks(lua_State *L);
 
 /* Pushes "file:line: " for the innermost caller that is not part of Lugal. */
 void lg_push_script_place(lua_State *L);

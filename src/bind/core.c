@@ -61,8 +61,10 @@ static int open_core(lua_State *L) {
   lg_bind_conservation(L);
   lg_bind_elliptic(L);
   lg_bind_json(L);
+  lg_bind_ranks(L);
   lg_bind_mesh(L);
   lg_bind_plane(L);
+  lg_bind_plane_data(L);
   lg_set_integer(L, "max_triangles", LG_MAX_TRIANGLES);
   lg_set_integer(L, "max_degree", LG_MAX_DEGREE);
   lg_set_integer(L, "max_components", LG_MAX_COMPONENTS);

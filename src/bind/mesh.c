@@ -70,10 +70,12 @@ static lg_element *read_elements(lua_State *L, int index, lg_mesh_data *data, in
   return elements;
 }
 
-/* triangle_mesh({ x, y, x, y, ... }, triangles, segments) */
+/* triangle_mesh({ x, y, x, y, ... }, triangles, segments [, is_ordered]) */
 static int triangle_mesh(lua_State *L) {
+  const bool is_ordered = lua_toboolean(L, 4);
   script_mesh *self = push_mesh(L);
   lg_mesh_data *data = &self->data;
+  data->is_ordered = is_ordered;
   data->point_count = (int)luaL_len(L, 1) / 2;
   data->points = LG_TAKE(&data->arena, data->point_count, lg_point);
   lg_raise_unless_ok(L, lg_arena_status(&data->arena));

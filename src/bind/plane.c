@@ -9,7 +9,18 @@
 
 enum { PROBLEM = 1, MESH, OPTIONS };
 
-static lg_plane_solution *check_solution(lua_State *L) { return luaL_checkudata(L, 1, SOLUTION); }
+lg_plane_solution *lg_check_plane_solution(lua_State *L, int index) {
+  return luaL_checkudata(L, index, SOLUTION);
+}
+
+lg_plane_solution *lg_push_plane_solution(lua_State *L, int mesh) {
+  lg_plane_solution *s = lua_newuserdatauv(L, sizeof *s, 1);
+  *s = (lg_plane_solution){0};
+  luaL_setmetatable(L, SOLUTION);
+  lua_pushvalue(L, mesh);
+  lua_setiuservalue(L, -2, 1);
+  return s;
+}
 
 static void *push_zeros(lua_State *L, size_t bytes) {
   return memset(lua_newuserdatauv(L, bytes, 0), 0, bytes);
@@ -52,8 +63,7 @@ static lg_condition *spread(lua_State *L, const char *field, const lg_mesh *mesh
   for (int i = 0; i < count; i++) {
     if (entries[i].data || (stride == 1 && mesh->twins[i] != LG_BOUNDARY)) continue;
     if (!otherwise.data)
-      complain(L, field, "no entry, and no 'default', for a part without a name of", mesh,
-               stride * i);
+      complain(L, field, "no entry, and no 'default', for a part of", mesh, stride * i);
     entries[i] = otherwise;
   }
   lua_pop(L, 1);
@@ -85,11 +95,7 @@ static int solve(lua_State *L) {
   const lg_newton_options options = lg_read_newton_options(L, OPTIONS);
   lg_newton_report report;
   int iterations = 0;
-  lg_plane_solution *s = lua_newuserdatauv(L, sizeof *s, 1);
-  *s = (lg_plane_solution){0};
-  luaL_setmetatable(L, SOLUTION);
-  lua_pushvalue(L, MESH);
-  lua_setiuservalue(L, -2, 1);
+  lg_plane_solution *s = lg_push_plane_solution(L, MESH);
   lg_push_report(L, lg_poisson_solve(&problem, &options, s, &report, &iterations), &report);
   lg_set_integer(L, "iterations", iterations);
   lg_set_integer(L, "worst", 1 + report.worst_row / lg_plane_modes(problem.degree));
@@ -98,13 +104,13 @@ static int solve(lua_State *L) {
 }
 
 static int collect(lua_State *L) {
-  lg_arena_free(&check_solution(L)->arena);
+  lg_arena_free(&lg_check_plane_solution(L, 1)->arena);
   return 0;
 }
 
 static int push_values(lua_State *L, int triangle, const double place[3]) {
   double values[3];
-  lg_plane_values(check_solution(L), triangle, place, values);
+  lg_plane_values(lg_check_plane_solution(L, 1), triangle, place, values);
   for (int i = 0; i < 3; i++) lua_pushnumber(L, values[i]);
   return 3;
 }
@@ -113,7 +119,7 @@ static int push_values(lua_State *L, int triangle, const double place[3]) {
 static int at(lua_State *L) {
   double place[3];
   const lg_point point = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
-  const int triangle = lg_mesh_locate(check_solution(L)->mesh, point, place);
+  const int triangle = lg_mesh_locate(lg_check_plane_solution(L, 1)->mesh, point, place);
   return triangle < 0 ? 0 : push_values(L, triangle, place);
 }
 
@@ -139,15 +145,15 @@ static int measure_of(lua_State *L) {
   measure context = {lg_check_function(L, 2), kind};
   double result = 0;
   luaL_argcheck(L, context.f->outputs <= 2 && context.f->variables <= 2, 2, "wrong shape");
-  lg_raise_unless_ok(L,
-                     lg_plane_reduce(check_solution(L), measure_at, &context, kind == 3, &result));
+  lg_raise_unless_ok(
+      L, lg_plane_reduce(lg_check_plane_solution(L, 1), measure_at, &context, kind == 3, &result));
   lua_pushnumber(L, kind == 2 ? sqrt(result) : result);
   return 1;
 }
 
 /* s:outflow([group]): through one border, or through the whole boundary. */
 static int outflow(lua_State *L) {
-  const lg_plane_solution *s = check_solution(L);
+  const lg_plane_solution *s = lg_check_plane_solution(L, 1);
   const lua_Integer group = luaL_optinteger(L, 2, LG_NO_GROUP);
   char *counted = push_zeros(L, 3 * (size_t)s->mesh->count);
   double sum = 0;
@@ -161,12 +167,12 @@ static int outflow(lua_State *L) {
 }
 
 static int imbalance(lua_State *L) {
-  lua_pushnumber(L, lg_plane_imbalance(check_solution(L)));
+  lua_pushnumber(L, lg_plane_imbalance(lg_check_plane_solution(L, 1)));
   return 1;
 }
 
 static int save_vtu(lua_State *L) {
-  lg_raise_unless_ok(L, lg_plane_save_vtu(check_solution(L), luaL_checkstring(L, 2)));
+  lg_raise_unless_ok(L, lg_plane_save_vtu(lg_check_plane_solution(L, 1), luaL_checkstring(L, 2)));
   return 0;
 }
 

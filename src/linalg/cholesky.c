@@ -10,8 +10,9 @@
   X(start)                                                                                         \
   X(finish)                                                                                        \
   X(allocate_triplet)                                                                              \
-  X(free_triplet) X(triplet_to_sparse) X(free_sparse) X(analyze) X(factorize) X(free_factor)       \
-      X(solve) X(free_dense)
+  X(free_triplet)                                                                                  \
+  X(triplet_to_sparse) X(free_sparse) X(analyze) X(factorize) X(free_factor) X(solve)              \
+      X(free_dense)
 #define TEXT(number) #number
 #define LIBRARY_NAME(version) "libcholmod.so." TEXT(version)
 

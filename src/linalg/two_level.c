@@ -36,18 +36,13 @@ static lg_status factor_whole(lg_two_level *self, int *sign) {
 }
 
 static void add_coarse_block(const lg_two_level *self, int row, int column, const double *block) {
-  const lg_coarse_space *coarse = &self->coarse;
-  for (int p = 0; p < 3; p++) {
-    double mixed[3] = {0};
-    for (int k = 0; k < 9; k++)
-      mixed[k % 3] += coarse->weights[p][k / 3] * block[k / 3 * self->matrix->block + k % 3];
+  double small[3][3];
+  lg_coarse_block(&self->coarse, block, self->matrix->block, small);
+  for (int p = 0; p < 3; p++)
     for (int q = 0; q < (row == column ? p + 1 : 3); q++) {
-      const int i = coarse->parents[row][p], j = coarse->parents[column][q];
-      const double *weights = coarse->weights[q];
-      const double value = mixed[0] * weights[0] + mixed[1] * weights[1] + mixed[2] * weights[2];
-      lg_cholesky_add(self->factors, i, j, i == j && row != column ? 2 * value : value);
+      const int i = self->coarse.parents[row][p], j = self->coarse.parents[column][q];
+      lg_cholesky_add(self->factors, i, j, i == j && row != column ? 2 * small[p][q] : small[p][q]);
     }
-  }
 }
 
 static bool invert_diagonal(lg_two_level *self, int row) {

@@ -15,6 +15,19 @@ typedef struct {
   double weights[3][3]; /* by parent, then unknown */
 } lg_coarse_space;
 
+/* What an n by n block couples the parents of its row and those of its column by. */
+static inline void lg_coarse_block(const lg_coarse_space *coarse, const double *block, int n,
+                                   double result[3][3]) {
+  for (int p = 0; p < 3; p++) {
+    double mixed[3] = {0};
+    for (int k = 0; k < 9; k++)
+      mixed[k % 3] += coarse->weights[p][k / 3] * block[k / 3 * n + k % 3];
+    for (int q = 0; q < 3; q++)
+      result[p][q] = mixed[0] * coarse->weights[q][0] + mixed[1] * coarse->weights[q][1] +
+                     mixed[2] * coarse->weights[q][2];
+  }
+}
+
 typedef struct {
   lg_sparse *matrix;
   lg_coarse_space coarse;

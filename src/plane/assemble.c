@@ -24,19 +24,20 @@ static int earlier_neighbours(const lg_mesh *mesh, int t, int *found) {
   return count;
 }
 
-lg_status lg_ldg_pattern(lg_ldg *ldg, lg_sparse *matrix) {
+lg_status lg_ldg_pattern(lg_ldg *ldg, int begin, int end, lg_sparse *matrix) {
   const int rows = ldg->mesh->count;
   int found[3 * LG_MAX_FAN];
   *matrix =
       (lg_sparse){.rows = rows, .block = ldg->modes, .first = LG_TAKE(&ldg->arena, rows + 1, int)};
   LG_TRY(lg_arena_status(&ldg->arena));
   for (int t = 0; t < rows; t++)
-    matrix->first[t + 1] = matrix->first[t] + earlier_neighbours(ldg->mesh, t, found);
+    matrix->first[t + 1] =
+        matrix->first[t] + (t >= begin && t < end ? earlier_neighbours(ldg->mesh, t, found) : 0);
   matrix->columns = LG_TAKE(&ldg->arena, matrix->first[rows], int);
   matrix->values =
       LG_TAKE(&ldg->arena, (size_t)matrix->first[rows] * ldg->modes * ldg->modes, double);
   LG_TRY(lg_arena_status(&ldg->arena));
-  for (int t = 0; t < rows; t++)
+  for (int t = begin; t < end; t++)
     earlier_neighbours(ldg->mesh, t, matrix->columns + matrix->first[t]);
   return LG_OK;
 }

@@ -34,7 +34,7 @@ static lg_status orient(const lg_mesh_data *data, lg_element *element) {
     return LG_FAIL(LG_BAD_INPUT, "the triangle (%g, %g), (%g, %g), (%g, %g) is degenerate", a.x,
                    a.y, b.x, b.y, c.x, c.y);
   const int turned[3] = {p[0], p[area > 0 ? 1 : 2], p[area > 0 ? 2 : 1]};
-  for (int i = 1; i < 3; i++)
+  for (int i = 1; i < 3 && !data->is_ordered; i++)
     if (turned[i] < turned[lowest]) lowest = i;
   for (int i = 0; i < 3; i++) p[i] = turned[(lowest + i) % 3];
   return LG_OK;
@@ -56,7 +56,7 @@ static lg_status rank_triangles(const lg_mesh_data *data, ranked *order) {
     }
     order[t].key = curve_key(centre.x, centre.y);
   }
-  qsort(order, data->triangle_count, sizeof *order, compare_ranked);
+  if (!data->is_ordered) qsort(order, data->triangle_count, sizeof *order, compare_ranked);
   return LG_OK;
 }
 

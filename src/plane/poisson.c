@@ -4,12 +4,12 @@
 
 #include "base/numeric.h"
 #include "base/process.h"
-#include "linalg/two_level.h"
+#include "linalg/ranks.h"
 #include "linalg/vector.h"
 
 #include <string.h>
 
-enum { RANGES = 16 };
+enum { RANGES = 16, SHARED_UNKNOWNS = 10000 /* fewer are solved by every rank for itself */ };
 
 typedef struct {
   lg_ldg ldg;
@@ -160,8 +160,6 @@ static lg_status solve_linear(equations *self, lg_newton_report *report) {
   double *u = self->ldg.solution->u, *rows = LG_TAKE(&self->ldg.arena, 2 * self->size, double);
   int sign = 0;
   LG_TRY(lg_arena_status(&self->ldg.arena));
-  LG_TRY(add_source(self, u, 1, self->rhs, NULL));
-  report->defined = true;
   LG_TRY(lg_two_level_factor(&self->solver, &sign));
   LG_TRY(lg_two_level_solve(&self->solver, self->rhs, u));
   double *sizes = rows + self->size;
@@ -225,20 +223,60 @@ static double least_flow(const equations *self) {
          lg_min(extent.x / extent.y, extent.y / extent.x) / sqrt(ldg->mesh->count);
 }
 
+/* The ranks that share this solve, or NULL. A script can pose different problems on different
+ * ranks, by the order of `pairs` for one, so they first compare sums over all their data. */
+static const lg_ranks *sharing_ranks(const equations *self) {
+  const lg_ranks *ranks = lg_ranks_get();
+  const lg_ldg *ldg = &self->ldg;
+  if (!ranks || ranks->is_alone) return NULL;
+  const bool is_worthwhile = !ldg->problem->nonlinear && self->size > SHARED_UNKNOWNS &&
+                             ldg->mesh->count >= 100 * ranks->count;
+  double sums[4] = {is_worthwhile * (self->size + 0.125 * ldg->flux_modes),
+                    ldg->problem->zeta + LG_PI * ldg->problem->alpha};
+  for (int side = 0; side < 3 * ldg->mesh->count; side++) {
+    const double weight = 1 + side % 97, *data = ldg->side_data[side];
+    sums[1] += weight * (log(ldg->side_kappa[side] * lg_mesh_area(ldg->mesh, side / 3)) +
+                         lg_ldg_has_flux(ldg, side));
+    sums[2] += weight * (data ? data[0] : 0);
+    sums[3] += weight * ldg->solution->supply[side / 3];
+  }
+  bool agree = is_worthwhile;
+  for (int i = 0; i < 4; i++) agree &= ranks->all_equal(sums[i]);
+  return agree ? ranks : NULL;
+}
+
+static lg_status solve_shared(const equations *self, const lg_ranks *ranks, int begin, int end,
+                              lg_newton_report *report, int *iterations) {
+  const lg_shared_system system = {&self->matrix, begin, end, self->solver.coarse, self->rhs};
+  ranks->solve(&system, self->ldg.solution->u, iterations, &report->residual);
+  report->steps = 1;
+  if (report->residual <= 1e-8) return LG_OK;
+  return LG_FAIL(LG_NO_CONVERGENCE, "conjugate gradients did not converge over the ranks");
+}
+
 static lg_status run(equations *self, const lg_newton_options *options, lg_newton_report *report) {
   const lg_ldg *ldg = &self->ldg;
-  const int count = ldg->mesh->count;
-  if (!ldg->problem->nonlinear) LG_TRY(check_anchored(&self->ldg));
-  self->size = count * ldg->modes;
+  const long count = ldg->mesh->count;
+  const bool is_linear = !ldg->problem->nonlinear;
+  self->size = (int)count * ldg->modes;
   self->rhs = LG_TAKE(&self->ldg.arena, self->size, double);
-  LG_TRY(lg_ldg_pattern(&self->ldg, &self->matrix));
+  LG_TRY(lg_arena_status(&ldg->arena));
+  if (is_linear) LG_TRY(check_anchored(&self->ldg));
+  if (is_linear) LG_TRY(add_source(self, ldg->solution->u, 1, self->rhs, NULL));
+  report->defined = is_linear;
+  const lg_ranks *ranks = sharing_ranks(self);
+  const int begin = ranks ? (int)(count * ranks->rank / ranks->count) : 0;
+  const int end = (int)(ranks ? count * (ranks->rank + 1) / ranks->count : count);
+  LG_TRY(lg_ldg_pattern(&self->ldg, begin, end, &self->matrix));
 #pragma omp parallel for schedule(dynamic) if (3 * count > LG_PARALLEL_SIDES)
   for (int range = 0; range < RANGES; range++)
-    lg_ldg_assemble(ldg, count * range / RANGES, count * (range + 1) / RANGES, &self->matrix,
-                    self->rhs);
+    lg_ldg_assemble(ldg, begin + (end - begin) * range / RANGES,
+                    begin + (end - begin) * (range + 1) / RANGES, &self->matrix, self->rhs);
   self->solver = (lg_two_level){.matrix = &self->matrix, .coarse = coarse_space(ldg)};
   const lg_status status =
-      ldg->problem->nonlinear ? solve_nonlinear(self, options, report) : solve_linear(self, report);
+      ranks       ? solve_shared(self, ranks, begin, end, report, &self->solver.iterations)
+      : is_linear ? solve_linear(self, report)
+                  : solve_nonlinear(self, options, report);
   lg_ldg_recover(ldg);
   ldg->solution->least_flow = least_flow(self);
   return status;

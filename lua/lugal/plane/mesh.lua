@@ -46,7 +46,7 @@ end
 ---@param boundary_names table<integer, string>
 ---@param region_names table<integer, string>
 ---@return lugal.PlaneMesh
-local function wrap(native, boundary_names, region_names)
+function plane_mesh.wrap(native, boundary_names, region_names)
   local points, triangles, boundaries, regions = native:describe()
   local record = {
     native = native,
@@ -54,15 +54,12 @@ local function wrap(native, boundary_names, region_names)
     boundaries = by_name(boundaries, boundary_names),
     regions = by_name(regions, region_names),
   }
-  local self = setmetatable(
-    {
-      point_count = points,
-      triangle_count = triangles,
-      boundaries = check.sorted_keys(record.boundaries),
-      regions = check.sorted_keys(record.regions),
-    },
-    class
-  )
+  local self = setmetatable({
+    point_count = points,
+    triangle_count = triangles,
+    boundaries = check.sorted_keys(record.boundaries),
+    regions = check.sorted_keys(record.regions),
+  }, class)
   records[self] = record
   return self
 end
@@ -76,7 +73,7 @@ function plane_mesh.rectangle(x0, y0, x1, y1, nx, ny)
   then
     check.fail("mesh.rectangle(x0, y0, x1, y1, nx, ny) needs x0 < x1 and y0 < y1")
   end
-  return wrap(
+  return plane_mesh.wrap(
     core.rectangle_mesh(
       x0,
       y0,
@@ -93,13 +90,13 @@ end
 ---@param mesh lugal.PlaneMesh
 ---@return lugal.PlaneMesh
 function plane_mesh.refine(mesh)
-  return wrap(records[mesh].native:refined(), table.unpack(records[mesh].names))
+  return plane_mesh.wrap(records[mesh].native:refined(), table.unpack(records[mesh].names))
 end
 
 ---@param path string
 ---@return lugal.PlaneMesh
 function plane_mesh.gmsh(path)
-  return wrap(
+  return plane_mesh.wrap(
     core.gmsh_mesh(
       require("lugal.text").bytes(check.string(path, "the file's name"), MAX_FILE_BYTES),
       path
@@ -136,17 +133,12 @@ end
 ---@param given table
 ---@return lugal.PlaneMesh
 function plane_mesh.triangles(given)
-  given = check.options(
-    given,
-    "mesh.triangles",
-    {
-      points = check.array(tuple(2, check.number)),
-      triangles = check.table,
-      regions = check.table,
-      boundaries = check.table,
-    },
-    { "points", "triangles" }
-  )
+  given = check.options(given, "mesh.triangles", {
+    points = check.array(tuple(2, check.number)),
+    triangles = check.table,
+    regions = check.table,
+    boundaries = check.table,
+  }, { "points", "triangles" })
   local point, coordinates, segments = check.integer(1, #given.points), {}, {}
   for i, p in ipairs(given.points) do
     coordinates[2 * i - 1], coordinates[2 * i] = p[1], p[2]
@@ -165,7 +157,7 @@ function plane_mesh.triangles(given)
     tuple(2, point),
     function(ends, group) table.insert(segments, { ends[1], ends[2], ends[2], group }) end
   )
-  return wrap(core.triangle_mesh(coordinates, triangles, segments), boundaries, regions)
+  return plane_mesh.wrap(core.triangle_mesh(coordinates, triangles, segments), boundaries, regions)
 end
 
 return plane_mesh

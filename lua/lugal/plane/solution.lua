@@ -128,11 +128,28 @@ function Solution:boundary_flux(name)
   return sum
 end
 
---- Writes a .vtu file for ParaView.
+--- Writes a .vtu file for ParaView, or a .json file for lg.load.
 ---@param path string
 function Solution:save(path)
-  require("lugal.files").extension(path, { "vtu" })
-  native_of(self):save_vtu(path)
+  local native = native_of(self)
+  if require("lugal.files").extension(path, { "vtu", "json" }) == "json" then
+    return require("lugal.archive").save(path, "plane", self)
+  end
+  require("lugal.ranks").once(native.save_vtu, native, path)
+end
+
+--- Draws a colour map to a PNG, SVG or PDF file, or with no path to the terminal.
+---@param path? string
+---@param options? table those of any plot, `value` and `mesh`
+function Solution:plot(path, options)
+  local native = native_of(self)
+  require("lugal.plot").plane(
+    native,
+    records[self].mesh.native,
+    self.mesh.triangle_count,
+    path,
+    options
+  )
 end
 
 return plane_solution

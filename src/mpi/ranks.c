@@ -1,0 +1,63 @@
+/* MPI's own error handler ends the whole run, so nothing here returns a status. */
+#define _DEFAULT_SOURCE // NOLINT: for on_exit
+#include "mpi/solve.h"
+
+#include <mpi.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* A counter on rank 0 that the others add to without its help, so that it can work too. */
+static MPI_Win tickets;
+
+static void broadcast(int root, void *data, size_t bytes) {
+  const size_t most = (size_t)1 << 30;
+  for (size_t done = 0; done < bytes; done += most)
+    MPI_Bcast((char *)data + done, (int)(bytes - done < most ? bytes - done : most), MPI_BYTE, root,
+              MPI_COMM_WORLD);
+}
+
+static bool all_equal(double value) {
+  double extremes[2] = {value, -value};
+  MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return extremes[0] == -extremes[1];
+}
+
+static long change_tickets(long operand, MPI_Op operation) {
+  long before = 0;
+  MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, tickets);
+  MPI_Fetch_and_op(&operand, &before, MPI_LONG, 0, 0, operation, tickets);
+  MPI_Win_unlock(0, tickets);
+  return before;
+}
+
+static void reset_tickets(void) {
+  MPI_Barrier(MPI_COMM_WORLD);
+  change_tickets(0, MPI_REPLACE);
+  MPI_Barrier(MPI_COMM_WORLD);
+}
+
+static long take_ticket(void) { return change_tickets(1, MPI_SUM); }
+
+static void finish(int status, void *unused) {
+  (void)unused;
+  fflush(stdout);
+  if (status != 0) MPI_Abort(MPI_COMM_WORLD, status);
+  MPI_Win_free(&tickets);
+  MPI_Finalize();
+}
+
+void lg_open_ranks(lg_ranks *ranks) {
+  int threading = 0;
+  long *counter = NULL;
+  *ranks = (lg_ranks){.broadcast = broadcast,
+                      .all_equal = all_equal,
+                      .reset_tickets = reset_tickets,
+                      .take_ticket = take_ticket,
+                      .solve = lg_solve_shared};
+  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
+  MPI_Comm_rank(MPI_COMM_WORLD, &ranks->rank);
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks->count);
+  MPI_Win_allocate(sizeof *counter, sizeof *counter, MPI_INFO_NULL, MPI_COMM_WORLD,
+                   (void *)&counter, &tickets);
+  on_exit(finish, NULL);
+}

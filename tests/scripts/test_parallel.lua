@@ -1,0 +1,109 @@
+-- Sweeps, and runs under mpirun with all ranks on this machine.
+
+local lg = require "lugal"
+local t = require "harness"
+
+-- Open MPI keeps memory to the end, which is no leak of the program's.
+local MPIRUN = "ASAN_OPTIONS=detect_leaks=0 timeout 100 mpirun --allow-run-as-root --oversubscribe "
+  .. "--mca btl self,vader --mca oob_tcp_if_include lo -n %d %s %s"
+
+local function run(ranks, folder, code)
+  local script = t.write(folder .. "/script.lua", 'local lg = require "lugal"\n' .. code)
+  return t.shell(
+    "cd " .. t.quote(folder) .. " && " .. MPIRUN:format(ranks, t.program, t.quote(script))
+  )
+end
+
+local function count(text, part) return select(2, text:gsub(part, "")) end
+
+t.case("a sweep keeps order, copies plain data, and reports failures in place", function()
+  local results, failed = lg.sweep({ 1, 2, 3, 4 }, function(case, index)
+    if case == 2 then error "no good" end
+    if case == 3 then return print end
+    return { index, text = "a b\n%\0", third = 1 / 3, far = -math.huge, nested = { false } }
+  end)
+  t.equal(table.concat(failed, " "), "2 3")
+  t.contains(results[2].error, "no good")
+  t.contains(results[3].error, "not plain data")
+  local last = results[4]
+  t.equal(math.type(last[1]), "integer")
+  t.equal(last.text, "a b\n%\0")
+  t.equal(last.third, 1 / 3)
+  t.equal(last.far, -math.huge)
+  t.equal(last.nested[1], false)
+end)
+
+t.case("a killed sweep resumes without redoing or losing cases", function()
+  local folder = t.folder()
+  local code = [[
+    local results = lg.sweep({ 1, 2, 3, 4, 5, 6 }, function(case)
+      if case == DIE then os.execute "kill -9 $PPID" end
+      print("working on " .. case)
+      return case / 7
+    end, { results = "done.txt" })
+    for case, result in ipairs(results) do assert(result == case / 7) end
+    print("results: " .. #results)]]
+  t.at_least(run(1, folder, "DIE = 4\n" .. code), 1)
+  t.write(folder .. "/done.txt", t.read(folder .. "/done.txt") .. "{ sindex i4 scase i4 soutc")
+  local status, output = run(2, folder, code)
+  t.equal(status, 0)
+  t.equal(count(output, "working on [456]"), 3)
+  t.equal(count(output, "working on"), 3)
+  t.equal(count(output, "results: 6"), 1)
+  t.raises(
+    function() lg.sweep({ 9 }, tostring, { results = folder .. "/done.txt" }) end,
+    "another sweep"
+  )
+  t.raises(
+    function() lg.sweep({ 9 }, tostring, { results = folder .. "/script.lua" }) end,
+    "not a results file"
+  )
+end)
+
+t.case("one, two and four ranks give the same results, and write them once", function()
+  local code = [[
+    local places = lg.sweep({ -0.1, -0.2, 0.5, -0.3, -0.4 }, function(integral)
+      return lg.models.channel { integral = integral }:solve().shocks[1].x
+    end)
+    print(("%a %a %a %s"):format(places[1], places[2], places[5], type(places[3])))
+    local function exact(x, y) return math.sin(x) * math.exp(2 * y) end
+    local s = lg.poisson { source = function(x, y) return -3 * exact(x, y) end, boundary = exact }
+      :solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 30, 30) }
+    s:save "u.vtu"
+    print(("%.17g %.17g"):format(s:at(0.3, 0.4), s:error(exact, "L2")))
+    local log <close> = io.open("log.txt", "a")
+    log:write "once"]]
+  local first
+  for _, ranks in ipairs { 1, 2, 4 } do
+    local folder = t.folder()
+    local status, output, errors = run(ranks, folder, code)
+    t.equal(status, 0, errors)
+    t.equal(count(errors, "1 of 5 cases failed"), 1)
+    t.equal(t.read(folder .. "/log.txt"), "once")
+    local swept, value, size = output:match "^([^\n]* table)\n(%S+) (%S+)\n$"
+    local vtu = #t.read(folder .. "/u.vtu")
+    first = first or { swept = swept, value = tonumber(value), size = tonumber(size), vtu = vtu }
+    t.equal(swept, first.swept)
+    t.equal(vtu, first.vtu)
+    t.near(tonumber(value), math.sin(0.3) * math.exp(0.8), 1e-4)
+    t.near(tonumber(value), first.value, 1e-10)
+    t.near(tonumber(size), first.size, 1e-10)
+  end
+end)
+
+t.case("an error ends all ranks, with its message once", function()
+  local status, _, errors = run(2, t.folder(), 'error "on every rank"')
+  t.equal(status, 1)
+  t.equal(count(errors, "on every rank"), 1)
+  status, _, errors = run(
+    2,
+    t.folder(),
+    [[
+    if os.getenv "OMPI_COMM_WORLD_RANK" == "1" then error "on one rank" end
+    lg.sweep({ 1 }, tostring)]]
+  )
+  t.equal(status, 1)
+  t.contains(errors, "script.lua:2: on one rank")
+end)
+
+t.main()
