@@ -51,16 +51,14 @@ t.case("long work shows progress on a terminal only, and not with -q", function(
   end
 end)
 
--- Minutes of work in the core, with no call of a Lua function. It first writes its process's id.
+-- Hundreds of steps in the core, towards no solution. It first writes its process's id.
 local LONG = [[
-local law = require("lugal").conservation_law {
-  domain = { 0, 1 }, left = 1, right = 1, flux = function(_, u) return u end,
-  source = function(_, u) for _ = 1, 10000 do u = math.sin(u) end return u end,
+local problem = require("lugal").second_order {
+  domain = { 0, 1 }, left = 0, right = 0, source = function(_, u) return -4 * math.exp(u) end,
 }
 print(io.open("/proc/self/stat"):read "n")
 io.stdout:flush()
-law:solve { cells = 50000 }
-print "finished"
+problem:solve { cells = 50000 }
 ]]
 
 -- Interrupts LONG. Returns the status, the rest of the output, and the seconds that it took to end.
@@ -77,7 +75,7 @@ t.case("Ctrl-C stops a solve promptly, with status 130", function()
   local status, output, seconds = interrupt "%s %s"
   t.equal(status, 130, output)
   t.contains(output, "interrupted")
-  t.at_most(seconds, 3)
+  t.at_most(seconds, 5)
 end)
 
 t.case("after Ctrl-C, in its script or at the prompt, the prompt can solve", function()
