@@ -54,6 +54,7 @@ int main(int count, char **arguments) {
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
 #endif
   signal(SIGINT, on_interrupt);
+  signal(SIGXFSZ, SIG_IGN); /* a file that grows too large is then an ordinary error */
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, arguments);
   const bool ran = lua_pcall(L, 1, 1, 0) == LUA_OK;

@@ -277,7 +277,10 @@ function Job:audit(iterate)
   for _, f in ipairs(traced) do
     f:audit(size < 10000 and 1 or size // 5000 | 1)
   end
-  self:call_core(iterate, util.merge(iterate.settings, { max_steps = 0, only_residual = true, stabilise = false }))
+  self:call_core(
+    iterate,
+    util.merge(iterate.settings, { max_steps = 0, only_residual = true, stabilise = false })
+  )
   local agreed = true
   for _, f in ipairs(traced) do
     f:audit(0)

@@ -61,6 +61,7 @@ LG_VECTORISED static void scatter(const lg_cg *cg, int cell, const lg_cell_terms
   const int m = cg->state.field.components, degree = cg->state.field.degrees[cell];
   const int modes = degree + 1, size = m * modes;
   int index[LG_MAX_COMPONENTS * LG_MAX_MODES];
+  memset(index, 0, size * sizeof(int));
   for (int c = 0; c < m; c++) {
     for (int i = 0; i < modes; i++) index[c * modes + i] = lg_cg_index(cg, cell, c, i);
     lg_form_on_hats(terms->residual + c * modes, degree, 1);

@@ -66,7 +66,7 @@ static lg_status difference(lg_function *f, evaluator *evaluate, const double *i
 static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
   LG_TRY(values_at(f, inputs, rows));
   for (int v = 0; v < f->variables; v++) {
-    double slopes[LG_MAX_COMPONENTS];
+    double slopes[LG_MAX_COMPONENTS] = {0};
     LG_TRY(difference(f, values_at, inputs, v, 6e-6, rows, f->outputs, slopes));
     for (int o = 0; o < f->outputs; o++) rows[lg_slope_row(f, o, v)] = slopes[o];
   }

@@ -6,13 +6,11 @@
 #include <string.h>
 #include <suitesparse/cholmod.h>
 
-#define ROUTINES(X)                                                                                \
-  X(start)                                                                                         \
-  X(finish)                                                                                        \
-  X(allocate_triplet)                                                                              \
-  X(free_triplet)                                                                                  \
-  X(triplet_to_sparse) X(free_sparse) X(analyze) X(factorize) X(free_factor) X(solve)              \
-      X(free_dense)
+// clang-format off
+#define ROUTINES(X) \
+  X(start) X(finish) X(allocate_triplet) X(free_triplet) X(triplet_to_sparse) X(free_sparse) \
+  X(analyze) X(factorize) X(free_factor) X(solve) X(free_dense)
+// clang-format on
 #define TEXT(number) #number
 #define LIBRARY_NAME(version) "libcholmod.so." TEXT(version)
 

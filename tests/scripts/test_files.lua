@@ -121,7 +121,7 @@ t.case("a write that runs out of room leaves the older file whole, and nothing e
     local path = t.write(folder .. "/" .. name, "older")
     local code = ("require('lugal').models.channel():solve():save(%q)"):format(path)
     local status, _, errors =
-      t.shell(("trap '' XFSZ; ulimit -f 1; %s -e %s"):format(t.program, t.quote(code)))
+      t.shell(("ulimit -f 1; %s -e %s"):format(t.program, t.quote(code)))
     t.equal(status, 1)
     t.contains(errors, "cannot write", name)
     t.equal(t.read(path), "older")
