@@ -8,27 +8,26 @@ typedef struct {
   double *gradient, *by_parameters; /* NULL if only the value is wanted */
 } tally;
 
-/* Adds weight times the function at one point, where the basis has these values and xi-slopes. */
-static inline void add_point(const lg_volume *self, const lg_function *f, const double *rows,
-                             int stride, double weight, const double *value, const double *slope,
-                             const lg_field *field, int cell, tally *sum) {
-  const int m = field->components, modes = field->degrees[cell] + 1;
-  sum->value += weight * rows[0];
+/* Adds `factor` times the table's weighted sum of the function, whose rows are `stride` apart. */
+LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
+                          const lg_table *table, int points, int modes, double factor,
+                          const lg_field *field, int cell, tally *sum) {
+  const int m = field->components, states = m * (1 + self->with_slopes);
+  lg_add_moments(table->weight, NULL, points, 1, rows, factor, &sum->value, 1);
   if (!sum->gradient) return;
-  sum->magnitude += weight * fabs(rows[0]);
-  const double *slopes = rows + lg_slope_row(f, 0, 0) * stride;
-  for (int c = 0; c < m; c++) {
-    double *gradient = sum->gradient + field->first[cell] + c * modes;
-    for (int k = 0; k < modes; k++) gradient[k] += weight * slopes[c * stride] * value[k];
-    for (int k = 0; self->with_slopes && k < modes; k++)
-      gradient[k] += weight * slopes[(m + c) * stride] * slope[k] * 2 / lg_field_width(field, cell);
-  }
+  for (int q = 0; q < points; q++) sum->magnitude += factor * table->weight[q] * fabs(rows[q]);
+  for (int v = 0; v < states; v++)
+    lg_add_moments(table->weight, v < m ? table->value : table->slope, points, modes,
+                   rows + (1 + v) * stride,
+                   v < m ? factor : 2 * factor / lg_field_width(field, cell),
+                   sum->gradient + field->first[cell] + (v < m ? v : v - m) * modes, 1);
   for (int j = 0; j < self->model->parameters; j++)
-    sum->by_parameters[j] += weight * slopes[(m * (1 + self->with_slopes) + j) * stride];
+    lg_add_moments(table->weight, NULL, points, 1, rows + (1 + states + j) * stride, factor,
+                   sum->by_parameters + j, 1);
 }
 
-static lg_status add_integral(lg_volume *self, const lg_sampled *sampled, const lg_state *state,
-                              tally *sum) {
+LG_VECTORISED static lg_status add_integral(lg_volume *self, const lg_sampled *sampled,
+                                            const lg_state *state, tally *sum) {
   const lg_quadrature *quadrature = &self->quadrature;
   double total = 0, lost = 0; /* compensated, or round-off would grow with the mesh */
   for (int b = 0; b < quadrature->batch_count; b++) {
@@ -42,10 +41,11 @@ static lg_status add_integral(lg_volume *self, const lg_sampled *sampled, const 
       const lg_panel panel = quadrature->panels[batch->first_panel + p];
       const lg_table *table = panel.table;
       const double half = lg_field_width(&state->field, panel.cell) / 2;
-      for (int q = 0; q < table->points; q++)
-        add_point(self, sampled->function, rows++, LG_BATCH, half * table->weight[q],
-                  table->value + q * table->modes, table->slope + q * table->modes, &state->field,
-                  panel.cell, sum);
+#define CALL(points, modes)                                                                        \
+  add_points(self, rows, LG_BATCH, table, points, modes, half, &state->field, panel.cell, sum)
+      LG_FOR_TABLE(table, CALL)
+#undef CALL
+      rows += table->points;
     }
     const double grown = total + sum->value;
     lost = sum->value - (grown - total);
@@ -67,7 +67,8 @@ static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
     inputs[1 + m * (1 + self->with_slopes) + j] = state->parameters[j];
   LG_TRY(lg_function_point(sampled->function, sum->gradient != NULL, inputs, sampled->rows));
   lg_legendre(field->degrees[cell], xi, value, slope);
-  add_point(self, sampled->function, sampled->rows, 1, 1, value, slope, field, cell, sum);
+  const lg_table point = {1, field->degrees[cell] + 1, NULL, (double[]){1}, value, slope};
+  add_points(self, sampled->rows, 1, &point, 1, point.modes, 1, field, cell, sum);
   return LG_OK;
 }
 

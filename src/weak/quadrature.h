@@ -3,6 +3,7 @@
 #ifndef LUGAL_WEAK_QUADRATURE_H
 #define LUGAL_WEAK_QUADRATURE_H
 
+#include "base/numeric.h"
 #include "weak/model.h"
 
 /* In the cell's coordinate xi. value[q * modes + k] is P_k at point q, and `slope` its derivative.
@@ -45,6 +46,18 @@ static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degr
   case 4: call(lg_points_for(3), 4); break;                                                        \
   default: call((table)->points, (table)->modes);                                                  \
   }
+
+/* out[i * stride] += factor Σ_q weight_q values_q test_qi; a NULL `test` is 1. */
+LG_KERNEL void lg_add_moments(const double *weight, const double *test, int points, int modes,
+                              const double *values, double factor, double *restrict out,
+                              int stride) {
+  double sums[LG_MAX_MODES];
+  for (int i = 0; i < modes; i++) sums[i] = 0;
+  for (int q = 0; q < points; q++)
+    for (int i = 0; i < modes; i++)
+      sums[i] += weight[q] * values[q] * (test ? test[q * modes + i] : 1);
+  for (int i = 0; i < modes; i++) out[i * stride] += factor * sums[i];
+}
 
 lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const lg_model *model,
                              lg_arena *arena);

@@ -71,16 +71,6 @@ lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_stat
   return lg_sampled_evaluate(&self->source, batch, with_jacobian, self->inputs);
 }
 
-/* out[i * stride] += factor Σ_q weight_q values_q test_qi */
-LG_KERNEL void add_moments(const double *weight, const double *test, int points, int modes,
-                           const double *values, double factor, double *restrict out, int stride) {
-  double sums[LG_MAX_MODES];
-  for (int i = 0; i < modes; i++) sums[i] = 0;
-  for (int q = 0; q < points; q++)
-    for (int i = 0; i < modes; i++) sums[i] += weight[q] * values[q] * test[q * modes + i];
-  for (int i = 0; i < modes; i++) out[i * stride] += factor * sums[i];
-}
-
 /* block[i][j] += factor Σ_q weight_q values_q test_qi trial_qj */
 LG_KERNEL void add_products(const double *weight, const double *test, const double *trial,
                             int points, int modes, const double *values, double factor,
@@ -117,7 +107,7 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
   const double *rows = sampled->rows + offset, *weight = table->weight;
   for (int c = 0; c < m; c++) {
     const double *values = rows + c * LG_BATCH, *slopes = rows + lg_slope_row(f, c, 0) * LG_BATCH;
-    add_moments(weight, test, points, modes, values, factor, terms->residual + c * modes, 1);
+    lg_add_moments(weight, test, points, modes, values, factor, terms->residual + c * modes, 1);
     if (!terms->block) continue;
     double size = 0, *block = terms->block + c * modes * terms->stride;
     for (int q = 0; q < points; q++) size += weight[q] * fabs(factor * values[q]);
@@ -130,8 +120,8 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
                      factor * 2 / width, block + d * modes, terms->stride);
     }
     for (int j = 0; j < self->model->parameters; j++)
-      add_moments(weight, test, points, modes, slopes + (first_parameter + j) * LG_BATCH, factor,
-                  terms->by_parameters + c * modes * terms->stride + j, terms->stride);
+      lg_add_moments(weight, test, points, modes, slopes + (first_parameter + j) * LG_BATCH, factor,
+                     terms->by_parameters + c * modes * terms->stride + j, terms->stride);
   }
 }
 
