@@ -67,10 +67,12 @@ local function halved_cells(s)
   return nodes, degrees
 end
 
---- Where the Jacobian is singular, as on a stretch of sonic flow, half the digits are lost.
+--- What round-off leaves unknown, which two solves may get wrong alike. It is large near a sonic
+--- point; where the Jacobian is singular, as on a stretch of sonic flow, half the digits are lost.
 ---@return number
 local function uncertainty(s)
-  return s.stats.singular and 4 * s:magnitude() * math.sqrt(s.stats.residual + 2e-16) or 0
+  if s.stats.singular then return 4 * s:magnitude() * math.sqrt(s.stats.residual + 2e-16) end
+  return (s.stats.round_off or 0) / 4
 end
 
 --- Twice the distance to the solution on halved cells: enough if halving halves the error. A
@@ -151,7 +153,10 @@ function adapt.to_tolerance(s, solve, tolerance, max_unknowns)
     if found then
       stalls = best and found > best / 1.5 and stalls + 1 or 0
       best = math.min(best or found, found)
-      if found == math.max(uncertainty(s), uncertainty(new)) then
+      if
+        (s.stats.singular or new.stats.singular)
+        and found == math.max(uncertainty(s), uncertainty(new))
+      then
         return give_up(
           "the Jacobian is singular, so there is no unique solution or it is known to "
             .. "only half the digits",

@@ -16,6 +16,7 @@ local util = require "lugal.util"
 ---@field newton_steps integer of all methods and meshes together
 ---@field unknowns integer
 ---@field error_estimate? number in the max norm; only after adapting to a tolerance
+---@field round_off? number how far round-off could move the solution of a conservation law
 ---@field seconds number
 ---@field singular boolean the equations hold, but do not determine the solution to first order
 ---@field history number[] the residuals of the last run, from its start

@@ -53,6 +53,7 @@ void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *repo
   lg_set_flag(L, "singular", report->singular || status == LG_SINGULAR);
   lg_set_flag(L, "defined", report->defined);
   lg_set_integer(L, "steps", report->steps);
+  lg_set_number(L, "noise", report->noise);
   lg_set_number(L, "residual", report->residual);
   lg_push_numbers(L, report->history, report->history_count);
   lua_setfield(L, -2, "history");

@@ -39,7 +39,7 @@ static lg_status sum_cells(const lg_field *field, const lg_integrand *integrand,
   for (; context.cell < field->cells; context.cell++) {
     const double width = lg_field_width(field, context.cell), *ends = field->nodes + context.cell;
     const lg_accuracy accuracy = {field->degrees[context.cell] + 8, noise + allowance / width,
-                                  1e-14};
+                                  1e-14, true};
     double mean = 0;
     LG_TRY(lg_check_interrupt());
     LG_TRY(lg_moments(&curve, ends[0], ends[1], 0, accuracy, &mean));

@@ -74,10 +74,18 @@ lg_status lg_moments(const lg_curve *curve, double a, double b, int degree, lg_a
   memset(moments, 0, bytes);
   LG_TRY(visit(&self, &pieces[0], moments));
   int count = 1;
+  double earlier_total = INFINITY;
   for (; count < MAX_PIECES; count++) {
     piece *worst = pieces;
-    for (int i = 1; i < count; i++)
+    double total = 0;
+    for (int i = 0; i < count; i++) {
       if (pieces[i].error > worst->error) worst = &pieces[i];
+      total += pieces[i].error;
+    }
+    if (accuracy.may_be_noisy && count >= 16 && (count & (count - 1)) == 0) {
+      if (total > 0.7 * earlier_total) break;
+      earlier_total = total;
+    }
     if (worst->error <= accuracy.absolute + accuracy.relative * self.largest) break;
     pieces[count] = (piece){(worst->from + worst->to) / 2, worst->to, 0};
     worst->to = pieces[count].from;

@@ -6,6 +6,8 @@
 #include "base/status.h"
 #include "line/legendre.h"
 
+#include <stdbool.h>
+
 /* A vector function of x. */
 typedef struct {
   int outputs;
@@ -17,6 +19,7 @@ typedef struct {
 typedef struct {
   int points; /* of the Gauss rule on each piece */
   double absolute, relative;
+  bool may_be_noisy; /* stop once doubling the pieces no longer reduces the error */
 } lg_accuracy;
 
 /* moments[o * (degree + 1) + k] = the mean over [a, b] of output o times P_k. */

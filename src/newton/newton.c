@@ -69,7 +69,9 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
   lg_record_step(it);
   const double after = it->report->residual;
   if (has_converged(it)) {
-    so_far->finished = noise_level(it) < UNDETERMINED;
+    const double noise = noise_level(it);
+    so_far->finished = noise < UNDETERMINED;
+    if (so_far->finished) it->report->noise = noise;
     return so_far->finished || is_graded(it) ? LG_OK : singular_verdict(it, after, so_far);
   }
   so_far->longest_step = lg_max(so_far->longest_step, it->step_size);

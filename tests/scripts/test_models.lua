@@ -116,6 +116,7 @@ t.case("a converging nozzle chokes at its exit", function()
     exit_pressure = 0.3 }
   local s = model:solve { tolerance = SQUARE_ROOT }
   t.near(model.outputs(s, 0.5).mass_flow, math.sqrt(1.4) / 1.2 ^ 3, 1e-7)
+  t.at_most(s:error(model.exact), 2 * SQUARE_ROOT * s:magnitude())
   t.raises(function() model:solve { tolerance = 1e-9 } end, "was not met", "best error estimate")
 end)
 

@@ -160,6 +160,7 @@ function kind.publish(job, iterate)
   end
   local s = solution.new(job, iterate)
   local record = solution.record_of(s)
+  s.stats.round_off = iterate.report.noise * s:magnitude()
   record.sides, record.smears = sides, {}
   for _, shock in ipairs(found) do
     if shock.tracked or shock.pinned or not job.options.tolerance then

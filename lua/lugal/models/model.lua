@@ -59,7 +59,7 @@ end
 ---@return fun(x: number): number
 function model.through_sonic_point(f, sonic, domain)
   local reach = 5e-5 * (domain[2] - domain[1])
-  return function(x)
+  local function extrapolated(x)
     local step = x > sonic and reach or -reach
     local t, sum = (x - sonic) / step, 0
     if t >= 1 then return f(x) end
@@ -72,6 +72,10 @@ function model.through_sonic_point(f, sonic, domain)
     end
     return sum
   end
+  -- At an end or a kink, f goes as a square root, which no polynomial follows.
+  local is_smooth = sonic - domain[1] > 4 * reach and domain[2] - sonic > 4 * reach
+    and math.abs(extrapolated(sonic) - f(sonic)) < 1e-6 * math.abs(f(sonic))
+  return is_smooth and extrapolated or f
 end
 
 --- Slopes that keep a cubic through the points monotone between them (Fritsch and Butland).
