@@ -43,7 +43,7 @@ typedef struct {
   int steps;
   double residual;   /* the largest row, relative to the size of its terms */
   int worst_row;     /* where that is */
-  double noise; /* how far round-off could move the solution, relative; 0 if singular */
+  double noise;      /* how far round-off could move the solution, relative; 0 if singular */
   bool singular;     /* z solves the equations to round-off, but they do not determine it */
   bool defined;      /* the equations were defined at the start */
   int history_count; /* residuals before and after each step; the earliest are dropped */
