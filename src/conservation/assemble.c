@@ -38,11 +38,11 @@ LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, 
     }
 }
 
-LG_VECTORISED static void add_faces(const lg_dg *dg, int cell, const double *const records[2],
-                                    const lg_cell_terms *terms) {
+LG_KERNEL void add_faces(const lg_dg *dg, int m, int cell, const double *const records[2],
+                         const lg_cell_terms *terms) {
   const lg_field *field = &dg->state.field;
   const lg_block_row row = lg_blocks_row(&dg->matrix, cell);
-  const int m = field->components, modes = field->degrees[cell] + 1;
+  const int modes = field->degrees[cell] + 1;
   const int before = cell > 0 ? field->degrees[cell - 1] + 1 : 0;
   const int after = cell + 1 < field->cells ? field->degrees[cell + 1] + 1 : 0;
 #define BOTH(m, before, modes, after)                                                              \
@@ -70,7 +70,8 @@ static int first_junction_from(const lg_dg *dg, int node) {
 }
 
 /* seen[2 i + side] is the record that the cell on `side` of node first + i sees. */
-static lg_status evaluate_nodes(const lg_dg *dg, int first, int count, const double **seen) {
+LG_KERNEL lg_status evaluate_nodes(const lg_dg *dg, int m, int first, int count,
+                                   const double **seen) {
   const lg_field *field = &dg->state.field;
   const lg_faces *faces = &dg->faces;
   const lg_junction *junction = dg->junctions + first_junction_from(dg, first);
@@ -82,7 +83,7 @@ static lg_status evaluate_nodes(const lg_dg *dg, int first, int count, const dou
       continue;
     }
     faces->inputs[LG_LEFT][plain] = faces->inputs[LG_RIGHT][plain] = field->nodes[node];
-    for (int c = 0; c < field->components; c++) {
+    for (int c = 0; c < m; c++) {
       const int at = (1 + c) * LG_BATCH + plain;
       faces->inputs[LG_LEFT][at] = lg_field_trace(field, node - 1, c, LG_RIGHT);
       faces->inputs[LG_RIGHT][at] = lg_field_trace(field, node, c, LG_LEFT);
@@ -92,19 +93,19 @@ static lg_status evaluate_nodes(const lg_dg *dg, int first, int count, const dou
   return plain ? lg_faces_evaluate(faces, dg->law->flux_kind, plain, faces->records) : LG_OK;
 }
 
-static lg_status assemble_batch(lg_dg *dg, const lg_batch *batch, double *residual,
-                                double *magnitude) {
+LG_KERNEL lg_status assemble_batch(lg_dg *dg, int m, const lg_batch *batch, double *residual,
+                                   double *magnitude) {
   const lg_field *field = &dg->state.field;
   const lg_panel *panels = dg->volume.quadrature.panels + batch->first_panel;
-  const int first = panels[0].cell, end = panels[batch->panels - 1].cell + 1;
-  int fresh = first + (batch->first_panel > 0 && panels[-1].cell == first); /* not yet begun */
+  const int first = panels[0].cell, end = lg_batch_end_cell(&dg->volume.quadrature, batch);
+  int fresh = lg_batch_fresh_cell(&dg->volume.quadrature, batch);
   const size_t bytes = (field->first[end] - field->first[fresh]) * sizeof(double);
   const double *seen[2 * LG_BATCH];
   memset(residual + field->first[fresh], 0, bytes);
   if (magnitude) memset(magnitude + field->first[fresh], 0, bytes);
   if (magnitude) lg_blocks_clear(&dg->matrix, fresh, end);
   LG_TRY(lg_volume_sample(&dg->volume, batch, &dg->state, magnitude != NULL));
-  LG_TRY(evaluate_nodes(dg, first, end - first + 1, seen));
+  LG_TRY(evaluate_nodes(dg, m, first, end - first + 1, seen));
   for (int p = 0, offset = 0; p < batch->panels; offset += panels[p++].table->points) {
     const int cell = panels[p].cell;
     lg_cell_terms terms = {.residual = residual + field->first[cell]};
@@ -116,7 +117,7 @@ static lg_status assemble_batch(lg_dg *dg, const lg_batch *batch, double *residu
     lg_volume_add(&dg->volume, panels[p], offset, lg_field_width(field, cell), &terms);
     if (cell != fresh) continue;
     const double *const *left = seen + 2 * (cell - first);
-    add_faces(dg, fresh++, (const double *const[]){left[LG_RIGHT], left[2 + LG_LEFT]}, &terms);
+    add_faces(dg, m, fresh++, (const double *const[]){left[LG_RIGHT], left[2 + LG_LEFT]}, &terms);
   }
   return LG_OK;
 }
@@ -130,12 +131,17 @@ static int whole_batch_from(const lg_quadrature *quadrature, int index) {
   return index;
 }
 
-static lg_status assemble_batches(lg_dg *dg, int begin, int end, double *residual,
-                                  double *magnitude) {
+LG_VECTORISED static lg_status assemble_batches(lg_dg *dg, int begin, int end, double *residual,
+                                                double *magnitude) {
   const lg_quadrature *quadrature = &dg->volume.quadrature;
+  const int m = dg->faces.components;
   end = whole_batch_from(quadrature, end);
-  for (int b = whole_batch_from(quadrature, begin); b < end; b++)
-    LG_TRY(assemble_batch(dg, &quadrature->batches[b], residual, magnitude));
+  for (int b = whole_batch_from(quadrature, begin); b < end; b++) {
+    const lg_batch *batch = &quadrature->batches[b];
+    LG_TRY(m > 1       ? assemble_batch(dg, m, batch, residual, magnitude)
+           : magnitude ? assemble_batch(dg, 1, batch, residual, magnitude)
+                       : assemble_batch(dg, 1, batch, residual, NULL));
+  }
   return LG_OK;
 }
 
@@ -206,10 +212,9 @@ lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
     if (magnitude) magnitude[i] += fabs(dg->loads[i]);
   }
   for (int j = 0; j < dg->faces.parameters; j++) {
-    double *row = lg_blocks_border_row(&dg->matrix, j), size = 0;
     LG_TRY(lg_volume_constraint(&dg->volume, j, &dg->state, residual + dg->inner + j,
-                                magnitude ? row : NULL, row + dg->inner, &size));
-    if (magnitude) magnitude[dg->inner + j] = size;
+                                lg_blocks_border_row(&dg->matrix, j) + dg->inner,
+                                magnitude ? magnitude + dg->inner + j : NULL));
     const double *weights = dg->law->model.constraints[j].weights + dg->faces.parameters;
     for (int s = 0; s < dg->law->shock_count; s++)
       residual[dg->inner + j] += weights[s] * dg->state.field.nodes[dg->law->shocks[s].node];

@@ -50,6 +50,8 @@ lg_status lg_dg_init(lg_dg *dg, const lg_law *law, const lg_field *field) {
   LG_TRY(lg_volume_init(&dg->volume, &law->model, field, false, law->shock_count > 0, arena));
   LG_TRY(lg_faces_init(&dg->faces, law->model.flux, law->user_flux, arena));
   LG_TRY(lg_blocks_init(&dg->matrix, field->cells, field->first, border, arena));
+  for (int j = 0; j < law->model.parameters; j++)
+    dg->volume.gradients[j] = lg_blocks_border_row(&dg->matrix, j);
   LG_TRY(list_junctions(dg, field));
   dg->junctions = LG_TAKE(arena, dg->junction_count, lg_junction);
   LG_TRY(list_junctions(dg, field));

@@ -180,13 +180,11 @@ static lg_status add_end(const lg_cg *cg, lg_side end, const double *z, double *
 static lg_status add_constraint(lg_cg *cg, int j, double *residual, double *magnitude) {
   const lg_field *field = &cg->state.field;
   const int inner = cg->matrix.inner;
-  double *row = lg_blocks_border_row(&cg->matrix, j), size = 0;
-  if (magnitude) memset(cg->gradient, 0, lg_field_size(field) * sizeof(double));
-  LG_TRY(lg_volume_constraint(&cg->volume, j, &cg->state, residual + inner + j,
-                              magnitude ? cg->gradient : NULL, row + inner, &size));
+  double *row = lg_blocks_border_row(&cg->matrix, j);
+  LG_TRY(lg_volume_constraint(&cg->volume, j, &cg->state, residual + inner + j, row + inner,
+                              magnitude ? magnitude + inner + j : NULL));
   if (!magnitude) return LG_OK;
-  magnitude[inner + j] = size;
-  double *form = cg->gradient;
+  double *form = cg->volume.gradients[j];
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0; c < field->components; c++) {
       lg_form_on_hats(form, field->degrees[cell], 1);

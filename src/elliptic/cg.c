@@ -20,9 +20,10 @@ lg_status lg_cg_init(lg_cg *cg, const lg_second_order *problem, const lg_field *
   }
   const int size = m * (highest + 1);
   cg->local = LG_TAKE(&cg->arena, size * (size + border + 2), double);
-  if (border) cg->gradient = LG_TAKE(&cg->arena, lg_field_size(field), double);
   if (problem->stabilise) cg->damping = LG_TAKE(&cg->arena, field->cells * m, double);
   LG_TRY(lg_volume_init(&cg->volume, &problem->model, field, true, false, &cg->arena));
+  for (int j = 0; j < border; j++)
+    cg->volume.gradients[j] = LG_TAKE_RAW(&cg->arena, lg_field_size(field));
   return lg_blocks_init(&cg->matrix, blocks, cg->first, border, &cg->arena);
 }
 

@@ -30,7 +30,6 @@ typedef struct {
   double *damping;                       /* by cell and component; NULL without stabilising */
   double diffusivity[LG_MAX_COMPONENTS]; /* the mean of F_u' at the start */
   double *local;                         /* one cell's terms */
-  double *gradient;                      /* one constraint's, by the Legendre coefficients */
   lg_arena arena;
 } lg_cg;
 

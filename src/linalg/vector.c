@@ -12,7 +12,7 @@ typedef struct {
 static const vector *of(N_Vector handle) { return handle->content; }
 double *lg_vector_data(N_Vector handle) { return of(handle)->data; }
 
-LG_VECTORISED double lg_weighted_max(const double *values, const double *weights, int size) {
+LG_KERNEL double largest_entry(const double *values, const double *weights, int size) {
   double largest = 0, poison = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : poison)
   for (int i = 0; i < size; i++) {
@@ -21,6 +21,17 @@ LG_VECTORISED double lg_weighted_max(const double *values, const double *weights
     poison += entry * 0;
   }
   return poison == 0 ? largest : INFINITY;
+}
+
+LG_VECTORISED double lg_weighted_max(const double *values, const double *weights, int size) {
+  return weights ? largest_entry(values, weights, size) : largest_entry(values, NULL, size);
+}
+
+LG_VECTORISED double lg_weighted_norm(const double *values, const double *weights, int size) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int i = 0; i < size; i++) sum += (values[i] * weights[i]) * (values[i] * weights[i]);
+  return sqrt(sum);
 }
 
 /* SUNDIALS 6 crashes on a NULL clone, so a failure returns the model: the arena remembers it. */
@@ -43,9 +54,9 @@ LG_VECTORISED static void linear_sum(double a, N_Vector x, double b, N_Vector y,
   SET_EACH(result, a * xs[i] + b * ys[i]);
 }
 
-static void fill(double value, N_Vector result) { SET_EACH(result, value); }
+LG_VECTORISED static void fill(double value, N_Vector result) { SET_EACH(result, value); }
 
-static void product(N_Vector x, N_Vector y, N_Vector result) {
+LG_VECTORISED static void product(N_Vector x, N_Vector y, N_Vector result) {
   const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
   SET_EACH(result, xs[i] * ys[i]);
 }
@@ -55,12 +66,12 @@ LG_VECTORISED static void quotient(N_Vector x, N_Vector y, N_Vector result) {
   SET_EACH(result, xs[i] / ys[i]);
 }
 
-static void scale(double factor, N_Vector x, N_Vector result) {
+LG_VECTORISED static void scale(double factor, N_Vector x, N_Vector result) {
   const double *xs = lg_vector_data(x);
   SET_EACH(result, factor * xs[i]);
 }
 
-static void absolute(N_Vector x, N_Vector result) {
+LG_VECTORISED static void absolute(N_Vector x, N_Vector result) {
   const double *xs = lg_vector_data(x);
   SET_EACH(result, fabs(xs[i]));
 }
@@ -74,13 +85,8 @@ LG_VECTORISED static double dot(N_Vector x, N_Vector y) {
   return lg_dot(of(x)->data, of(y)->data, of(x)->size);
 }
 
-LG_VECTORISED static double weighted_norm(N_Vector x, N_Vector weights) {
-  const double *xs = lg_vector_data(x), *ws = lg_vector_data(weights);
-  const int size = of(x)->size;
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < size; i++) sum += (xs[i] * ws[i]) * (xs[i] * ws[i]);
-  return sqrt(sum);
+static double weighted_norm(N_Vector x, N_Vector weights) {
+  return lg_weighted_norm(lg_vector_data(x), lg_vector_data(weights), of(x)->size);
 }
 
 static double max_norm(N_Vector x) { return lg_weighted_max(lg_vector_data(x), NULL, of(x)->size); }

@@ -13,4 +13,7 @@ double *lg_vector_data(N_Vector handle);
 /* max |values[i] weights[i]|; infinite if any product is not finite. */
 double lg_weighted_max(const double *values, const double *weights, int size);
 
+/* The Euclidean norm of the same products. */
+double lg_weighted_norm(const double *values, const double *weights, int size);
+
 #endif

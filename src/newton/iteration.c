@@ -18,7 +18,23 @@ static void pin_controls(lg_iteration *it) {
   system->jacobian.add_diagonal(system->jacobian.self, 1, it->work);
 }
 
-LG_VECTORISED lg_status lg_linearise(lg_iteration *it, lg_step step) {
+/* Turns the rows' sizes into weights and the scales into units. Returns the largest weighted
+ * residual, which is infinite if it or a row's size is not finite. */
+LG_VECTORISED static double invert_sizes(const lg_iteration *it) {
+  const double *scale = it->scale, *residual = it->residual;
+  double *unit = it->unit, *weight = it->weight, largest = 0, poison = 0;
+  const int size = it->system->size;
+#pragma omp simd reduction(max : largest) reduction(+ : poison)
+  for (int i = 0; i < size; i++) {
+    poison += weight[i] * 0 + residual[i] * 0;
+    unit[i] = 1 / scale[i];
+    weight[i] = 1 / (weight[i] > 1e-250 ? weight[i] : 1);
+    largest = lg_max(fabs(residual[i] * weight[i]), largest);
+  }
+  return poison == 0 ? largest : INFINITY;
+}
+
+lg_status lg_linearise(lg_iteration *it, lg_step step) {
   const lg_system *system = it->system;
   const lg_matrix *jacobian = &system->jacobian;
   const int size = system->size;
@@ -30,13 +46,9 @@ LG_VECTORISED lg_status lg_linearise(lg_iteration *it, lg_step step) {
     it->work[i] = fabs(it->z[i]) + 1e-40 * it->scale[i];
   it->stretch = 0;
   jacobian->add_row_sums(jacobian->self, it->local_weights ? it->work : it->scale, it->weight);
-  if (!lg_all_finite(it->weight, size) || !lg_all_finite(it->residual, size))
-    return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
-  for (int i = 0; i < size; i++) {
-    it->unit[i] = 1 / it->scale[i];
-    it->weight[i] = 1 / (it->weight[i] > 1e-250 ? it->weight[i] : 1);
-  }
-  it->report->residual = lg_weighted_max(it->residual, it->weight, size);
+  const double residual = invert_sizes(it);
+  if (isinf(residual)) return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
+  it->report->residual = residual;
   if (!it->report->defined) it->report->history[it->report->history_count++] = it->report->residual;
   it->report->defined = true;
   if (step.shift != 0) {

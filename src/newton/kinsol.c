@@ -39,14 +39,13 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
     return stop(self, LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual"));
   lg_status status = LG_OK; /* trial 0 is the start, whose residual is known */
   if (trial > 0) status = it->system->residual(it->system->self, lg_vector_data(z), it->residual);
-  if (status == LG_OK && !(lg_weighted_max(it->residual, it->weight, size) < 1e50))
-    status = LG_FAIL(LG_BAD_STATE, "the residual overflows");
+  const double norm = status == LG_OK ? lg_weighted_norm(it->residual, it->weight, size) : INFINITY;
+  if (status == LG_OK && !(norm < 1e50)) status = LG_FAIL(LG_BAD_STATE, "the residual overflows");
   if (status != LG_OK && status != LG_BAD_STATE) return stop(self, status);
   self->defined = status == LG_OK;
   if (self->defined) memcpy(residual, it->residual, size * sizeof(double));
-  const double norm = self->defined ? N_VWL2Norm(out, self->weight) : INFINITY;
   if (trial == 0) self->first_norm = self->least_norm = norm;
-  if (norm < self->least_norm) {
+  if (self->defined && norm < self->least_norm) {
     self->least_norm = norm;
     memcpy(it->work, lg_vector_data(z), size * sizeof(double));
   }

@@ -3,6 +3,8 @@
 
 #include "base/numeric.h"
 
+#include <string.h>
+
 typedef struct {
   double value, magnitude;
   double *gradient, *by_parameters; /* NULL if only the value is wanted */
@@ -26,33 +28,61 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
                    sum->by_parameters + j, 1);
 }
 
-LG_VECTORISED static lg_status add_integral(lg_volume *self, const lg_sampled *sampled,
-                                            const lg_state *state, tally *sum) {
-  const lg_quadrature *quadrature = &self->quadrature;
-  double total = 0, lost = 0; /* compensated, or round-off would grow with the mesh */
-  for (int b = 0; b < quadrature->batch_count; b++) {
-    const lg_batch *batch = &quadrature->batches[b];
-    lg_quadrature_inputs(quadrature, batch, state, self->with_slopes, self->model->parameters,
-                         self->inputs);
-    LG_TRY(lg_sampled_evaluate(sampled, batch, sum->gradient != NULL, self->inputs));
-    const double *rows = sampled->rows;
-    sum->value = lost;
-    for (int p = 0; p < batch->panels; p++) {
-      const lg_panel panel = quadrature->panels[batch->first_panel + p];
-      const lg_table *table = panel.table;
-      const double half = lg_field_width(&state->field, panel.cell) / 2;
+/* A batch's share of an integral: the value, the magnitude, then the slopes by the parameters. */
+static double *share_of(const lg_volume *self, const lg_batch *batch, int index) {
+  const int parameters = self->model->parameters;
+  return self->shares +
+         ((batch - self->quadrature.batches) * parameters + index) * (2 + parameters);
+}
+
+LG_VECTORISED static lg_status integrate(const lg_volume *self, int index, const lg_batch *batch,
+                                         const lg_field *field, double *gradient) {
+  const lg_sampled *sampled = &self->constraints[index];
+  LG_TRY(lg_sampled_evaluate(sampled, batch, gradient != NULL, self->inputs));
+  const double *rows = sampled->rows;
+  double *share = share_of(self, batch, index);
+  tally sum = {.by_parameters = memset(share + 2, 0, self->model->parameters * sizeof(double))};
+  sum.gradient = gradient;
+  for (int p = 0; p < batch->panels; p++) {
+    const lg_panel panel = self->quadrature.panels[batch->first_panel + p];
+    const lg_table *table = panel.table;
+    const double half = lg_field_width(field, panel.cell) / 2;
 #define CALL(points, modes)                                                                        \
-  add_points(self, rows, LG_BATCH, table, points, modes, half, &state->field, panel.cell, sum)
-      LG_FOR_TABLE(table, CALL)
+  add_points(self, rows, LG_BATCH, table, points, modes, half, field, panel.cell, &sum)
+    LG_FOR_TABLE(table, CALL)
 #undef CALL
-      rows += table->points;
-    }
-    const double grown = total + sum->value;
-    lost = sum->value - (grown - total);
-    total = grown;
+    rows += table->points;
   }
-  sum->value = total;
+  share[0] = sum.value;
+  share[1] = sum.magnitude;
   return LG_OK;
+}
+
+lg_status lg_sample_constraints(const lg_volume *self, const lg_batch *batch, const lg_field *field,
+                                bool with_jacobian) {
+  const int begin = field->first[lg_batch_fresh_cell(&self->quadrature, batch)];
+  const int end = field->first[lg_batch_end_cell(&self->quadrature, batch)];
+  for (int j = 0; j < self->model->parameters; j++) {
+    double *gradient = with_jacobian ? self->gradients[j] : NULL;
+    if (gradient) memset(gradient + begin, 0, (end - begin) * sizeof(double));
+    if (self->model->constraints[j].kind == LG_INTEGRAL_CONSTRAINT)
+      LG_TRY(integrate(self, j, batch, field, gradient));
+  }
+  return LG_OK;
+}
+
+/* The sum is compensated, or round-off would grow with the mesh. */
+static void add_shares(const lg_volume *self, int index, tally *sum) {
+  double lost = 0;
+  for (int b = 0; b < self->quadrature.batch_count; b++) {
+    const double *share = share_of(self, &self->quadrature.batches[b], index);
+    const double term = share[0] + lost, grown = sum->value + term;
+    lost = term - (grown - sum->value);
+    sum->value = grown;
+    sum->magnitude += share[1];
+    for (int j = 0; sum->gradient && j < self->model->parameters; j++)
+      sum->by_parameters[j] += share[2 + j];
+  }
 }
 
 static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
@@ -90,18 +120,17 @@ static void add_linear(const lg_volume *self, int index, const lg_state *state, 
 }
 
 lg_status lg_volume_constraint(lg_volume *self, int index, const lg_state *state, double *residual,
-                               double *gradient, double *by_parameters, double *magnitude) {
+                               double *by_parameters, double *magnitude) {
   const lg_constraint *constraint = &self->model->constraints[index];
-  tally sum = {0};
-  sum.gradient = gradient;
+  tally sum = {.gradient = magnitude ? self->gradients[index] : NULL};
   sum.by_parameters = by_parameters;
   if (constraint->kind == LG_INTEGRAL_CONSTRAINT)
-    LG_TRY(add_integral(self, &self->constraints[index], state, &sum));
+    add_shares(self, index, &sum);
   else if (constraint->kind == LG_POINT_CONSTRAINT)
     LG_TRY(add_value(self, &self->constraints[index], constraint->at, state, &sum));
   else
     add_linear(self, index, state, &sum);
   *residual = sum.value - constraint->equals;
-  if (gradient) *magnitude = sum.magnitude + fabs(constraint->equals);
+  if (magnitude) *magnitude = sum.magnitude + fabs(constraint->equals);
   return LG_OK;
 }

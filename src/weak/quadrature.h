@@ -34,6 +34,14 @@ typedef struct {
   size_t points;
 } lg_quadrature;
 
+/* The first cell that no earlier batch has begun, and the cell after the batch's last. */
+static inline int lg_batch_fresh_cell(const lg_quadrature *self, const lg_batch *batch) {
+  return batch->first_panel > 0 ? self->panels[batch->first_panel - 1].cell + 1 : 0;
+}
+static inline int lg_batch_end_cell(const lg_quadrature *self, const lg_batch *batch) {
+  return self->panels[batch->first_panel + batch->panels - 1].cell + 1;
+}
+
 /* Enough for a flux that is quadratic in both u and x. */
 static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degree + 3) / 2; }
 

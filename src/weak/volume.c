@@ -2,13 +2,18 @@
 
 #include "base/numeric.h"
 
+static void take_rows(lg_sampled *sampled, lg_arena *arena) {
+  if (sampled->function)
+    sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(sampled->function, 1) * LG_BATCH);
+}
+
 static lg_status init_sampled(lg_volume *self, lg_sampled *sampled, lg_function *function,
                               const lg_field *field, bool nodes_move, lg_arena *arena) {
   if (!function) return LG_OK;
   const lg_quadrature *quadrature = &self->quadrature;
   const int held = function->traced && !nodes_move ? function->held_count : 0;
   sampled->function = function;
-  sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(function, 1) * LG_BATCH);
+  take_rows(sampled, arena);
   if (held) sampled->held = LG_TAKE_RAW(arena, quadrature->points * held);
   LG_TRY(lg_arena_status(arena));
   lg_state places = {*field, NULL};
@@ -27,6 +32,8 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
   *self = (lg_volume){.model = model, .with_slopes = with_slopes};
   self->inputs = LG_TAKE(arena, (1 + 2 * model->components + model->parameters) * LG_BATCH, double);
   LG_TRY(lg_quadrature_init(&self->quadrature, field, model, arena));
+  const size_t batches = self->quadrature.batch_count;
+  self->shares = LG_TAKE_RAW(arena, batches * model->parameters * (2 + model->parameters));
   LG_TRY(init_sampled(self, &self->flux, model->flux, field, nodes_move, arena));
   LG_TRY(init_sampled(self, &self->source, model->source, field, nodes_move, arena));
   for (int i = 0; i < model->parameters; i++) {
@@ -40,17 +47,15 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
     LG_TRY(lg_arena_status(arena));
     lg_field_add_projection(constraint->direction, -INFINITY, INFINITY, &self->directions[i]);
   }
-  return LG_OK;
+  return lg_arena_status(arena);
 }
 
 lg_status lg_volume_clone(const lg_volume *self, lg_volume *clone, lg_arena *arena) {
   *clone = *self;
   clone->inputs = LG_TAKE_RAW(arena, (1 + LG_MAX_VARIABLES) * LG_BATCH);
-  for (int i = 0; i < 2; i++) {
-    lg_sampled *sampled = i == 0 ? &clone->flux : &clone->source;
-    if (sampled->function)
-      sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(sampled->function, 1) * LG_BATCH);
-  }
+  take_rows(&clone->flux, arena);
+  take_rows(&clone->source, arena);
+  for (int j = 0; j < self->model->parameters; j++) take_rows(&clone->constraints[j], arena);
   return lg_arena_status(arena);
 }
 
@@ -68,7 +73,8 @@ lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_stat
   lg_quadrature_inputs(&self->quadrature, batch, state, self->with_slopes, self->model->parameters,
                        self->inputs);
   LG_TRY(lg_sampled_evaluate(&self->flux, batch, with_jacobian, self->inputs));
-  return lg_sampled_evaluate(&self->source, batch, with_jacobian, self->inputs);
+  LG_TRY(lg_sampled_evaluate(&self->source, batch, with_jacobian, self->inputs));
+  return lg_sample_constraints(self, batch, &state->field, with_jacobian);
 }
 
 /* block[i][j] += factor Σ_q weight_q values_q test_qi trial_qj */
@@ -100,10 +106,10 @@ LG_KERNEL void add_products(const double *weight, const double *test, const doub
 
 /* Adds factor ∫ function test dxi. */
 LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, const lg_table *table,
-                            const double *test, int points, int modes, int offset, double factor,
-                            double width, const lg_cell_terms *terms) {
+                            const double *test, int m, int points, int modes, int offset,
+                            double factor, double width, const lg_cell_terms *terms) {
   const lg_function *f = sampled->function;
-  const int m = self->model->components, first_parameter = m * (1 + self->with_slopes);
+  const int first_parameter = m * (1 + self->with_slopes);
   const double *rows = sampled->rows + offset, *weight = table->weight;
   for (int c = 0; c < m; c++) {
     const double *values = rows + c * LG_BATCH, *slopes = rows + lg_slope_row(f, c, 0) * LG_BATCH;
@@ -125,18 +131,22 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
   }
 }
 
-LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int points, int modes,
+LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int m, int points, int modes,
                          int offset, double width, const lg_cell_terms *terms) {
   if (self->flux.function)
-    add_function(self, &self->flux, table, table->slope, points, modes, offset, -1, width, terms);
-  if (self->source.function)
-    add_function(self, &self->source, table, table->value, points, modes, offset, -width / 2, width,
+    add_function(self, &self->flux, table, table->slope, m, points, modes, offset, -1, width,
                  terms);
+  if (self->source.function)
+    add_function(self, &self->source, table, table->value, m, points, modes, offset, -width / 2,
+                 width, terms);
 }
 
 LG_VECTORISED void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
                                  const lg_cell_terms *terms) {
-#define CALL(points, modes) add_panel(self, panel.table, points, modes, offset, width, terms)
+  const int m = self->model->components;
+#define CALL(points, modes)                                                                        \
+  m == 1 ? add_panel(self, panel.table, 1, points, modes, offset, width, terms)                    \
+         : add_panel(self, panel.table, m, points, modes, offset, width, terms)
   LG_FOR_TABLE(panel.table, CALL)
 #undef CALL
 }

@@ -20,6 +20,9 @@ typedef struct {
   double *inputs;
   lg_sampled flux, source, constraints[LG_MAX_PARAMETERS];
   lg_field directions[LG_MAX_PARAMETERS]; /* of linear constraints, on this mesh */
+  double *shares;                         /* of the constraints' integrals, by batch */
+  /* Room, which the owner provides, for each constraint's derivatives by the coefficients. */
+  double *gradients[LG_MAX_PARAMETERS];
 } lg_volume;
 
 /* Where one cell's terms are added. Rows and columns go by component, then mode. */
@@ -39,7 +42,8 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
 /* A copy with its own room for batches, for another thread. */
 lg_status lg_volume_clone(const lg_volume *self, lg_volume *clone, lg_arena *arena);
 
-/* Evaluates flux and source on a batch, ready for lg_volume_add. */
+/* Evaluates flux and source on a batch, ready for lg_volume_add, and its share of the constraints.
+ * Batches that hold parts of one cell must come in order. */
 lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_state *state,
                            bool with_jacobian);
 
@@ -47,13 +51,15 @@ lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_stat
 void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
                    const lg_cell_terms *terms);
 
-/* One constraint's residual. Unless NULL, `gradient` gains its derivatives by the field's
- * coefficients, `by_parameters` those by the parameters, and *magnitude is set. */
+/* One constraint's residual, once every batch is sampled. Unless `magnitude` is NULL, it is set,
+ * the gradient is completed, and `by_parameters` gains the derivatives by the parameters. */
 lg_status lg_volume_constraint(lg_volume *self, int index, const lg_state *state, double *residual,
-                               double *gradient, double *by_parameters, double *magnitude);
+                               double *by_parameters, double *magnitude);
 
 /* For volume.c and constraints.c. */
 lg_status lg_sampled_evaluate(const lg_sampled *sampled, const lg_batch *batch, int order,
                               const double *inputs);
+lg_status lg_sample_constraints(const lg_volume *self, const lg_batch *batch, const lg_field *field,
+                                bool with_jacobian);
 
 #endif

@@ -9,8 +9,11 @@ local SCRIPT = [[
     domain = { 0, 1 },
     flux = function(x, u) return u ^ 2 / 2 end,
     source = function(x, u) %s return x < 0.50001 and -u or u end,
-    left = exact(0),
+    left = lg.unknown(2.4),
     right = lg.outflow,
+    constraints = {
+      { integral = function(_, u) return u end, equals = 2 + (0.50001 ^ 2 + 0.49999 ^ 2) / 2 },
+    },
   }
   local s = law:solve { cells = 8000, degree = 2, method = "newton" }
   local bits = 0
