@@ -105,6 +105,7 @@ return function(words)
     elseif flag == "-q" or flag == "-v" then
       util.verbosity = flag == "-q" and 0 or 2
     elseif flag == "-i" then
+      if core.ranks > 1 then return misuse("-i needs a single process, not mpirun") end
       interactive = true
     elseif flag == "-e" then
       if not words[next_word] then return misuse("-e needs a line of code") end

@@ -18,6 +18,7 @@ local function encode(value, depth, lenient)
   if kind ~= "table" or getmetatable(value) or depth == MAX_DEPTH then
     local what = depth == MAX_DEPTH and "a table that contains itself"
       or require("lugal.check").describe(value)
+    if what == "a table" then what = "a table with a metatable" end
     return lenient and "F"
       or error(what .. " is not plain data: use numbers, strings, booleans and tables", 0)
   end

@@ -31,6 +31,7 @@ end
 function ranks.once(action, ...)
   if not ranks.in_step() then return action(...) end
   local arguments, text = table.pack(...), nil
+  core.wait_for_ranks() -- another may still be reading what the action changes
   if core.rank == 0 then
     local ran, outcome = ranks.alone(
       function() return table.pack(action(table.unpack(arguments, 1, arguments.n))) end
@@ -42,15 +43,46 @@ function ranks.once(action, ...)
   return table.unpack(outcome, 1, outcome.n)
 end
 
---- Makes Lua's own ways to change files act once, and its random numbers agree.
+local ORDER_OF_TYPES = { number = 1, string = 2, boolean = 3 }
+
+---@return boolean
+local function precedes(a, b)
+  if type(a) ~= type(b) then return ORDER_OF_TYPES[type(a)] < ORDER_OF_TYPES[type(b)] end
+  if type(a) == "boolean" then return b and not a end
+  return a < b
+end
+
+--- Lua's own order of strings differs from process to process. Objects as keys have no order.
+---@param unordered function Lua's `pairs`
+---@return function
+local function ordered(unordered)
+  return function(given)
+    local iterator, state, first = unordered(given)
+    if iterator ~= next then return iterator, state, first end
+    local keys, objects, taken = {}, {}, 0
+    for key in next, state do
+      table.insert(ORDER_OF_TYPES[type(key)] and keys or objects, key)
+    end
+    table.sort(keys, precedes)
+    table.move(objects, 1, #objects, #keys + 1, keys)
+    return function()
+      repeat
+        taken = taken + 1
+      until keys[taken] == nil or rawget(state, keys[taken]) ~= nil
+      return keys[taken], rawget(state, keys[taken])
+    end
+  end
+end
+
+--- Makes Lua's own ways to change files act once, and its `pairs` and random numbers agree.
 function ranks.join()
   core.set_alone(false)
-  math.randomseed(ranks.once(math.random, 0))
+  local seed = math.randomseed
+  rawset(math, "randomseed", function(...) return seed(ranks.once(seed, ...)) end)
+  math.randomseed()
   for library, names in pairs {
     [os] = { "execute", "remove", "rename", "tmpname" },
     [core] = { "write_file" },
-    [require "lugal.gnuplot"] = { "draw" },
-    [require "lugal.gnuplot"] = { "draw" },
     [require "lugal.gnuplot"] = { "draw" },
   } do
     for _, name in ipairs(names) do
@@ -58,26 +90,14 @@ function ranks.join()
       library[name] = function(...) return ranks.once(action, ...) end
     end
   end
-  local open, output = io.open, io.output
-  local function is_silenced() return ranks.in_step() and core.rank > 0 end
-  rawset(io, "open", function(path, mode)
-    ranks.once(os.clock) -- so that what rank 0 has written is there
-    return open(mode and mode:find "^[wa]" and is_silenced() and "/dev/null" or path, mode)
-  end)
-  rawset(
-    io,
-    "output",
-    function(file)
-      return output(type(file) == "string" and is_silenced() and "/dev/null" or file)
-    end
-  )
+  require("lugal.shared_files").install()
+  rawset(_G, "pairs", ordered(pairs))
 end
 
---- Lets this rank report an error. If all ranks have the same one, rank 0 ends the run first.
+--- Lets this rank report its error, unless an earlier rank has one too.
 function ranks.prepare_to_fail()
   is_alone = true
-  core.set_alone(true)
-  if core.rank > 0 then os.execute(("sleep %d"):format(math.min(2 + core.rank, 6))) end
+  core.set_alone(core.leave_failed())
 end
 
 return ranks

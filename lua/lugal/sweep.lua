@@ -7,6 +7,7 @@ local check = require "lugal.check"
 local core = require "lugal.core"
 local plain_data = require "lugal.plain_data"
 local ranks = require "lugal.ranks"
+local shared_files = require "lugal.shared_files"
 local util = require "lugal.util"
 
 local HEADER = "lugal-sweep 1\n"
@@ -38,6 +39,19 @@ local function resume(path, cases)
   return finished
 end
 
+--- The file tells cases apart by their plain data, so each must have some.
+local function check_recognisable(cases)
+  for index, case in ipairs(cases) do
+    if case and plain_data.encode(case, true) == plain_data.encode(false) then
+      check.fail(
+        "a results file cannot recognise case %d, which is %s; sweep over names or numbers instead",
+        index,
+        check.describe(case)
+      )
+    end
+  end
+end
+
 --- The line begins with a line end too, which closes any unfinished line before it.
 local function record(path, index, case, outcome)
   local line = ("\n{ sindex i%d scase %s soutcome %s }\n"):format(
@@ -65,15 +79,17 @@ end
 
 --- Solves pending cases until none is left. Returns this rank's outcomes.
 ---@return table<integer, table>
-local function take_cases(cases, pending, work, path, shared)
+local function take_cases(cases, pending, work, path, shared, seed)
   local own, started, taken = {}, core.seconds(), 0
   while true do
     taken = 1 + (shared and core.take_ticket() or taken)
     local index = pending[taken]
     if not index then return own end
     util.progress(started, ("case %d of %d"):format(taken, #pending))
+    math.randomseed(seed, index)
     own[index] = outcome_of(work, cases[index], index)
     if path then record(path, index, cases[index], own[index]) end
+    own[index].writes = shared and shared_files.take_writes() or nil
   end
 end
 
@@ -86,7 +102,8 @@ return function(cases, work, options)
   check.func(work, "the second argument of lg.sweep")
   local path = check.options(options or {}, "lg.sweep", { results = check.string }).results
   local shared = ranks.in_step()
-  if shared then -- `pairs` may have listed them in another order on each rank
+  if path then check_recognisable(cases) end
+  if shared then -- `next` may have listed them in another order on each rank
     cases = ranks.once(function() return pcall(plain_data.encode, cases) and cases end) or cases
   end
   local outcomes, pending = path and ranks.once(resume, path, cases) or {}, {}
@@ -94,7 +111,9 @@ return function(cases, work, options)
     pending[#pending + 1] = not outcomes[index] and index or nil
   end
   if shared then core.reset_tickets() end
-  local ran, own = ranks.alone(take_cases, cases, pending, work, path, shared)
+  local seed = math.random(0)
+  local ran, own = ranks.alone(take_cases, cases, pending, work, path, shared, seed)
+  math.randomseed(seed)
   util.end_progress()
   if not ran then error(own, 0) end
   for root = 0, shared and core.ranks - 1 or 0 do
@@ -108,6 +127,8 @@ return function(cases, work, options)
   for index, outcome in ipairs(outcomes) do
     results[index] = outcome.error and outcome or outcome.result
     failed[#failed + 1] = outcome.error and index or nil
+    shared_files.perform(outcome.writes or {})
+    outcome.writes = nil
   end
   if failed[1] then
     util.warn(

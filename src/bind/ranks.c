@@ -25,6 +25,18 @@ static int broadcast(lua_State *L) {
   return 1;
 }
 
+static int wait_for_ranks(lua_State *L) {
+  (void)L;
+  lg_ranks_get()->all_equal(0);
+  return 0;
+}
+
+/* leave_failed(): whether this rank is to report its error. */
+static int leave_failed(lua_State *L) {
+  lua_pushboolean(L, lg_ranks_get()->leave(true));
+  return 1;
+}
+
 static int reset_tickets(lua_State *L) {
   (void)L;
   lg_ranks_get()->reset_tickets();
@@ -53,6 +65,8 @@ static int set_alone(lua_State *L) {
 
 void lg_bind_ranks(lua_State *L) {
   static const luaL_Reg functions[] = {{"broadcast", broadcast},
+                                       {"wait_for_ranks", wait_for_ranks},
+                                       {"leave_failed", leave_failed},
                                        {"reset_tickets", reset_tickets},
                                        {"take_ticket", take_ticket},
                                        {"set_alone", set_alone},

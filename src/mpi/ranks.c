@@ -2,12 +2,20 @@
 #define _DEFAULT_SOURCE // NOLINT: for on_exit
 #include "mpi/solve.h"
 
+#include <math.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 /* A counter on rank 0 that the others add to without its help, so that it can work too. */
 static MPI_Win tickets;
+
+enum { PATIENCE = 4 }; /* seconds that a failed rank waits for the others to end too */
+
+static const lg_ranks *self;
+static MPI_Comm leaving; /* apart, because the other ranks may be in any call */
+static int all_have_left;
 
 static void broadcast(int root, void *data, size_t bytes) {
   const size_t most = (size_t)1 << 30;
@@ -38,12 +46,32 @@ static void reset_tickets(void) {
 
 static long take_ticket(void) { return change_tickets(1, MPI_SUM); }
 
+static bool leave(bool has_failed) {
+  static bool has_left;
+  static int own, first_failed; /* the request may outlive this call */
+  if (!has_left) {
+    has_left = true;
+    own = has_failed ? self->rank : self->count;
+    const double patience = self->is_alone ? 0 : has_failed ? PATIENCE : INFINITY;
+    const double deadline = MPI_Wtime() + patience;
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallreduce(&own, &first_failed, 1, MPI_INT, MPI_MIN, leaving, &request);
+    while (MPI_Test(&request, &all_have_left, MPI_STATUS_IGNORE) == MPI_SUCCESS && !all_have_left &&
+           MPI_Wtime() < deadline)
+      usleep(1000);
+  }
+  return !all_have_left || first_failed == self->rank; // NOLINT(*mpi.MPI-Checker): see MPI_Test
+}
+
+/* mpirun stops reading output at the first failed exit, so only the rank that reports makes one. */
 static void finish(int status, void *unused) {
   (void)unused;
-  fflush(stdout);
-  if (status != 0) MPI_Abort(MPI_COMM_WORLD, status);
+  fflush(NULL);
+  const bool reports = leave(status != 0);
+  if (!all_have_left) MPI_Abort(MPI_COMM_WORLD, status);
   MPI_Win_free(&tickets);
   MPI_Finalize();
+  if (status != 0 && !reports) _exit(0);
 }
 
 void lg_open_ranks(lg_ranks *ranks) {
@@ -51,12 +79,15 @@ void lg_open_ranks(lg_ranks *ranks) {
   long *counter = NULL;
   *ranks = (lg_ranks){.broadcast = broadcast,
                       .all_equal = all_equal,
+                      .leave = leave,
                       .reset_tickets = reset_tickets,
                       .take_ticket = take_ticket,
                       .solve = lg_solve_shared};
   MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &ranks->rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks->count);
+  MPI_Comm_dup(MPI_COMM_WORLD, &leaving);
+  self = ranks;
   MPI_Win_allocate(sizeof *counter, sizeof *counter, MPI_INFO_NULL, MPI_COMM_WORLD,
                    (void *)&counter, &tickets);
   on_exit(finish, NULL);

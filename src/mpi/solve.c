@@ -4,11 +4,12 @@
 
 #include "mpi/matrices.h"
 
+#include <float.h>
 #include <math.h>
 #include <mpi.h>
 #include <string.h>
 
-enum { MAX_LEVELS = 25, MAX_ITERATIONS = 2000 };
+enum { MAX_LEVELS = 25, MAX_ITERATIONS = 1000 };
 
 typedef struct {
   HYPRE_IJVector builder;
@@ -88,13 +89,27 @@ static levels make_levels(const lg_shared_system *system, lg_span own) {
   return self;
 }
 
-static double relative_residual(const levels *self, vector b, vector x) {
-  double left = 0, given = 0;
+static double largest_over_ranks(const double *values, lg_span own) {
+  double largest = 0;
+  for (int i = own.low; i <= own.high; i++)
+    largest = isnan(values[i]) ? INFINITY : fmax(largest, fabs(values[i]));
+  MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return largest;
+}
+
+/* A backward error, which stays small however ill-conditioned the matrix is. */
+static double relative_residual(const levels *self, const lg_sparse *a, lg_span own, vector b,
+                                vector x, double *room) {
+  const int n = a->block, count = own.high - own.low + 1;
+  HYPRE_IJVectorGetValues(x.builder, count, NULL, room + own.low);
+  const double size = largest_over_ranks(room, own);
   HYPRE_ParVectorCopy(b.entries, self->residual.entries);
   HYPRE_ParCSRMatrixMatvec(-1, self->fine.rows, x.entries, 1, self->residual.entries);
-  HYPRE_ParVectorInnerProd(self->residual.entries, self->residual.entries, &left);
-  HYPRE_ParVectorInnerProd(b.entries, b.entries, &given);
-  return left == 0 ? 0 : sqrt(left / given);
+  HYPRE_IJVectorGetValues(self->residual.builder, count, NULL, room + own.low);
+  for (int i = own.low; i <= own.high; i++)
+    room[i] /= lg_sparse_diagonal(a, i / n)[i % n * (n + 1)];
+  const double left = largest_over_ranks(room, own);
+  return left == 0 ? 0 : left / size;
 }
 
 void lg_solve_shared(const lg_shared_system *system, double *x, int *iterations, double *residual) {
@@ -102,7 +117,9 @@ void lg_solve_shared(const lg_shared_system *system, double *x, int *iterations,
   const lg_span own = {system->begin * block, system->end * block - 1};
   HYPRE_Init();
   levels self = make_levels(system, own);
-  const vector b = make_vector(own, system->rhs), solution = make_vector(own, NULL);
+  const double scale = fmax(largest_over_ranks(system->rhs, own), DBL_MIN); /* squares must fit */
+  for (int i = own.low; i <= own.high; i++) x[i] = system->rhs[i] / scale;
+  const vector b = make_vector(own, x), solution = make_vector(own, NULL);
   HYPRE_Solver solver = NULL;
   HYPRE_ParCSRPCGCreate(MPI_COMM_WORLD, &solver);
   HYPRE_ParCSRPCGSetTol(solver, 1e-13);
@@ -111,9 +128,12 @@ void lg_solve_shared(const lg_shared_system *system, double *x, int *iterations,
   HYPRE_ParCSRPCGSetup(solver, self.fine.rows, b.entries, solution.entries);
   HYPRE_ParCSRPCGSolve(solver, self.fine.rows, b.entries, solution.entries);
   HYPRE_ParCSRPCGGetNumIterations(solver, iterations);
-  *residual = *iterations < MAX_ITERATIONS ? relative_residual(&self, b, solution) : INFINITY;
+  *residual = *iterations < MAX_ITERATIONS
+                  ? relative_residual(&self, system->matrix, own, b, solution, x)
+                  : INFINITY;
   memset(x, 0, size * sizeof(double));
   HYPRE_IJVectorGetValues(solution.builder, own.high - own.low + 1, NULL, x + own.low);
+  for (int i = own.low; i <= own.high; i++) x[i] *= scale;
   MPI_Allreduce(MPI_IN_PLACE, x, size, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
 
   HYPRE_ParCSRPCGDestroy(solver);

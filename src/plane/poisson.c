@@ -11,6 +11,8 @@
 
 enum { RANGES = 16, SHARED_UNKNOWNS = 10000 /* fewer are solved by every rank for itself */ };
 
+#define RESIDUAL_LIMIT 1e-10 /* of a linear solve, relative to the terms of each row */
+
 typedef struct {
   lg_ldg ldg;
   lg_sparse matrix;
@@ -169,7 +171,7 @@ static lg_status solve_linear(equations *self, lg_newton_report *report) {
   for (int i = 0; i < self->size; i++) rows[i] = (rows[i] - self->rhs[i]) / sizes[i];
   report->residual = lg_weighted_max(rows, NULL, self->size);
   report->steps = 1;
-  if (report->residual <= 1e-10 && sign > 0) return LG_OK;
+  if (report->residual <= RESIDUAL_LIMIT && sign > 0) return LG_OK;
   return LG_FAIL(LG_SINGULAR, "the matrix is singular to working precision");
 }
 
@@ -224,7 +226,7 @@ static double least_flow(const equations *self) {
 }
 
 /* The ranks that share this solve, or NULL. A script can pose different problems on different
- * ranks, by the order of `pairs` for one, so they first compare sums over all their data. */
+ * ranks, by reading the clock for one, so they first compare sums over all their data. */
 static const lg_ranks *sharing_ranks(const equations *self) {
   const lg_ranks *ranks = lg_ranks_get();
   const lg_ldg *ldg = &self->ldg;
@@ -245,13 +247,40 @@ static const lg_ranks *sharing_ranks(const equations *self) {
   return agree ? ranks : NULL;
 }
 
-static lg_status solve_shared(const equations *self, const lg_ranks *ranks, int begin, int end,
-                              lg_newton_report *report, int *iterations) {
+/* Makes the rows of the triangles from `begin` up to `end`. */
+static lg_status assemble(equations *self, int begin, int end) {
+  const lg_ldg *ldg = &self->ldg;
+  LG_TRY(lg_ldg_pattern(&self->ldg, begin, end, &self->matrix));
+#pragma omp parallel for schedule(dynamic) if (3 * ldg->mesh->count > LG_PARALLEL_SIDES)
+  for (int range = 0; range < RANGES; range++)
+    lg_ldg_assemble(ldg, begin + (end - begin) * range / RANGES,
+                    begin + (end - begin) * (range + 1) / RANGES, &self->matrix, self->rhs);
+  return LG_OK;
+}
+
+static lg_status solve_alone(equations *self, const lg_newton_options *options,
+                             lg_newton_report *report) {
+  LG_TRY(assemble(self, 0, self->ldg.mesh->count));
+  return self->ldg.problem->nonlinear ? solve_nonlinear(self, options, report)
+                                      : solve_linear(self, report);
+}
+
+/* What defeats the iteration is left to every rank alone, which can factorise it. */
+static lg_status solve_shared(equations *self, const lg_ranks *ranks, lg_newton_report *report) {
+  const long count = self->ldg.mesh->count;
+  const int begin = (int)(count * ranks->rank / ranks->count);
+  const int end = (int)(count * (ranks->rank + 1) / ranks->count);
+  double *u = self->ldg.solution->u;
+  const lg_status status = assemble(self, begin, end);
+  if (!ranks->all_equal(status) || status != LG_OK)
+    return LG_FAIL(LG_NO_MEMORY, "not enough memory");
   const lg_shared_system system = {&self->matrix, begin, end, self->solver.coarse, self->rhs};
-  ranks->solve(&system, self->ldg.solution->u, iterations, &report->residual);
+  ranks->solve(&system, u, &self->solver.iterations, &report->residual);
   report->steps = 1;
-  if (report->residual <= 1e-8) return LG_OK;
-  return LG_FAIL(LG_NO_CONVERGENCE, "conjugate gradients did not converge over the ranks");
+  if (report->residual <= RESIDUAL_LIMIT) return LG_OK;
+  memset(self->rhs, 0, self->size * sizeof(double));
+  LG_TRY(add_source(self, u, 1, self->rhs, NULL));
+  return solve_alone(self, NULL, report);
 }
 
 static lg_status run(equations *self, const lg_newton_options *options, lg_newton_report *report) {
@@ -265,18 +294,9 @@ static lg_status run(equations *self, const lg_newton_options *options, lg_newto
   if (is_linear) LG_TRY(add_source(self, ldg->solution->u, 1, self->rhs, NULL));
   report->defined = is_linear;
   const lg_ranks *ranks = sharing_ranks(self);
-  const int begin = ranks ? (int)(count * ranks->rank / ranks->count) : 0;
-  const int end = (int)(ranks ? count * (ranks->rank + 1) / ranks->count : count);
-  LG_TRY(lg_ldg_pattern(&self->ldg, begin, end, &self->matrix));
-#pragma omp parallel for schedule(dynamic) if (3 * count > LG_PARALLEL_SIDES)
-  for (int range = 0; range < RANGES; range++)
-    lg_ldg_assemble(ldg, begin + (end - begin) * range / RANGES,
-                    begin + (end - begin) * (range + 1) / RANGES, &self->matrix, self->rhs);
   self->solver = (lg_two_level){.matrix = &self->matrix, .coarse = coarse_space(ldg)};
   const lg_status status =
-      ranks       ? solve_shared(self, ranks, begin, end, report, &self->solver.iterations)
-      : is_linear ? solve_linear(self, report)
-                  : solve_nonlinear(self, options, report);
+      ranks ? solve_shared(self, ranks, report) : solve_alone(self, options, report);
   lg_ldg_recover(ldg);
   ldg->solution->least_flow = least_flow(self);
   return status;

@@ -7,10 +7,14 @@ local t = require "harness"
 local MPIRUN = "ASAN_OPTIONS=detect_leaks=0 timeout 100 mpirun --allow-run-as-root --oversubscribe "
   .. "--mca btl self,vader --mca oob_tcp_if_include lo -n %d %s %s"
 
-local function run(ranks, folder, code)
+-- Long enough for every rank to get a case.
+local BUSY = "local function busy() local t = os.clock() repeat until os.clock() > t + 0.02 end\n"
+
+local function run(ranks, folder, code, input)
   local script = t.write(folder .. "/script.lua", 'local lg = require "lugal"\n' .. code)
+  local command = MPIRUN:format(ranks, t.program, t.quote(script))
   return t.shell(
-    "cd " .. t.quote(folder) .. " && " .. MPIRUN:format(ranks, t.program, t.quote(script))
+    ("cd %s && printf %%s %s | %s"):format(t.quote(folder), t.quote(input or ""), command)
   )
 end
 
@@ -58,6 +62,10 @@ t.case("a killed sweep resumes without redoing or losing cases", function()
     function() lg.sweep({ 9 }, tostring, { results = folder .. "/script.lua" }) end,
     "not a results file"
   )
+  t.raises(
+    function() lg.sweep({ math.sin }, tostring, { results = folder .. "/new.txt" }) end,
+    "cannot recognise case 1"
+  )
 end)
 
 t.case("one, two and four ranks give the same results, and write them once", function()
@@ -104,6 +112,99 @@ t.case("an error ends all ranks, with its message once", function()
   )
   t.equal(status, 1)
   t.contains(errors, "script.lua:2: on one rank")
+end)
+
+t.case("a failed exit keeps the output, and an exit in a case ends all ranks", function()
+  local status, output = run(3, t.folder(), "for i = 1, 20000 do print(i) end os.exit(7)")
+  t.equal(status, 7)
+  t.equal(count(output, "\n"), 20000)
+  status, output = run(
+    2,
+    t.folder(),
+    [[
+    lg.sweep({ 1, 2, 3 }, function(case) return case == 2 and os.exit(0) end)
+    print "went on"]]
+  )
+  t.equal(status, 0)
+  t.equal(count(output, "went on"), 0)
+end)
+
+t.case("loops by pairs and random numbers give what one process does", function()
+  local code = BUSY
+    .. [[
+    for _, k in pairs { copper = 400, steel = 50, glass = 1, lead = 35, tin = 67 } do
+      for _, got in ipairs(lg.sweep({ 1, 2, 3 }, function() busy() return k end)) do
+        assert(got == k)
+      end
+    end
+    math.randomseed(42)
+    local drawn = lg.sweep({ 1, 2, 3, 4 }, function() busy() return math.random(0) end)
+    local after = math.random(0)
+    print(table.concat(drawn, " "), lg.sweep({ 1, 2, 3 }, function() busy() return after end)[3])]]
+  local _, alone = run(1, t.folder(), code)
+  local status, output, errors = run(3, t.folder(), code)
+  t.equal(status, 0, errors)
+  t.equal(output, alone)
+  local seen = {}
+  for number in output:gmatch "%S+" do
+    t.equal(seen[number], nil)
+    seen[number] = true
+  end
+  t.equal(count(output, "%S+"), 5)
+end)
+
+t.case("files, pipes and standard input act as in one process", function()
+  local folder = t.folder()
+  local status, output, errors = run(
+    3,
+    folder,
+    BUSY
+      .. [[
+    local log = io.open("log.txt", "w")
+    lg.sweep({ 1, 2, 3, 4, 5, 6 }, function(case) busy() log:write(case, " ") end)
+    log:close()
+    for i = 1, 50 do
+      do local file <close> = io.open("number.txt", "w") file:write(i) end
+      local file <close> = io.open "number.txt"
+      assert(file:read "n" == i)
+      assert(os.remove "number.txt")
+    end
+    local both = io.open("both.txt", "w+")
+    assert(both:write "text":seek "set" == 0 and both:read "a" == "text")
+    assert(not io.open("missing/file.txt", "w"))
+    assert(io.popen "echo x >> piped.txt; echo said":read "l" == "said")
+    local sum = 0
+    for line in io.lines() do sum = sum + line end
+    print(table.concat(lg.sweep({ 1, 2, 3 }, function(case) busy() return case * sum end), " "))]],
+    "3\n4\n"
+  )
+  t.equal(status, 0, errors)
+  t.equal(output, "7 14 21\n")
+  t.equal(t.read(folder .. "/log.txt"), "1 2 3 4 5 6 ")
+  t.equal(t.read(folder .. "/piped.txt"), "x\n")
+end)
+
+-- Each solution is a parabola in x on either side of the middle.
+t.case("ill-conditioned and badly scaled plane problems solve over ranks", function()
+  local status, output, errors = run(
+    2,
+    t.folder(),
+    [[
+    local function value(length, contrast, source)
+      return lg.poisson {
+        source = source,
+        kappa = function(x) return x < length / 2 and 1 or contrast end,
+        boundary = { left = 0, default = { flux = 0 } },
+      }:solve { mesh = lg.mesh.rectangle(0, 0, length, 1, 30, 30) }:at(0.75 * length, 0.5)
+        / length ^ 2 / source
+    end
+    print(value(1, 1e4, 1), value(1, 1, 1e-200), value(1000, 1, 1))]]
+  )
+  t.equal(status, 0, errors)
+  local contrast, tiny, stretched = output:match "(%S+)%s(%S+)%s(%S+)"
+  t.near(tonumber(contrast), 3 / 8 + 3 / 32 / 1e4, 1e-8)
+  t.near(tonumber(tiny), 15 / 32, 1e-10)
+  t.near(tonumber(stretched), 15 / 32, 1e-6)
 end)
 
 t.main()
