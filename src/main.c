@@ -48,6 +48,7 @@ int main(int count, char **arguments) {
     fputs("lugal: not enough memory\n", stderr);
     return 1;
   }
+  lua_setallocf(L, lg_lua_allocate, NULL);
 #ifdef __GLIBC__
   /* Each solve frees what the next will need; giving it back to the system in between is slow. */
   mallopt(M_MMAP_THRESHOLD, 32 << 20);

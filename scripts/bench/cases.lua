@@ -113,6 +113,7 @@ end
 
 -- stats.seconds leaves out the first and last few calls of a solve, which matter for small ones.
 local now = require("lugal.core").seconds
+local resident = 1024 * io.open("/proc/self/status"):read("a"):match "VmRSS:%s*(%d+)"
 local best, s = math.huge, nil
 for _ = 1, repeats do
   local started = now()
@@ -121,12 +122,13 @@ for _ = 1, repeats do
 end
 local distance, fingerprint = measure(s)
 print(
-  ("seconds=%.17g error=%.17g fingerprint=%.17g unknowns=%d steps=%d iterations=%d"):format(
+  ("seconds=%.17g error=%.17g fingerprint=%.17g unknowns=%d steps=%d iterations=%d resident=%d"):format(
     best,
     distance,
     fingerprint,
     s.stats.unknowns,
     s.stats.newton_steps,
-    s.stats.iterations or 0
+    s.stats.iterations or 0,
+    resident
   )
 )

@@ -199,21 +199,21 @@ def threads(program: Path) -> Table:
 
 def line_scaling(program: Path) -> Table:
     """A scalar law at degree 2 with an integral constraint; the limits are 1.5x and 300 bytes"""
-    yield ["unknowns", "time", "steps", "per unknown and step", "ratio", "peak bytes per unknown"]
-    first = 0.0
-    for unknowns, repeats in ((10**5, 10), (10**6, 3), (10**7, 1)):
-        timed = solve(program, "constrained", repeats, unknowns // 3, LINE_ERROR)
-        once = timed if repeats == 1 else execute(*lugal(program), "constrained", 0, unknowns // 3)
-        cost = timed["seconds"] / timed["unknowns"] / timed["steps"]
-        first = first or cost
-        yield [
-            f"{timed['unknowns']:,.0f}",
-            duration(timed["seconds"]),
-            f"{timed['steps']:.0f}",
-            f"{cost * 1e9:.0f} ns",
-            f"{cost / first:.2f}x",
-            f"{once['bytes'] / timed['unknowns']:.0f}",
-        ]
+    costs = ["first solve, per unknown and step", "ratio", "best repeat", "ratio"]
+    yield ["unknowns", "steps", *costs, "peak bytes per unknown", "added by the solve"]
+    smallest: list[float] = []
+    for unknowns, runs in ((10**5, 10), (10**6, 4), (10**7, 2)):
+        size = unknowns // 3
+        fresh = [solve(program, "constrained", 1, size, LINE_ERROR) for _ in range(runs)]
+        once = min(fresh, key=lambda figures: figures["seconds"])
+        repeated = solve(program, "constrained", runs, size, LINE_ERROR)
+        times = [run["seconds"] / run["unknowns"] / run["steps"] for run in (once, repeated)]
+        smallest = smallest or times
+        row = [f"{once['unknowns']:,.0f}", f"{once['steps']:.0f}"]
+        for cost, first in zip(times, smallest):
+            row += [f"{cost * 1e9:.0f} ns", f"{cost / first:.2f}x"]
+        sizes = once["bytes"], once["bytes"] - once["resident"]
+        yield row + [f"{size / once['unknowns']:.0f}" for size in sizes]
 
 
 def cold_start(program: Path) -> Table:

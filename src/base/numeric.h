@@ -33,9 +33,8 @@ static inline double lg_dot(const double *a, const double *b, int count) {
 }
 
 static inline bool lg_all_finite(const double *values, size_t count) {
-  double poison = 0;
-#pragma omp simd reduction(+ : poison)
-  for (size_t i = 0; i < count; i++) poison += values[i] * 0;
+  long poison = 0; /* as wide as a double, for the vector unit */
+  for (size_t i = 0; i < count; i++) poison |= !(fabs(values[i]) <= DBL_MAX);
   return poison == 0;
 }
 

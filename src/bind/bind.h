@@ -15,6 +15,9 @@
 /* Opens Lua's own libraries and makes Lugal's modules available to `require`. */
 void lg_open_libraries(lua_State *L);
 
+/* A lua_Alloc for one state, which can take over the blocks of the standard one. */
+void *lg_lua_allocate(void *unused, void *block, size_t old_size, size_t size);
+
 /* The compiled files of lua/, ending with a NULL name. The build generates this. */
 typedef struct {
   const char *name;

@@ -259,11 +259,12 @@ LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, doubl
       tails[t] += lg_blocks_border_row(m, t)[m->first[i] + k] * local[k];
 }
 
+/* A closed block is finished on the way forward, while its factors are in the cache. */
 LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   const lg_blocks *m = self;
   double *tails = m->window[0];
   for (int r = 0; r < m->inner + m->border; r++) x[r] = m->weights[r] * b[r];
-#define CALL(s) forward(m, i, s, x)
+#define CALL(s) forward(m, i, s, x), m->is_closed[i] ? backward(m, i, s, tails, x) : (void)0
   for (int i = 0; i < m->count; i++) {
     const shape s = shape_of(m, i);
     SPECIALISE(s, CALL);
@@ -273,6 +274,7 @@ LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   memset(tails, 0, m->border * sizeof(double));
 #define CALL(s) backward(m, i, s, tails, x)
   for (int i = m->count - 1; i >= 0; i--) {
+    if (m->is_closed[i]) continue;
     const shape s = shape_of(m, i);
     SPECIALISE(s, CALL);
   }

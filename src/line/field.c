@@ -96,6 +96,15 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
     }
     return;
   }
+  if (from_a == -1 && from_b == 1 && degree <= 1) {
+    const double half = (to_b - to_a) / 2, middle = (to_a + to_b) / 2;
+    for (int c = 0; c < to->components; c++) {
+      const double *fine = lg_field_series(from, source, c), slope = common ? fine[1] : 0;
+      lg_field_series(to, cell, c)[0] += half * fine[0];
+      lg_field_series(to, cell, c)[degree] += degree * half * (3 * middle * fine[0] + half * slope);
+    }
+    return;
+  }
   const lg_gauss *rule = lg_gauss_rule((degree + from->degrees[source]) / 2 + 1);
   for (int q = 0; q < rule->points; q++) {
     double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS] = {0};

@@ -15,17 +15,19 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
                           const lg_table *table, int points, int modes, double factor,
                           const lg_field *field, int cell, tally *sum) {
   const int m = field->components, states = m * (1 + self->with_slopes);
-  lg_add_moments(table->weight, NULL, points, 1, rows, factor, &sum->value, 1);
+  double value = 0;
+  for (int q = 0; q < points; q++) value += table->weight[q] * rows[q];
+  sum->value += factor * value;
   if (!sum->gradient) return;
   for (int q = 0; q < points; q++) sum->magnitude += factor * table->weight[q] * fabs(rows[q]);
   for (int v = 0; v < states; v++)
     lg_add_moments(table->weight, v < m ? table->value : table->slope, points, modes,
-                   rows + (1 + v) * stride,
+                   rows + (1 + v) * stride, 1,
                    v < m ? factor : 2 * factor / lg_field_width(field, cell),
                    sum->gradient + field->first[cell] + (v < m ? v : v - m) * modes, 1);
   for (int j = 0; j < self->model->parameters; j++)
-    lg_add_moments(table->weight, NULL, points, 1, rows + (1 + states + j) * stride, factor,
-                   sum->by_parameters + j, 1);
+    sum->by_parameters[j] +=
+        factor * lg_dot(table->weight, rows + (1 + states + j) * stride, points);
 }
 
 /* A batch's share of an integral: the value, the magnitude, then the slopes by the parameters. */
@@ -90,7 +92,8 @@ static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
   const lg_field *field = &state->field;
   const int cell = lg_field_locate(field, x, LG_RIGHT), m = field->components;
   const double xi = lg_field_xi(field, cell, x);
-  double inputs[1 + LG_MAX_VARIABLES] = {x}, value[LG_MAX_MODES], slope[LG_MAX_MODES];
+  double inputs[1 + LG_MAX_VARIABLES] = {x};
+  double value[LG_MAX_MODES + LG_TABLE_PADDING] = {0}, slope[LG_MAX_MODES + LG_TABLE_PADDING] = {0};
   lg_field_values(field, cell, xi, inputs + 1);
   if (self->with_slopes) lg_field_slopes(field, cell, xi, inputs + 1 + m);
   for (int j = 0; j < self->model->parameters; j++)

@@ -55,16 +55,24 @@ static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degr
   default: call((table)->points, (table)->modes);                                                  \
   }
 
-/* out[i * stride] += factor Σ_q weight_q values_q test_qi; a NULL `test` is 1. */
+/* out[i * stride] += factor Σ_q weight_q values_(q step) test_qi. Modes go eight or four at a time,
+ * so `test` is read into its padding. */
 LG_KERNEL void lg_add_moments(const double *weight, const double *test, int points, int modes,
-                              const double *values, double factor, double *restrict out,
+                              const double *values, int step, double factor, double *restrict out,
                               int stride) {
-  double sums[LG_MAX_MODES];
-  for (int i = 0; i < modes; i++) sums[i] = 0;
-  for (int q = 0; q < points; q++)
-    for (int i = 0; i < modes; i++)
-      sums[i] += weight[q] * values[q] * (test ? test[q * modes + i] : 1);
-  for (int i = 0; i < modes; i++) out[i * stride] += factor * sums[i];
+  typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
+  for (int first = 0; first < modes; first += 8) {
+    four low = {0}, high = {0};
+    for (int q = 0; q < points; q++) {
+      const four *row = (const four *)(test + q * modes + first);
+      low += weight[q] * values[q * step] * row[0];
+      if (modes > 4) high += weight[q] * values[q * step] * row[1];
+    }
+    for (int i = 0; i < 4; i++) {
+      if (first + i < modes) out[(first + i) * stride] += factor * low[i];
+      if (first + i + 4 < modes) out[(first + i + 4) * stride] += factor * high[i];
+    }
+  }
 }
 
 lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const lg_model *model,

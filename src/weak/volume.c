@@ -85,23 +85,8 @@ LG_KERNEL void add_products(const double *weight, const double *test, const doub
   for (int q = 0; q < points; q++) scaled[q] = factor * weight[q] * values[q];
   for (int q = 0; q < points; q++) size += fabs(scaled[q]);
   if (size == 0) return;
-  /* Columns go in groups of a fixed width, which stay in registers. The last group may read on
-   * into the table's padding. */
-  const int group = modes <= 4 ? modes : LG_TABLE_PADDING;
   for (int i = 0; i < modes; i++)
-    for (int first = 0; first < modes; first += group) {
-      double sums[LG_TABLE_PADDING] = {0};
-      for (int q = 0; q < points; q++) {
-        const double factor_iq = scaled[q] * test[q * modes + i], *from = trial + q * modes + first;
-        if (group < LG_TABLE_PADDING)
-          for (int j = 0; j < group; j++) sums[j] += factor_iq * from[j];
-        else
-#pragma omp simd
-          for (int j = 0; j < LG_TABLE_PADDING; j++) sums[j] += factor_iq * from[j];
-      }
-      for (int j = 0; j < lg_imin(group, modes - first); j++)
-        block[i * stride + first + j] += sums[j];
-    }
+    lg_add_moments(scaled, trial, points, modes, test + i, modes, 1, block + i * stride, 1);
 }
 
 /* Adds factor ∫ function test dxi. */
@@ -113,7 +98,7 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
   const double *rows = sampled->rows + offset, *weight = table->weight;
   for (int c = 0; c < m; c++) {
     const double *values = rows + c * LG_BATCH, *slopes = rows + lg_slope_row(f, c, 0) * LG_BATCH;
-    lg_add_moments(weight, test, points, modes, values, factor, terms->residual + c * modes, 1);
+    lg_add_moments(weight, test, points, modes, values, 1, factor, terms->residual + c * modes, 1);
     if (!terms->block) continue;
     double size = 0, *block = terms->block + c * modes * terms->stride;
     for (int q = 0; q < points; q++) size += weight[q] * fabs(factor * values[q]);
@@ -126,8 +111,8 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
                      factor * 2 / width, block + d * modes, terms->stride);
     }
     for (int j = 0; j < self->model->parameters; j++)
-      lg_add_moments(weight, test, points, modes, slopes + (first_parameter + j) * LG_BATCH, factor,
-                     terms->by_parameters + c * modes * terms->stride + j, terms->stride);
+      lg_add_moments(weight, test, points, modes, slopes + (first_parameter + j) * LG_BATCH, 1,
+                     factor, terms->by_parameters + c * modes * terms->stride + j, terms->stride);
   }
 }
 
