@@ -183,7 +183,7 @@ function Job:call_core(iterate, settings)
     self.native,
     iterate.field,
     iterate.parameters,
-    util.merge(settings, { shocks = iterate.shocks })
+    iterate.shocks and util.merge(settings, { shocks = iterate.shocks }) or settings
   )
   return {
     field = field,

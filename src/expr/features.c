@@ -23,9 +23,10 @@ static lg_status sample(lg_function *f, const double *variables, double a, doubl
 }
 
 /* Raises roughness[i] to the relative size of the difference centred on sample i + ORDER / 2. */
-static void add_roughness(double *samples, double *roughness) {
+LG_VECTORISED static void add_roughness(double *samples, double *roughness) {
   double largest = DBL_MIN;
-  for (int i = 0; i < SAMPLES; i++) largest = lg_max(largest, fabs(samples[i]));
+#pragma omp simd reduction(max : largest)
+  for (int i = 0; i < SAMPLES; i++) largest = lg_max(fabs(samples[i]), largest);
   for (int order = 1; order <= ORDER; order++)
     for (int i = 0; i < SAMPLES - order; i++) samples[i] = samples[i + 1] - samples[i];
   for (int i = 0; i < SAMPLES - ORDER; i++)

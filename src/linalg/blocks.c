@@ -164,11 +164,13 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s, int candidates, int 
     for (int k = j; k < reach; k++) factors[k - j] = window[best * width + k];
     for (int k = j; best != j && k < reach; k++) window[best * width + k] = window[j * width + k];
     factors[0] = inverse;
+    int used = reach; /* large blocks are often coupled through a few unknowns only */
+    while (s.here > 3 && factors[used - 1 - j] == 0) used--;
     for (int r = j + 1; r < rows; r++) {
       const double multiplier = window[r * width + j] * inverse;
       factors[width - j + r - j - 1] = multiplier;
       if (multiplier == 0) continue;
-      for (int k = j + 1; k < reach; k++) window[r * width + k] -= multiplier * factors[k - j];
+      for (int k = j + 1; k < used; k++) window[r * width + k] -= multiplier * factors[k - j];
     }
     factors += width + rows - 2 * j - 1;
   }
@@ -249,7 +251,9 @@ LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, doubl
     double sum = local[j];
     for (int t = 0; t < s.border; t++)
       sum -= row[band + t] * tails[t] + row[band + s.border + t] * x[m->inner + t];
-    if (!m->is_closed[i])
+    if (!m->is_closed[i] && s.here > 3)
+      sum -= lg_dot(row + s.here, local + s.here, band - s.here);
+    else if (!m->is_closed[i])
       for (int k = band - 1; k >= s.here; k--) sum -= row[k] * local[k];
     for (int k = s.here - 1; k > j; k--) sum -= row[k] * local[k];
     local[j] = sum * row[j];

@@ -100,7 +100,11 @@ static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
     inputs[1 + m * (1 + self->with_slopes) + j] = state->parameters[j];
   LG_TRY(lg_function_point(sampled->function, sum->gradient != NULL, inputs, sampled->rows));
   lg_legendre(field->degrees[cell], xi, value, slope);
-  const lg_table point = {1, field->degrees[cell] + 1, NULL, (double[]){1}, value, slope};
+  const lg_table point = {.points = 1,
+                          .modes = field->degrees[cell] + 1,
+                          .weight = (double[]){1},
+                          .value = value,
+                          .slope = slope};
   add_points(self, sampled->rows, 1, &point, 1, point.modes, 1, field, cell, sum);
   return LG_OK;
 }

@@ -7,14 +7,23 @@ static const lg_table *make_table(int degree, double from, double to, lg_arena *
   const lg_gauss *rule = lg_gauss_rule(lg_points_for(degree));
   const int points = rule->points, modes = degree + 1;
   lg_table *table = LG_TAKE(arena, 1, lg_table);
-  double *data = LG_TAKE(arena, 2 * points * (1 + modes) + LG_TABLE_PADDING, double);
+  double *data = LG_TAKE(arena, 2 * points * (1 + 2 * modes) + LG_TABLE_PADDING, double);
   if (!table || !data) return NULL;
-  *table = (lg_table){
-      points, modes, data, data + points, data + 2 * points, data + points * (2 + modes)};
+  *table = (lg_table){.points = points,
+                      .modes = modes,
+                      .xi = data,
+                      .weight = data + points,
+                      .value = data + 2 * points};
+  table->slope = table->value + points * modes;
+  for (int i = 0; i < 2; i++) table->by_mode[i] = table->value + (2 + i) * points * modes;
   for (int q = 0; q < points; q++) {
     table->xi[q] = (from + to) / 2 + rule->xi[q] * (to - from) / 2;
     table->weight[q] = rule->weight[q] * (to - from) / 2;
     lg_legendre(degree, table->xi[q], table->value + q * modes, table->slope + q * modes);
+    for (int k = 0; k < modes; k++) {
+      table->by_mode[0][k * points + q] = table->value[q * modes + k];
+      table->by_mode[1][k * points + q] = table->slope[q * modes + k];
+    }
   }
   return table;
 }
@@ -72,12 +81,14 @@ lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const l
   return LG_OK;
 }
 
-LG_KERNEL void evaluate(const double *basis, int points, int modes, const double *series,
+LG_KERNEL void evaluate(const double *by_mode, int points, int modes, const double *series,
                         double factor, double *restrict values) {
-  for (int q = 0; q < points; q++) {
-    double sum = 0;
-    for (int k = modes - 1; k >= 0; k--) sum += basis[q * modes + k] * series[k];
-    values[q] = factor * sum;
+  for (int q = 0; q < points; q += 4) {
+    lg_four sums = {0};
+    for (int k = modes - 1; k >= 0; k--)
+      sums += series[k] * *(const lg_four *)(by_mode + k * points + q);
+    for (int i = 0; i < 4; i++)
+      if (q + i < points) values[q + i] = factor * sums[i];
   }
 }
 
@@ -88,9 +99,9 @@ LG_KERNEL void panel_inputs(const lg_field *field, lg_panel panel, int points, i
   for (int q = 0; q < points; q++) inputs[q] = left + half * (1 + panel.table->xi[q]);
   for (int c = 0; c < field->components; c++, series += modes) {
     double *column = inputs + (1 + c) * LG_BATCH;
-    evaluate(panel.table->value, points, modes, series, 1, column);
+    evaluate(panel.table->by_mode[0], points, modes, series, 1, column);
     if (with_slopes)
-      evaluate(panel.table->slope, points, modes, series, 1 / half,
+      evaluate(panel.table->by_mode[1], points, modes, series, 1 / half,
                column + field->components * LG_BATCH);
   }
 }

@@ -11,9 +11,13 @@
 typedef struct {
   int points, modes;
   double *xi, *weight, *value, *slope;
+  double *by_mode[2]; /* the transposes of `value` and `slope` */
 } lg_table;
 
-enum { LG_TABLE_PADDING = 8 }; /* entries that may be read beyond `value` and `slope` */
+enum { LG_TABLE_PADDING = 8 }; /* entries that may be read beyond each array */
+
+/* Consecutive entries of a table. */
+typedef double lg_four __attribute__((vector_size(32), aligned(8), may_alias));
 
 typedef struct {
   int cell;
@@ -60,11 +64,10 @@ static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degr
 LG_KERNEL void lg_add_moments(const double *weight, const double *test, int points, int modes,
                               const double *values, int step, double factor, double *restrict out,
                               int stride) {
-  typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
   for (int first = 0; first < modes; first += 8) {
-    four low = {0}, high = {0};
+    lg_four low = {0}, high = {0};
     for (int q = 0; q < points; q++) {
-      const four *row = (const four *)(test + q * modes + first);
+      const lg_four *row = (const lg_four *)(test + q * modes + first);
       low += weight[q] * values[q * step] * row[0];
       if (modes > 4) high += weight[q] * values[q * step] * row[1];
     }

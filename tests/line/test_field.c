@@ -69,6 +69,18 @@ START_TEST(a_transfer_keeps_the_integral_over_its_interval) {
 }
 END_TEST
 
+/* On [0, 2], x³ - x has the Legendre coefficients 1 and 2.6, and 1 - x²/4 has 2/3 and -1/2. */
+START_TEST(coarsening_to_a_line_keeps_both_moments) {
+  lg_field from = random_field(9, 3, 5), to = random_field(1, 1, 1);
+  const double expected[] = {1, 2.6, 2.0 / 3, -0.5};
+  ASSERT_OK(lg_field_project(&from, &cubics));
+  lg_field_add_projection(&from, 0, 2, &to);
+  for (int i = 0; i < 4; i++) ASSERT_NEAR(to.coefficients[i], expected[i], 1e-13);
+  lg_field_free(&from);
+  lg_field_free(&to);
+}
+END_TEST
+
 static lg_status sine_at(void *context, double x, double *values) {
   (void)context;
   values[0] = sin(LG_PI * x);
@@ -124,6 +136,7 @@ END_TEST
 void field_tests(TCase *tests) {
   tcase_add_test(tests, projection_reproduces_polynomials_and_so_does_a_transfer);
   tcase_add_test(tests, a_transfer_keeps_the_integral_over_its_interval);
+  tcase_add_test(tests, coarsening_to_a_line_keeps_both_moments);
   tcase_add_loop_test(tests, norms_match_closed_forms, LG_NORM_L1, LG_NORM_MAX + 1);
   tcase_add_test(tests, the_range_includes_inner_extremes);
   tcase_add_test(tests, a_node_belongs_to_the_side_that_is_asked_for);
