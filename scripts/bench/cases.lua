@@ -121,14 +121,14 @@ for _ = 1, repeats do
   best = math.min(best, now() - started)
 end
 local distance, fingerprint = measure(s)
-print(
-  ("seconds=%.17g error=%.17g fingerprint=%.17g unknowns=%d steps=%d iterations=%d resident=%d"):format(
-    best,
-    distance,
-    fingerprint,
-    s.stats.unknowns,
-    s.stats.newton_steps,
-    s.stats.iterations or 0,
-    resident
-  )
-)
+for name, value in pairs {
+  seconds = best,
+  error = distance,
+  fingerprint = fingerprint,
+  unknowns = s.stats.unknowns,
+  steps = s.stats.newton_steps,
+  iterations = s.stats.iterations or 0,
+  resident = resident,
+} do
+  print(("%s=%.17g"):format(name, value))
+end

@@ -76,6 +76,19 @@ void lg_field_slopes(const lg_field *field, int cell, double xi, double *slopes)
   combine(field, cell, basis_slopes, 2 / lg_field_width(field, cell), slopes);
 }
 
+/* A whole cell, which covers xi from a to b of a cell of degree 0 or 1, adds by its first terms. */
+static void add_to_line(const lg_field *from, int source, double a, double b, lg_field *to,
+                        int cell) {
+  const double half = (b - a) / 2, middle = (a + b) / 2;
+  for (int c = 0; c < to->components; c++) {
+    const double *fine = lg_field_series(from, source, c);
+    const double slope = from->degrees[source] > 0 ? fine[1] : 0;
+    double *line = lg_field_series(to, cell, c);
+    line[0] += half * fine[0];
+    if (to->degrees[cell] == 1) line[1] += half * (3 * middle * fine[0] + half * slope);
+  }
+}
+
 /* The part of the projection that comes from [a, b], which lies in one cell of each field. */
 static void project_piece(const lg_field *from, int source, double a, double b, lg_field *to,
                           int cell) {
@@ -97,12 +110,7 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
     return;
   }
   if (from_a == -1 && from_b == 1 && degree <= 1) {
-    const double half = (to_b - to_a) / 2, middle = (to_a + to_b) / 2;
-    for (int c = 0; c < to->components; c++) {
-      const double *fine = lg_field_series(from, source, c), slope = common ? fine[1] : 0;
-      lg_field_series(to, cell, c)[0] += half * fine[0];
-      lg_field_series(to, cell, c)[degree] += degree * half * (3 * middle * fine[0] + half * slope);
-    }
+    add_to_line(from, source, to_a, to_b, to, cell);
     return;
   }
   const lg_gauss *rule = lg_gauss_rule((degree + from->degrees[source]) / 2 + 1);
