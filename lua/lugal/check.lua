@@ -209,4 +209,14 @@ function check.self(records, self, class)
     or check.fail("call a %s's methods with a colon, as in %s:method(...)", class, class)
 end
 
+--- A coefficient that may be constant.
+---@param form string how messages name the function, such as "a function of x"
+---@return lugal.Checker
+function check.number_or_function(form)
+  return function(value, what)
+    local is_valid = check.is_finite(value) or type(value) == "function"
+    return check.expect(is_valid, what, "a number or " .. form, value)
+  end
+end
+
 return check

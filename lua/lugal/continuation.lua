@@ -77,11 +77,7 @@ function Branch:plot(path, options) require("lugal.plot").branch(self, path, opt
 local Path = {}
 Path.__index = Path
 
---- The places of a record's tracked shocks.
----@return number[]
-local function places_of(record)
-  return util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end)
-end
+local places_of = solution.tracked_places
 
 --- A field on the mesh of a record, stretched so that the shocks are at the given places.
 ---@return userdata
@@ -303,9 +299,8 @@ function continuation.follow(read, given)
     length = read.domain[2] - read.domain[1],
   }, Path)
   local step = math.min(1, (options.step or path.range / 50) / path.range)
-  local longest, shortest =
-    math.max(step, (options.max_step or 0.1 * path.range) / path.range), SHORTEST * step
-  if options.max_step then longest = options.max_step / path.range end
+  local longest = options.max_step and options.max_step / path.range or math.max(step, 0.1)
+  local shortest = SHORTEST * step
   local branch = setmetatable({
     parameter = name,
     folds = {},

@@ -131,6 +131,12 @@ function solution.present_shock(shock, names)
   }
 end
 
+---@param record table
+---@return number[]
+function solution.tracked_places(record)
+  return util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end)
+end
+
 local side_of = check.choice { "left", "right" }
 
 --- The cell that holds x, and x's place in it from 0 to 1 (alpha).
@@ -210,7 +216,7 @@ function Solution:error(exact, norm, component)
     ),
     norm_of(norm or "max", "the norm"),
     c or 1,
-    util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end)
+    solution.tracked_places(record)
   )
 end
 

@@ -108,19 +108,16 @@ static int collect(lua_State *L) {
   return 0;
 }
 
-static int push_values(lua_State *L, int triangle, const double place[3]) {
-  double values[3];
-  lg_plane_values(lg_check_plane_solution(L, 1), triangle, place, values);
-  for (int i = 0; i < 3; i++) lua_pushnumber(L, values[i]);
-  return 3;
-}
-
 /* s:at(x, y): u and q, or nothing outside the mesh. */
 static int at(lua_State *L) {
-  double place[3];
+  const lg_plane_solution *s = lg_check_plane_solution(L, 1);
   const lg_point point = {luaL_checknumber(L, 2), luaL_checknumber(L, 3)};
-  const int triangle = lg_mesh_locate(lg_check_plane_solution(L, 1)->mesh, point, place);
-  return triangle < 0 ? 0 : push_values(L, triangle, place);
+  double place[3], values[3];
+  const int triangle = lg_mesh_locate(s->mesh, point, place);
+  if (triangle < 0) return 0;
+  lg_plane_values(s, triangle, place, values);
+  for (int i = 0; i < 3; i++) lua_pushnumber(L, values[i]);
+  return 3;
 }
 
 typedef struct {

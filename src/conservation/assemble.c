@@ -124,9 +124,10 @@ LG_KERNEL lg_status assemble_batch(lg_dg *dg, int m, const lg_batch *batch, doub
 
 /* The first batch from `index` on that begins with a cell of its own. */
 static int whole_batch_from(const lg_quadrature *quadrature, int index) {
-  for (; index > 0 && index < quadrature->batch_count; index++) {
-    const lg_panel *panel = quadrature->panels + quadrature->batches[index].first_panel;
-    if (panel[-1].cell != panel->cell) break;
+  for (; index < quadrature->batch_count; index++) {
+    const lg_batch *batch = &quadrature->batches[index];
+    if (lg_batch_fresh_cell(quadrature, batch) == quadrature->panels[batch->first_panel].cell)
+      break;
   }
   return index;
 }

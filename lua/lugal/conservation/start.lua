@@ -6,7 +6,6 @@
 -- a shock never has far to travel, and last the degree is raised.
 
 local hidden = require "lugal.conservation.hidden"
-local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
 local shocks = require "lugal.conservation.shocks"
 local util = require "lugal.util"
@@ -78,7 +77,7 @@ function start.candidates(job, guess)
   end
   if all and not guess then
     job.bad_input = blamed
-    job.inflow_speed = select(2, core.sonic_points(job.native.flux, list[1].field, parameters))
+    job.inflow_speed = select(2, ends.survey(job, list[1]))
   end
   return list
 end

@@ -30,13 +30,7 @@ return function(inputs)
     gamma = check.number,
     n = check.number,
   }, { "left", "right" })
-  local given, n = inputs.f or 0, inputs.n or 3
-  check.expect(
-    check.is_finite(given) or type(given) == "function",
-    "'f'",
-    "a number or a function",
-    given
-  )
+  local given, n = check.number_or_function "a function"(inputs.f or 0, "'f'"), inputs.n or 3
   local function acceleration(x, u, du, p)
     return (type(given) == "function" and given(x) or given)
       - p.alpha * du

@@ -29,8 +29,7 @@ end
 
 --- The Mach number and the stagnation pressure along the nozzle, for p0 = 1 at the inlet.
 ---@return (fun(x: number): number, number)?, number?
-local function exact_flow(gas, area, exit_pressure)
-  local throat, single = model.throat(area)
+local function exact_flow(gas, area, throat, single, exit_pressure)
   local narrowest, b = area.at(throat), area.domain[2]
   local function exit_behind(recovery) -- the sonic area grows as stagnation pressure is lost
     return recovery * gas.pressure(gas.mach(area.at(b) / narrowest * recovery))
@@ -59,12 +58,13 @@ end
 ---@return (fun(x: number): lugal.State)?, number?
 local function exact_solution(inputs, area, gamma, conserved)
   local gas, p0, rho0 = perfect_gas(gamma), inputs.inlet_pressure, inputs.inlet_density
+  local throat, single = model.throat(area)
   if inputs.inlet == "static" then -- choked, so the areas give the inlet's Mach number
-    local mach = gas.mach(area.at(area.domain[1]) / area.at((model.throat(area))))
+    local mach = gas.mach(area.at(area.domain[1]) / area.at(throat))
     p0, rho0 = p0 / gas.pressure(mach), rho0 / gas.pressure(mach) ^ (1 / gamma)
   end
-  local flow, shock = exact_flow(gas, area, inputs.exit_pressure / p0)
-  if not flow or (inputs.inlet == "static" and flow((model.throat(area))) < 1 - 1e-6) then
+  local flow, shock = exact_flow(gas, area, throat, single, inputs.exit_pressure / p0)
+  if not flow or (inputs.inlet == "static" and flow(throat) < 1 - 1e-6) then
     return nil
   end
   return function(x)

@@ -19,15 +19,7 @@ local ROUND_OFF = "round-off leaves the fluxes out of balance by %.1e of the lar
 
 local definitions = util.private()
 
----@type lugal.Checker
-local function datum(value, what)
-  return check.expect(
-    check.is_finite(value) or type(value) == "function",
-    what,
-    "a number or a function(x, y)",
-    value
-  )
-end
+local datum = check.number_or_function "a function(x, y)"
 
 ---@type lugal.Checker
 local function material(value, what)

@@ -87,11 +87,9 @@ end
 ---@return lugal.Solution?, number|lugal.Shortfall
 local function halve_to_tolerance(job, s, tolerance)
   while true do
-    local degrees, change = {}, 0
-    for cell = 1, 2 * #s.degrees do
-      degrees[cell] = s.degrees[(cell + 1) // 2]
-    end
-    local halved = solve_locally(job, mesh.refine(s.mesh), degrees)
+    local nodes, change = mesh.refine(s.mesh), 0
+    local degrees = job:space_like(nodes, solution.record_of(s).field):degrees()
+    local halved = solve_locally(job, nodes, degrees)
     for _, difference in ipairs(s:cell_differences(halved)) do
       change = math.max(change, difference)
     end
@@ -198,15 +196,7 @@ function kind.solve_to(job, space)
   return job.answer and kind.publish(job, job.answer)
 end
 
----@type lugal.Checker
-local function coefficient(value, what)
-  return check.expect(
-    check.is_finite(value) or type(value) == "function",
-    what,
-    "a number or a function of x",
-    value
-  )
-end
+local coefficient = check.number_or_function "a function of x"
 
 local class = problem.class("an elliptic problem", {
   continuation = function()

@@ -3,6 +3,7 @@
 local callback = require "lugal.callback"
 local check = require "lugal.check"
 local definition = require "lugal.definition"
+local probe = require "lugal.second_order.probe"
 local util = require "lugal.util"
 
 local ends = { names = { "left", "right" } }
@@ -98,13 +99,11 @@ end
 function ends.unmet(job, iterate)
   local m = job.problem.size
   for side, name in ipairs(ends.names) do
-    local x, cell = job.problem.domain[side], side == 1 and 1 or iterate.field:cells()
-    local slopes = iterate.field:at(cell, x, true)
-    local point = job.point(x, iterate.field:at(cell, x), slopes, iterate.parameters)
-    local flux, mismatch = job.native.flux:at(1, point), job.native[name]:at(0, point)
-    for c = 1, flux and mismatch and m or 0 do
-      local is_degenerate = flux[m + (c - 1) * (2 * m + #job.unknowns) + m + c] == 0
-      if is_degenerate and math.abs(mismatch[c]) > 0.01 * (1 + math.abs(slopes[c])) then
+    local point = probe.point(iterate, job.problem.domain[side])
+    local mismatch = job.native[name]:at(0, point)
+    for c, diffusivity in ipairs(mismatch and probe.diffusivities(job, point) or {}) do
+      local slope = point[1 + m + c]
+      if diffusivity == 0 and math.abs(mismatch[c]) > 0.01 * (1 + math.abs(slope)) then
         return name
       end
     end

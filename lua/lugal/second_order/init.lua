@@ -8,6 +8,7 @@ local core = require "lugal.core"
 local definition = require "lugal.definition"
 local ends = require "lugal.second_order.ends"
 local poles = require "lugal.second_order.poles"
+local probe = require "lugal.second_order.probe"
 local problem = require "lugal.problem"
 local solution = require "lugal.solution"
 local util = require "lugal.util"
@@ -98,13 +99,9 @@ local function diffusivities_of(job, iterate)
   local m, domain, largest = job.problem.size, job.problem.domain, {}
   for i = 1, 7 do
     local x = domain[1] + (domain[2] - domain[1]) * i / 8
-    local cell = iterate.field:locate(x)
-    local rows = job.native.flux:at(
-      1,
-      job.point(x, iterate.field:at(cell, x), iterate.field:at(cell, x, true), iterate.parameters)
-    )
+    local values = probe.diffusivities(job, probe.point(iterate, x))
     for c = 1, m do
-      local value = rows and rows[m + (c - 1) * (2 * m + #job.unknowns) + m + c] or 0
+      local value = values[c] or 0
       if math.abs(value) >= math.abs(largest[c] or 0) then largest[c] = value end
     end
   end

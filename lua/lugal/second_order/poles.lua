@@ -1,25 +1,16 @@
 -- Poles in u, as in r u / (k + u). Newton can step across one, and the quadrature then accepts a
 -- state that solves nothing, since the source is infinite between two of its points.
 
+local probe = require "lugal.second_order.probe"
+
 local poles = {}
 
 local SAMPLES = 6 -- in each cell
 
----@return number[]
-local function point(job, iterate, x)
-  local cell = iterate.field:locate(x)
-  return job.point(
-    x,
-    iterate.field:at(cell, x),
-    iterate.field:at(cell, x, true),
-    iterate.parameters
-  )
-end
-
 ---@return number
-local function size_at(job, f, iterate, x)
+local function size_at(f, iterate, x)
   local largest = 0
-  for _, value in ipairs(f:at(0, point(job, iterate, x)) or { math.huge }) do
+  for _, value in ipairs(f:at(0, probe.point(iterate, x)) or { math.huge }) do
     largest = math.max(largest, math.abs(value))
   end
   return largest
@@ -28,7 +19,7 @@ end
 --- Where denominator i changes sign between a and b, unless the function stays finite there.
 ---@return number?
 local function pole_between(job, f, iterate, i, a, b)
-  local function is_positive(x) return f:denominators(point(job, iterate, x))[i] > 0 end
+  local function is_positive(x) return f:denominators(probe.point(iterate, x))[i] > 0 end
   local sign, domain = is_positive(a), job.problem.domain
   for _ = 1, 50 do
     if is_positive((a + b) / 2) == sign then
@@ -38,7 +29,7 @@ local function pole_between(job, f, iterate, i, a, b)
     end
   end
   local function size(x)
-    return size_at(job, f, iterate, math.max(domain[1], math.min(domain[2], x)))
+    return size_at(f, iterate, math.max(domain[1], math.min(domain[2], x)))
   end
   local reach = 1e-3 * (domain[2] - domain[1])
   return math.min(size(a), size(b)) > 1e3 * math.max(size(a - reach), size(b + reach)) and a or nil
@@ -50,13 +41,13 @@ end
 ---@return number?
 function poles.crossing(job, iterate)
   local f, field = job.native.source, iterate.field
-  local before, from = f and f:denominators(point(job, iterate, field:node(1))), field:node(1)
+  local before, from = f and f:denominators(probe.point(iterate, field:node(1))), field:node(1)
   local stride = 1 + field:cells() // 500
   for cell = 1, before and before[1] and field:cells() or 0, stride do
     local left, right = field:node(cell), field:node(math.min(field:cells() + 1, cell + stride))
     for sample = 1, SAMPLES do
       local x = left + (right - left) * sample / SAMPLES
-      local values = f:denominators(point(job, iterate, x))
+      local values = f:denominators(probe.point(iterate, x))
       for i, value in ipairs(values) do
         local pole = value * before[i] < 0 and pole_between(job, f, iterate, i, from, x)
         if pole then return pole end
