@@ -313,7 +313,12 @@ function continuation.follow(read, given)
   for _ = 1, options.max_steps or 200 do
     local last = branch[#branch]
     local point
-    if #branch > 1 then
+    if read.kind.never_folds then
+      local stride = step * (to - from)
+      point =
+        path:at(math.abs(to - last.value) < 1.001 * math.abs(stride) and to or last.value + stride)
+      step = math.min(1.6 * step, longest)
+    elseif #branch > 1 then
       point, step = path:advance(branch, math.min(step, longest), shortest)
     else
       point = path:at(from + (to - from) * step / 4, last)
@@ -324,7 +329,7 @@ function continuation.follow(read, given)
         (point.value - to) * (to - from) >= 0 and to
         or (point.value - from) * (to - from) <= 0 and from
       )
-    if beyond then
+    if beyond and point.value ~= beyond then
       point = path:at(
         beyond,
         math.abs(point.value - beyond) < math.abs(last.value - beyond) and point or last

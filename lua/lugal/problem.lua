@@ -17,6 +17,7 @@ local util = require "lugal.util"
 ---@field lowest_degree integer
 ---@field solver function of the core
 ---@field prepare fun(job: lugal.Job) traces the functions
+---@field never_folds? boolean it has one solution for any parameters
 ---@field solve_on fun(job: lugal.Job, space: userdata, guess: lugal.Guess?): lugal.Iterate?
 ---@field solve_to fun(job: lugal.Job, space: userdata, guess: lugal.Guess?): lugal.Solution?
 ---@field publish fun(job: lugal.Job, iterate: lugal.Iterate): lugal.Solution

@@ -62,4 +62,20 @@ t.case("a solve is silent, and -v writes to standard error", function()
   t.at_least(#message, 1)
 end)
 
+t.case("the libraries of the plane and of MPI are loaded only when needed", function()
+  local function libraries(code)
+    local script = ('local lg = require "lugal" %s print(io.open(%q):read "a")'):format(
+      code, "/proc/self/maps")
+    local status, output = t.shell(t.program .. " -e " .. t.quote(script))
+    t.equal(status, 0)
+    return output
+  end
+  local on_a_line = libraries "lg.models.channel():solve()"
+  for _, name in ipairs { "libcholmod", "blas", "libmpi", "libHYPRE" } do
+    t.equal(on_a_line:find(name), nil, name)
+  end
+  local plane = "lg.poisson { boundary = 0 }:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 2, 2) }"
+  t.contains(libraries(plane), "libcholmod")
+end)
+
 t.main()

@@ -91,6 +91,24 @@ t.case("a shock's place folds where the stable and the unstable shock meet", fun
   t.near(branch.folds[1].value, 1.6, 1e-7) -- left + right = 6 x (1 - x)
 end)
 
+-- u = cosh(k x) / cosh(k), with k the root of the rate. A step beyond 'to' would make q negative.
+t.case("an elliptic problem follows its parameter to the edge of what it allows", function()
+  local branch = lg.elliptic {
+    domain = { -1, 1 },
+    parameters = { rate = 9 },
+    q = function(_, p) return p.rate end,
+    left = 1,
+    right = 1,
+  }:continuation { parameter = "rate", to = 0, max_step = 1 }
+  t.equal(branch.complete, true)
+  t.equal(#branch.folds, 0)
+  t.equal(branch[#branch].value, 0)
+  for i, point in ipairs(branch) do
+    t.near(point.solution:at(0), 1 / math.cosh(math.sqrt(point.value)), 2e-8)
+    t.at_most((branch[i - 1] or point).value - point.value, 1.001)
+  end
+end)
+
 t.case("continuation's mistakes are named", function()
   local function follow(options) return function() reactor():continuation(options) end end
   t.raises(follow { parameter = "rat", to = 1 }, "rat", "rate")

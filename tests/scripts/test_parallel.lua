@@ -114,6 +114,23 @@ t.case("an error ends all ranks, with its message once", function()
   t.contains(errors, "script.lua:2: on one rank")
 end)
 
+-- The first case ends only once the last has run, which a fixed share for each rank would prevent.
+t.case("a rank that comes free takes the next case", function()
+  local status, output, errors = run(
+    2,
+    t.folder(),
+    [[
+    local results = lg.sweep({ 1, 2, 3, 4, 5, 6 }, function(case)
+      if case == 6 then io.open("last.txt", "w"):close() end
+      while case == 1 and not io.open "last.txt" do os.execute "sleep 0.01" end
+      return os.getenv "OMPI_COMM_WORLD_RANK"
+    end)
+    print(table.concat(results))]]
+  )
+  t.equal(status, 0, errors)
+  t.equal(output, output:find "^0" and "011111\n" or "100000\n")
+end)
+
 t.case("a failed exit keeps the output, and an exit in a case ends all ranks", function()
   local status, output = run(3, t.folder(), "for i = 1, 20000 do print(i) end os.exit(7)")
   t.equal(status, 7)

@@ -23,6 +23,7 @@ local LOCAL_TOLERANCE, LOCAL_DEGREE, MAX_PIECES = 1e-11, 8, 1 << 19
 local kind = {
   signature = { groups = 0 },
   lowest_degree = 1,
+  never_folds = true,
   options = { pieces = check.integer(1, core.max_cells) },
 }
 
@@ -198,11 +199,7 @@ end
 
 local coefficient = check.number_or_function "a function of x"
 
-local class = problem.class("an elliptic problem", {
-  continuation = function()
-    check.fail("lg.elliptic is linear; continuation needs lg.second_order")
-  end,
-})
+local class = problem.class("an elliptic problem", {})
 
 ---@param given table
 ---@return lugal.Problem
