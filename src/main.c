@@ -1,4 +1,4 @@
-/* The program: one protected call of lua/lugal/cli.lua, which returns the exit status. */
+/* The program: one protected call of lua/lugal/command/cli.lua, which returns the exit status. */
 #include "base/process.h"
 #include "bind/bind.h"
 
@@ -30,7 +30,7 @@ static int run(lua_State *L) {
   lua_gc(L, LUA_GCINC, 400, 0, 0); /* the heap is small, and solves make much garbage */
   lg_open_libraries(L);
   lua_getglobal(L, "require");
-  lua_pushliteral(L, "lugal.cli");
+  lua_pushliteral(L, "lugal.command.cli");
   lua_call(L, 1, 1);
   lua_newtable(L);
   for (int i = 0; arguments[i]; i++) {

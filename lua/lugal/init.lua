@@ -1,10 +1,13 @@
 -- The public interface. docs/reference.md describes it.
+-- It also joins solutions to plots and files, and problems to studies, loading each at first use.
+
+local methods = require "lugal.base.methods"
 
 local lg = {
   version = "0.1.0",
-  mesh = require "lugal.mesh",
-  unknown = require("lugal.definition").unknown,
-  derivative = require("lugal.callback").derivative,
+  mesh = require "lugal.solution.mesh",
+  unknown = require("lugal.solve.definition").unknown,
+  derivative = require("lugal.base.callback").derivative,
   outflow = require("lugal.conservation.ends").outflow,
 }
 
@@ -31,32 +34,94 @@ function lg.poisson(fields) return require("lugal.plane").poisson(fields) end
 --- The place in its cell, from 0 to 1, at which a jump overshoots least.
 ---@param degree integer
 ---@return number
-function lg.best_alpha(degree) return require("lugal.analysis").best_alpha(degree) end
+function lg.best_alpha(degree) return require("lugal.solution.analysis").best_alpha(degree) end
 
 --- Restores a solution that `s:save` wrote as JSON.
 ---@param path string
 ---@return lugal.Solution|lugal.PlaneSolution
-function lg.load(path) return require("lugal.archive").load(path) end
+function lg.load(path) return require("lugal.output.archive").load(path) end
 
 --- Draws solutions and x-y series together; with no path, to the terminal.
 ---@param path? string
 ---@param series table[] solutions, { solution, label = }, or { x =, y =, label =, style = }
 ---@param options? table
-function lg.plot(path, series, options) require("lugal.plot").series(path, series, options) end
+function lg.plot(path, series, options)
+  require("lugal.output.plot").series(path, series, options)
+end
 
 --- Calls `work` for each case, over all ranks under mpirun. A failed case gives { error = text }.
 ---@param cases any[]
 ---@param work fun(case: any, index: integer): any returns plain data
 ---@param options? { results: string } a file that lets a killed sweep resume
 ---@return any[] results, integer[] failed
-function lg.sweep(cases, work, options) return require "lugal.sweep"(cases, work, options) end
+function lg.sweep(cases, work, options)
+  return require "lugal.study.sweep"(cases, work, options)
+end
 
 --- Reads a CSV file of numbers. Returns its columns, each an array.
 ---@param path string
 ---@return number[][]
-function lg.read_table(path) return require("lugal.data").read(path) end
+function lg.read_table(path) return require("lugal.base.data").read(path) end
 
--- The models are loaded at their first use.
+---@class lugal.Solution
+local Solution = methods.solution
+
+-- Looking into cells is loaded at its first use.
+setmetatable(Solution, {
+  __index = function(_, key) return require("lugal.solution.analysis").methods[key] end,
+})
+
+--- Writes a file in the format that its extension names.
+---@param path string
+---@param options? { points: integer } for CSV: rows for each cell
+function Solution:save(path, options) require("lugal.output.files").save(self, path, options) end
+
+--- Draws to a PNG, SVG or PDF file, or with no path to the terminal.
+---@param path? string
+---@param options? table
+function Solution:plot(path, options)
+  require("lugal.solution.line").checked(self)
+  require("lugal.output.plot").solution(self, path, options)
+end
+
+---@class lugal.PlaneSolution
+local PlaneSolution = methods.plane_solution
+
+--- Writes a .vtu file for ParaView, or a .json file for lg.load.
+---@param path string
+function PlaneSolution:save(path) require("lugal.output.files").save_plane(self, path) end
+
+--- Draws a colour map to a PNG, SVG or PDF file, or with no path to the terminal.
+---@param path? string
+---@param options? table those of any plot, `value` and `mesh`
+function PlaneSolution:plot(path, options)
+  local record = require("lugal.solution.plane").checked(self)
+  local triangles = self.mesh.triangle_count
+  require("lugal.output.plot").plane(record.native, record.mesh.native, triangles, path, options)
+end
+
+---@class lugal.Problem
+local Problem = methods.problem
+
+---@param self lugal.Problem
+---@return table
+local function definition_of(self) return require("lugal.solve.problem").definition_of(self) end
+
+--- Follows the solution as a parameter changes, round folds too.
+---@param options table
+---@return lugal.Branch
+function Problem:continuation(options)
+  return require("lugal.study.continuation").follow(definition_of(self), options)
+end
+
+--- Solves for every mesh, degree and flux, and tabulates the errors.
+---@param options table
+---@return lugal.Study
+function Problem:convergence(options)
+  return require("lugal.study.convergence").run(definition_of(self), options)
+end
+
+-- The models are written on this table, as a script would be, and are loaded at their first use.
 setmetatable(
   lg,
   { __index = function(_, key) return key == "models" and require "lugal.models" or nil end }

@@ -1,8 +1,8 @@
 -- Run by native_flux.c, which provides compare_steps: solves a law with its shock tracked, and
 -- hands over the arguments of the core's solver.
 local compare_steps, name, cells = ...
-local Job = require "lugal.job"
-local util = require "lugal.util"
+local Job = require "lugal.solve.job"
+local util = require "lugal.base.util"
 
 local laws = {
   channel = function() return require "channel", "engquist_osher" end,
@@ -21,8 +21,8 @@ local law, flux = laws[name]()
 local guess = (law.solve and law or law.problem):solve { tolerance = 1e-8 }
 local s =
   law.problem:solve { cells = tonumber(cells), degree = 2, shocks = "track", guess = guess }
-local record = require("lugal.solution").record_of(s)
-local job = Job.new(require("lugal.problem").definition_of(law.problem), {})
+local record = require("lugal.solution.line").record_of(s)
+local job = Job.new(require("lugal.solve.problem").definition_of(law.problem), {})
 local traced, native, difference, assembly = compare_steps(
   job.native,
   record.field,

@@ -2,10 +2,10 @@
 -- each as long as its accuracy allows, follows a stiff or steep solution that Newton on the whole
 -- domain would jump past.
 
-local callback = require "lugal.callback"
+local callback = require "lugal.base.callback"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local downstream = {}
 

@@ -1,10 +1,10 @@
 -- The ends of a conservation law: what users may write there, and which way the waves go.
 
-local callback = require "lugal.callback"
-local check = require "lugal.check"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
 local core = require "lugal.core"
-local definition = require "lugal.definition"
-local util = require "lugal.util"
+local definition = require "lugal.solve.definition"
+local util = require "lugal.base.util"
 
 local ends = { names = { "left", "right" } }
 

@@ -1,11 +1,11 @@
 -- Tests of a numerical flux: consistency, F*(u, u) = F(u), and for a scalar law monotonicity.
 
-local Job = require "lugal.job"
-local callback = require "lugal.callback"
-local check = require "lugal.check"
+local Job = require "lugal.solve.job"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
 local core = require "lugal.core"
-local definition = require "lugal.definition"
-local util = require "lugal.util"
+local definition = require "lugal.solve.definition"
+local util = require "lugal.base.util"
 
 local flux_check = {}
 

@@ -11,8 +11,8 @@
 
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
-local nodes_of = require "lugal.nodes"
-local util = require "lugal.util"
+local nodes_of = require "lugal.solution.nodes"
+local util = require "lugal.base.util"
 
 local hidden = {}
 

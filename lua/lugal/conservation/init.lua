@@ -1,18 +1,18 @@
 -- lg.conservation_law: F(x, u)' = S(x, u). The core knows only orientation 1, so the other one
 -- negates F, S and all that stands for them.
 
-local callback = require "lugal.callback"
-local check = require "lugal.check"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
 local core = require "lugal.core"
-local data_jumps = require "lugal.data_jumps"
-local definition = require "lugal.definition"
+local data_jumps = require "lugal.solve.data_jumps"
+local definition = require "lugal.solve.definition"
 local ends = require "lugal.conservation.ends"
-local nodes_of = require "lugal.nodes"
-local problem = require "lugal.problem"
+local nodes_of = require "lugal.solution.nodes"
+local problem = require "lugal.solve.problem"
 local shocks = require "lugal.conservation.shocks"
-local solution = require "lugal.solution"
+local solution = require "lugal.solution.line"
 local start = require "lugal.conservation.start"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local conservation = {}
 

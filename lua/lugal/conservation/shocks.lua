@@ -7,7 +7,7 @@
 local hidden = require "lugal.conservation.hidden"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local shocks = {}
 

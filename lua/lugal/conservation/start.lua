@@ -8,7 +8,7 @@
 local hidden = require "lugal.conservation.hidden"
 local ends = require "lugal.conservation.ends"
 local shocks = require "lugal.conservation.shocks"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local start = {}
 

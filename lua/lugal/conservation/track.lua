@@ -8,11 +8,11 @@ local core = require "lugal.core"
 local downstream = require "lugal.conservation.downstream"
 local ends = require "lugal.conservation.ends"
 local hidden = require "lugal.conservation.hidden"
-local mesh = require "lugal.mesh"
-local nodes_of = require "lugal.nodes"
+local mesh = require "lugal.solution.mesh"
+local nodes_of = require "lugal.solution.nodes"
 local shocks = require "lugal.conservation.shocks"
 local start = require "lugal.conservation.start"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local track = {}
 

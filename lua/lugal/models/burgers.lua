@@ -1,10 +1,10 @@
 -- Burgers' equation with a potential: (u^2 / 2)' = g'(x) u. Away from shocks and u = 0, u - g is
 -- constant.
 
-local check = require "lugal.check"
+local check = require "lugal.base.check"
 local lg = require "lugal"
 local model = require "lugal.models.model"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 --- The branches from the two ends meet where their sum falls through zero: a stable shock.
 ---@return (fun(x: number): number)?, number?

@@ -1,9 +1,9 @@
 -- The channel mass-flow problem: (A (1 - u^2) / 2)' = 0, with the integral of u given.
 
-local check = require "lugal.check"
+local check = require "lugal.base.check"
 local lg = require "lugal"
 local model = require "lugal.models.model"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local function standard_area(x) return 0.5 + 2 * (x - 0.5) ^ 2 end
 

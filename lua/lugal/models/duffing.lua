@@ -1,6 +1,6 @@
 -- Duffing's equation u'' + alpha u' + beta u + gamma u^n = f, with a condition at each end.
 
-local check = require "lugal.check"
+local check = require "lugal.base.check"
 local lg = require "lugal"
 local model = require "lugal.models.model"
 

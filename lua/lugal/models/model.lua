@@ -1,11 +1,11 @@
 -- What the models share: the object that users get, profiles, and root finding for exact solutions.
 
-local callback = require "lugal.callback"
-local check = require "lugal.check"
-local data_jumps = require "lugal.data_jumps"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
+local data_jumps = require "lugal.solve.data_jumps"
 local lg = require "lugal"
-local nodes_of = require "lugal.nodes"
-local util = require "lugal.util"
+local nodes_of = require "lugal.solution.nodes"
+local util = require "lugal.base.util"
 
 local model = {}
 
@@ -186,7 +186,7 @@ end
 --- The inputs that go with any profile.
 ---@type table<string, lugal.Checker>
 model.profile_inputs = {
-  domain = require("lugal.definition").domain,
+  domain = require("lugal.solve.definition").domain,
   breakpoints = check.numbers,
   interpolation = check.choice { "cubic", "linear" },
 }

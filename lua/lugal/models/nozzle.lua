@@ -2,10 +2,10 @@
 --
 --   (A rho v)' = 0,   (A (rho v^2 + p))' = p A',   (A v (E + p))' = 0.
 
-local check = require "lugal.check"
+local check = require "lugal.base.check"
 local lg = require "lugal"
 local model = require "lugal.models.model"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 --- The relations of isentropic flow and of a normal shock, by Mach number.
 ---@param gamma number

@@ -2,10 +2,10 @@
 --
 --   q' = 0,   (q^2 / h + g h^2 / 2)' = -g h z' - g n^2 q |q| / h^(7/3).
 
-local check = require "lugal.check"
+local check = require "lugal.base.check"
 local lg = require "lugal"
 local model = require "lugal.models.model"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local function not_negative(value, what)
   return check.expect(check.is_finite(value) and value >= 0, what, "a number, zero or more", value)

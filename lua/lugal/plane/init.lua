@@ -1,12 +1,12 @@
 -- lg.poisson: -div(kappa grad u) = f.
 
-local callback = require "lugal.callback"
-local check = require "lugal.check"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
 local core = require "lugal.core"
-local failure = require "lugal.failure"
-local plane_mesh = require "lugal.plane.mesh"
-local plane_solution = require "lugal.plane.solution"
-local util = require "lugal.util"
+local failure = require "lugal.solve.failure"
+local plane_mesh = require "lugal.solution.plane_mesh"
+local plane_solution = require "lugal.solution.plane"
+local util = require "lugal.base.util"
 
 local plane = {}
 

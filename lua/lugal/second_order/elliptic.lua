@@ -3,16 +3,16 @@
 -- On each cell u is its two end values times two local solutions, plus a third that carries f. The
 -- local problems are independent, and the nodal values then satisfy a tridiagonal system exactly.
 
-local check = require "lugal.check"
+local check = require "lugal.base.check"
 local core = require "lugal.core"
-local definition = require "lugal.definition"
+local definition = require "lugal.solve.definition"
 local ends = require "lugal.second_order.ends"
-local mesh = require "lugal.mesh"
-local nodes_of = require "lugal.nodes"
-local problem = require "lugal.problem"
-local scheme = require "lugal.second_order.scheme"
-local solution = require "lugal.solution"
-local util = require "lugal.util"
+local mesh = require "lugal.solution.mesh"
+local nodes_of = require "lugal.solution.nodes"
+local problem = require "lugal.solve.problem"
+local scheme = require "lugal.solution.scheme"
+local solution = require "lugal.solution.line"
+local util = require "lugal.base.util"
 
 local elliptic = {}
 
@@ -122,7 +122,7 @@ local function local_solutions(job, space)
     rounding = math.max(rounding, 1e-14 * math.abs(coarse[i]) / (coarse[i] - coarse[i - 1]))
   end
   local nodes = nodes_of.insert(job:resolving_nodes(space, {}), job.native.nodes)
-  return require("lugal.adapt").to_tolerance(
+  return require("lugal.solve.adapt").to_tolerance(
     solve_locally(job, nodes, LOCAL_DEGREE),
     function(next) return solve_locally(job, next.mesh, next.degree) end,
     (tolerance or math.max(LOCAL_TOLERANCE, rounding)) / 2,

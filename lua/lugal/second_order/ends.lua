@@ -1,10 +1,10 @@
 -- The ends of a second-order problem. Each becomes one function g(x, u, du, p) that must vanish.
 
-local callback = require "lugal.callback"
-local check = require "lugal.check"
-local definition = require "lugal.definition"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
+local definition = require "lugal.solve.definition"
 local probe = require "lugal.second_order.probe"
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local ends = { names = { "left", "right" } }
 

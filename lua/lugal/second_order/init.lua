@@ -3,15 +3,15 @@
 -- Newton comes first, then its regularised form, then pseudo-time. If all fail, extra diffusion
 -- makes the problem easy, and is taken away again by steps.
 
-local callback = require "lugal.callback"
+local callback = require "lugal.base.callback"
 local core = require "lugal.core"
-local definition = require "lugal.definition"
+local definition = require "lugal.solve.definition"
 local ends = require "lugal.second_order.ends"
 local poles = require "lugal.second_order.poles"
 local probe = require "lugal.second_order.probe"
-local problem = require "lugal.problem"
-local solution = require "lugal.solution"
-local util = require "lugal.util"
+local problem = require "lugal.solve.problem"
+local solution = require "lugal.solution.line"
+local util = require "lugal.base.util"
 
 local second_order = {}
 

@@ -1,6 +1,6 @@
 -- A second-order problem's functions at one place of an iterate.
 
-local util = require "lugal.util"
+local util = require "lugal.base.util"
 
 local probe = {}
 

@@ -1,0 +1,82 @@
+-- Solutions as JSON. docs/files.md describes the format. Every version that has been released
+-- must stay readable: change the format only with a new number and a migration here.
+
+local check = require "lugal.base.check"
+local core = require "lugal.core"
+
+local archive = {}
+
+local FORMAT, VERSION, MAX_BYTES = "lugal-solution", 1, 1 << 30
+local KINDS = { line = "lugal.output.line_archive", plane = "lugal.output.plane_archive" }
+
+--- A hash of all values, which does not depend on how the text is laid out.
+---@param value any
+---@param hash integer
+---@return integer
+local function digest(value, hash)
+  local function mix(bits) return ((hash ~ bits) * 0x100000001B3) ~ (hash >> 29) end
+  if type(value) == "number" then return mix((("<i8"):unpack(("<d"):pack(value + 0.0)))) end
+  if type(value) ~= "table" then
+    for _, byte in ipairs { tostring(value):byte(1, 255) } do
+      hash = mix(byte)
+    end
+    return hash
+  end
+  for i = 1, #value do
+    hash = digest(value[i], hash)
+  end
+  for _, key in ipairs(#value == 0 and check.sorted_keys(value) or {}) do
+    hash = digest(value[key], digest(key, hash))
+  end
+  return hash
+end
+
+---@param path string
+---@param kind "line"|"plane"
+---@param s table
+function archive.save(path, kind, s)
+  local content = require(KINDS[kind]).pack(s)
+  local text = core.to_json {
+    format = FORMAT,
+    version = VERSION,
+    kind = kind,
+    solution = content,
+    checksum = ("%016x"):format(digest(content, 1)),
+  }
+  if not text then
+    check.fail(
+      "cannot write %s: a name is not UTF-8, a value is not finite, or memory ran out",
+      path
+    )
+  end
+  core.write_file(path, text .. "\n")
+end
+
+---@param path string
+---@return lugal.Solution|lugal.PlaneSolution
+function archive.load(path)
+  check.extension(path, { "json" }, "load")
+  local file, fault = core.from_json(require("lugal.base.text").read(path, MAX_BYTES))
+  if not file then check.fail("%s is damaged or is not JSON: %s", path, fault) end
+  if file.format ~= FORMAT then check.fail("%s is not a saved Lugal solution", path) end
+  if check.is_finite(file.version) and file.version > VERSION then
+    check.fail(
+      "%s has format version %s, which is newer than this Lugal reads (%d)",
+      path,
+      file.version,
+      VERSION
+    )
+  end
+  if file.version ~= VERSION or not KINDS[file.kind] or type(file.solution) ~= "table" then
+    check.fail("%s is damaged: its version, kind or solution is missing or wrong", path)
+  end
+  if file.checksum ~= nil and file.checksum ~= ("%016x"):format(digest(file.solution, 1)) then
+    check.fail("%s is damaged: its contents do not match its checksum", path)
+  end
+  local whole, s = pcall(require(KINDS[file.kind]).unpack, file.solution)
+  if whole then return s end
+  if s:find "not enough memory$" or s:find "interrupted$" then error(s, 0) end
+  check.fail("%s is damaged: %s", path, (s:gsub("^.-:%d+: ", "")))
+end
+
+return archive

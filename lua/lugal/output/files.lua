@@ -1,0 +1,51 @@
+-- Solutions in files.
+
+local check = require "lugal.base.check"
+local core = require "lugal.core"
+local csv = require "lugal.output.csv"
+local util = require "lugal.base.util"
+
+local files = {}
+
+--- Each cell has its own rows, ends included, so that a jump shows as two rows with one x.
+---@param s lugal.Solution
+---@param record table
+---@param points integer?
+---@return string
+local function as_csv(s, record, points)
+  local lines, nodes =
+    { csv.line(util.join({ "x" }, record.names or { "u" })) }, record.field:nodes()
+  for cell, degree in ipairs(s.degrees) do
+    local gaps = (points or math.max(2, 2 * degree + 1)) - 1
+    for i = 0, gaps do
+      local x = i == gaps and nodes[cell + 1]
+        or nodes[cell] + (nodes[cell + 1] - nodes[cell]) * i / gaps
+      lines[#lines + 1] = csv.line(util.join({ x }, record.field:at(cell, x)))
+    end
+  end
+  return table.concat(lines)
+end
+
+---@param s lugal.Solution
+---@param path string
+---@param options? table
+function files.save(s, path, options)
+  local record = require("lugal.solution.line").checked(s)
+  local extension = check.extension(path, { "csv", "json" })
+  options = check.options(options or {}, "save", { points = check.integer(2, 100000) })
+  if extension == "csv" then return core.write_file(path, as_csv(s, record, options.points)) end
+  if options.points then check.fail "'points' is for CSV; JSON holds the polynomials themselves" end
+  require("lugal.output.archive").save(path, "line", s)
+end
+
+---@param s lugal.PlaneSolution
+---@param path string
+function files.save_plane(s, path)
+  local native = require("lugal.solution.plane").checked(s).native
+  if check.extension(path, { "vtu", "json" }) == "json" then
+    return require("lugal.output.archive").save(path, "plane", s)
+  end
+  require("lugal.parallel.ranks").once(native.save_vtu, native, path)
+end
+
+return files

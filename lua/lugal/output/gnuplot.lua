@@ -1,0 +1,173 @@
+-- Draws series with gnuplot. Users' text reaches it only as escaped bytes, and file names not at
+-- all: the picture comes back through a pipe.
+
+local check = require "lugal.base.check"
+local core = require "lugal.core"
+local csv = require "lugal.output.csv"
+local util = require "lugal.base.util"
+
+local gnuplot = {}
+
+local COLOURS =
+  { "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f3c8d", "#666666" }
+
+local STYLES = {
+  lines = "lines lw 2",
+  points = "points pt 7 ps 0.8",
+  linespoints = "linespoints lw 2 pt 7 ps 0.8",
+  dashed = "lines lw 1.5 dt 2",
+  ticks = "points pt 1 ps 0.7",
+  hairlines = "lines lw 0.4",
+  image = "image",
+}
+
+---@class lugal.Series
+---@field rows (number[]|false)[] false breaks the curve
+---@field style string
+---@field label? string
+---@field colour? string
+---@field on_axis? boolean its y is a fraction of the plot's height
+
+local function range(value, what)
+  local ends = check.numbers(value, what)
+  return check.expect(#ends == 2 and ends[1] ~= ends[2], what, "{ from, to }", value)
+end
+
+--- The options that every plot has.
+---@type table<string, lugal.Checker>
+gnuplot.options = {
+  title = check.string,
+  xlabel = check.string,
+  ylabel = check.string,
+  xrange = range,
+  yrange = range,
+  logx = check.boolean,
+  logy = check.boolean,
+  width = check.integer(20, 10000),
+  height = check.integer(10, 10000),
+}
+
+--- After a leading zero gnuplot reads four octal digits, and otherwise three.
+---@param text string
+---@return string
+local function quoted(text)
+  if not utf8.len(text) then check.fail "a plot's titles and labels must be UTF-8" end
+  return '"'
+    .. text:gsub("%c", " "):gsub(
+      "[^0-9A-Za-z ]",
+      function(character)
+        return (character:byte() < 64 and "\\%04o" or "\\%03o"):format(character:byte())
+      end
+    )
+    .. '"'
+end
+
+---@return string
+local function terminal(path, options)
+  if not path then return ("dumb size %d,%d"):format(options.width or 79, options.height or 24) end
+  local width, height = options.width or 900, options.height or 560
+  return ({
+    png = ("pngcairo size %d,%d"):format(width, height),
+    svg = ("svg size %d,%d background 'white'"):format(width, height),
+    pdf = ("pdfcairo size %s,%s"):format(csv.number(width / 130), csv.number(height / 130)),
+  })[check.extension(path, { "png", "svg", "pdf" })]
+end
+
+---@return string[]
+local function settings(options)
+  local lines = {
+    "set key below reverse Left samplen 3 height 1",
+    "set y2range [0:1]",
+    "set offsets 0, 0, graph 0.06, graph 0.06",
+    "set autoscale xfix",
+    "set palette defined (0 '#30123b', 1 '#2a788e', 2 '#7ad151', 3 '#fde725')",
+  }
+  for _, name in ipairs { "title", "xlabel", "ylabel" } do
+    lines[#lines + 1] = options[name] and ("set %s %s"):format(name, quoted(options[name]))
+  end
+  for _, axis in ipairs { "x", "y" } do
+    local ends = options[axis .. "range"]
+    lines[#lines + 1] = ends
+      and ("set %srange [%s:%s]"):format(axis, csv.number(ends[1]), csv.number(ends[2]))
+    lines[#lines + 1] = options["log" .. axis]
+        and ("set logscale %s; set format %s '%%g'"):format(axis, axis)
+      or nil
+  end
+  lines[#lines + 1] = options.logy and "unset offsets" or nil
+  lines[#lines + 1] = options.xtics
+    and ("set xtics (%s)"):format(table.concat(util.map(options.xtics, csv.number), ", "))
+  lines[#lines + 1] = options.is_map and "unset offsets; set autoscale fix; set size ratio -1"
+    or nil
+  for _, x in ipairs(options.verticals or {}) do
+    local arrow = "set arrow from %s, graph 0 to %s, graph 1 nohead dt 3 lw 1.5 lc 'gray30'"
+    lines[#lines + 1] = arrow:format(csv.number(x), csv.number(x))
+  end
+  return lines
+end
+
+---@return string
+local function script(path, all, options)
+  local lines, curves, coloured =
+    { "set encoding utf8", "set terminal " .. terminal(path, options) .. " noenhanced" }, {}, 0
+  for i, series in ipairs(all) do
+    lines[#lines + 1] = ("$s%d << END"):format(i)
+    for _, row in ipairs(series.rows) do
+      lines[#lines + 1] = row
+          and table.concat(
+            util.map(
+              row,
+              function(value) return check.is_finite(value) and csv.number(value) or "NaN" end
+            ),
+            " "
+          )
+        or ""
+    end
+    lines[#lines + 1] = "END"
+    coloured = coloured + (series.colour and 0 or 1)
+    curves[i] = ("$s%d %s with %s %s %s"):format(
+      i,
+      series.on_axis and "axes x1y2" or "",
+      STYLES[series.style],
+      (series.style == "image" or not path) and ""
+        or ("lc rgb '%s'"):format(series.colour or COLOURS[(coloured - 1) % #COLOURS + 1]),
+      series.label and "title " .. quoted(series.label) or "notitle"
+    )
+  end
+  local commands = { "plot " .. table.concat(curves, ", "), "unset output\n" }
+  return table.concat(util.join(lines, settings(options), commands), "\n")
+end
+
+---@param path string? nil draws on standard output
+---@param all lugal.Series[]
+---@param options table
+function gnuplot.draw(path, all, options)
+  if #all == 0 then check.fail "there is nothing to plot" end
+  local text = script(path, all, options)
+  local input, errors = os.tmpname(), os.tmpname()
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      os.remove(input)
+      os.remove(errors)
+    end,
+  })
+  core.write_file(input, text)
+  local pipe =
+    assert(io.popen(("gnuplot --default-settings %s </dev/null 2>%s"):format(input, errors)))
+  local picture, _, _, status = pipe:read "a", pipe:close()
+  if status == 127 then
+    check.fail "plotting needs gnuplot: install the Debian package gnuplot-nox"
+  end
+  if status ~= 0 or picture == "" then
+    check.fail(
+      "gnuplot could not draw the plot: %s",
+      require("lugal.base.text").bytes(errors, 1 << 24):match "([^:%s][^:\n]*)%s*$" or "no output"
+    )
+  end
+  if path then
+    core.write_file(path, picture)
+  else
+    io.stdout:write((picture:gsub("\f", "")))
+  end
+end
+
+return gnuplot

@@ -1,0 +1,340 @@
+-- What users do with any problem on a line: solve, try_solve, adapt and continuation.
+
+local Job = require "lugal.solve.job"
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
+local core = require "lugal.core"
+local definition = require "lugal.solve.definition"
+local failure = require "lugal.solve.failure"
+local methods = require "lugal.base.methods"
+local nodes_of = require "lugal.solution.nodes"
+local solution = require "lugal.solution.line"
+local util = require "lugal.base.util"
+
+--- What differs between conservation laws and second-order problems.
+---@class lugal.Kind
+---@field signature lugal.Signature of the flux, the source and the constraints
+---@field options table<string, lugal.Checker> its own options of solve
+---@field lowest_degree integer
+---@field solver function of the core
+---@field prepare fun(job: lugal.Job) traces the functions
+---@field never_folds? boolean it has one solution for any parameters
+---@field solve_on fun(job: lugal.Job, space: userdata, guess: lugal.Guess?): lugal.Iterate?
+---@field solve_to fun(job: lugal.Job, space: userdata, guess: lugal.Guess?): lugal.Solution?
+---@field publish fun(job: lugal.Job, iterate: lugal.Iterate): lugal.Solution
+
+---@class lugal.Guess: lugal.Iterate
+---@field trusted boolean it has a shape of its own, so the solution nearest to it is wanted
+
+local problem = {}
+
+local DEFAULT_DEGREE, DEFAULT_TOLERANCE = 2, 1e-8
+local ADAPTIVE_CELLS, ADAPTIVE_DEGREE = 4, 6
+
+local definitions = util.private()
+
+---@class lugal.Problem
+local Problem = methods.problem
+problem.methods = Problem
+
+---@param self lugal.Problem
+---@return table
+function problem.definition_of(self) return check.self(definitions, self, "problem") end
+
+---@param lowest integer
+---@return lugal.Checker
+local function degree_checker(lowest)
+  local one = check.integer(lowest, core.max_degree)
+  return function(value, what)
+    if type(value) == "function" then
+      return function(x) return one(value(x), ("the degree at x = %g"):format(x)) end
+    end
+    return type(value) == "table" and check.array(one)(value, what) or one(value, what)
+  end
+end
+
+local common_options = {
+  cells = check.integer(1, core.max_cells),
+  mesh = nodes_of.check,
+  tolerance = check.positive,
+  max_unknowns = check.integer(1, 100000000),
+  guess = check.anything,
+  parameters = definition.parameters,
+  method = check.choice { "auto", "newton", "pseudo_time", "regularised" },
+}
+
+--- Checks the options of `solve`, with any `extra` ones of the caller.
+---@param read table the definition
+---@param given any
+---@param owner string
+---@param extra? table<string, lugal.Checker>
+---@return table
+function problem.read_options(read, given, owner, extra)
+  local options = check.options(
+    given == nil and {} or given,
+    owner,
+    util.merge(
+      common_options,
+      { degree = degree_checker(read.kind.lowest_degree) },
+      read.kind.options,
+      extra or {}
+    )
+  )
+  local nodes, a, b = options.mesh, read.domain[1], read.domain[2]
+  if nodes and options.cells then
+    check.fail("give %s either 'cells' or 'mesh', not both", owner)
+  end
+  if nodes then
+    if math.abs(nodes[1] - a) + math.abs(nodes[#nodes] - b) > 1e-12 * (b - a) then
+      check.fail(
+        "the mesh spans [%.15g, %.15g], but the domain is [%.15g, %.15g]",
+        nodes[1],
+        nodes[#nodes],
+        a,
+        b
+      )
+    end
+    nodes[1], nodes[#nodes] = a, b
+  end
+  return options
+end
+
+--- A field of zeros on the mesh and degrees that the options ask for.
+---@param read table
+---@param options table
+---@return userdata
+function problem.space(read, options)
+  local cells = options.mesh and #options.mesh - 1 or options.cells or ADAPTIVE_CELLS
+  local degree = options.degree or options.tolerance and ADAPTIVE_DEGREE or DEFAULT_DEGREE
+  local function field(degrees)
+    return core.field(
+      options.mesh or read.domain,
+      degrees,
+      read.size,
+      not options.mesh and cells or nil
+    )
+  end
+  if type(degree) == "function" then
+    local nodes, of_middle = field(0):nodes(), degree
+    degree = {}
+    for i = 1, cells do
+      degree[i] = of_middle((nodes[i] + nodes[i + 1]) / 2)
+    end
+  elseif type(degree) == "table" and #degree ~= cells then
+    check.fail("'degree' has %d entries, but the mesh has %d cells", #degree, cells)
+  end
+  return field(degree)
+end
+
+---@param job lugal.Job
+---@param space userdata
+---@param given any
+---@return lugal.Guess?
+function problem.read_guess(job, space, given)
+  if given == nil then return nil end
+  local read, earlier = job.problem, solution.record_of(given)
+  local guess = { trusted = earlier ~= nil or type(given) == "function" }
+  guess.parameters = util.map(job.unknowns, function(name)
+    local restated = job.options.parameters and job.options.parameters[name]
+    return not restated and earlier and earlier.values[name] or job.values[name]
+  end)
+  if earlier then
+    if earlier.size ~= read.size then
+      check.fail("the guess has %d components, but the problem has %d", earlier.size, read.size)
+    end
+    guess.field, guess.shocks = earlier.field, earlier.tracked
+  elseif type(given) == "function" then
+    guess.field = (
+      job.options.tolerance and core.field(read.domain, 3, read.size, 128) or space:copy()
+    ):project(
+      callback.compile("the guess", given, { groups = 0, names = read.components, plain = true })
+    )
+  else
+    check.expect(
+      type(given) == "number" or read.components,
+      "'guess'",
+      "a number, a function of x or a solution",
+      given
+    )
+    local state = callback.read_state(given, "'guess'", read.components)
+    guess.field = job:line(state, state)
+  end
+  return guess
+end
+
+--- Adapts from a first iterate. The second result says that no other first iterate would help.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@param solve_again fun(from: lugal.Guess, space: userdata): lugal.Iterate?
+---@param tolerance? number if not the job's
+---@return lugal.Solution?, boolean?
+function problem.adapt(job, iterate, solve_again, tolerance)
+  local iterates = util.private()
+  local function published(found)
+    local s = job.problem.kind.publish(job, found)
+    iterates[s], iterate = found, found
+    util.log("adapting: %d cells, %d unknowns", found.field:cells(), s.stats.unknowns)
+    return s
+  end
+  local s, outcome = require("lugal.solve.adapt").to_tolerance(published(iterate), function(options)
+    local found = solve_again(
+      util.merge(iterates[options.guess], { trusted = true }),
+      core.field(options.mesh, options.degree, job.problem.size)
+    )
+    return found and published(found)
+  end, tolerance or job.options.tolerance, job.options.max_unknowns)
+  if s then
+    job.answer, s.stats.error_estimate, s.stats.newton_steps = iterates[s], outcome, job.steps
+    return s
+  end
+  job.best_estimate, job.bad_input = math.min(job.best_estimate or math.huge, outcome.estimate), nil
+  job:refuse(
+    iterate,
+    "the tolerance %g was not met: %s. The best error estimate was %.1e",
+    job.options.tolerance,
+    outcome.reason,
+    job.best_estimate
+  )
+  job.shortfall = job.objection
+  return nil, outcome.final
+end
+
+--- The mesh of a guess that was itself adapted, with these parameters, if no other is asked for.
+---@param job lugal.Job
+---@return userdata?
+local function adapted_space(job)
+  local options, domain = job.options, job.problem.domain
+  local earlier = solution.record_of(options.guess)
+  if not earlier or options.mesh or options.cells or options.degree then return nil end
+  local field = earlier.field
+  local fits = earlier.size == job.problem.size
+    and (options.guess.stats or {}).error_estimate
+    and field:node(1) == domain[1]
+    and field:node(field:cells() + 1) == domain[2]
+  local is_unknown = {}
+  for _, name in ipairs(job.unknowns) do
+    is_unknown[name] = true
+  end
+  for name, value in pairs(job.values) do
+    fits = fits and (earlier.values[name] == value or is_unknown[name] and not options.arc)
+  end
+  return fits and field:copy():scale(0) or nil
+end
+
+---@param job lugal.Job
+---@return lugal.Solution?
+local function attempt(job)
+  local kind, options = job.problem.kind, job.options
+  local space = adapted_space(job) or problem.space(job.problem, options)
+  local guess = problem.read_guess(job, space, options.guess)
+  if options.tolerance then return kind.solve_to(job, space, guess) end
+  job.answer = kind.solve_on(job, space, guess)
+  return job.answer and kind.publish(job, job.answer)
+end
+
+--- Solves with checked options.
+---@param read table
+---@param options table
+---@return lugal.Solution?, lugal.Failure?
+function problem.try(read, options)
+  options = util.merge(options)
+  if not (options.mesh or options.cells) then
+    options.tolerance = options.tolerance or DEFAULT_TOLERANCE
+  end
+  local job = Job.new(read, options)
+  local result
+  repeat -- a wrong trace is dropped by the audit, so this ends
+    job.objection, job.shortfall, job.best_estimate, job.bad_input = nil, nil, nil, nil
+    result = attempt(job)
+  until job:audit(result and job.answer or job.last)
+  if not options.began then util.end_progress() end -- else this is part of longer work
+  if result then
+    if job.answer.report.singular then
+      util.warn(
+        "%sthe Jacobian is singular at this solution, so it may not be unique",
+        core.script_place()
+      )
+    end
+    result.stats.seconds = core.seconds() - job.started
+    return result
+  end
+  if options.arc then return nil end -- continuation tries a shorter step
+  if not job.ever_defined then
+    local misplaced_p = read.kind.signature.groups == 2 and job.first_reason:find "index a number"
+    check.fail("%s%s", job.first_reason, misplaced_p and "; its arguments are (x, u, du, p)" or "")
+  end
+  if job.complaint and not job.best_estimate then check.fail("%s", job.complaint) end
+  return nil,
+    failure.new({
+      reason = job.bad_input or job:explain(),
+      last = solution.new(job, job.last),
+      error_estimate = job.best_estimate,
+    }, job.bad_input ~= nil)
+end
+
+---@param result? lugal.Solution
+---@param failed? lugal.Failure
+---@return lugal.Solution
+function problem.insist(result, failed) return result or failure.raise(failed) end
+
+--- Like `solve`, but a solve that fails returns nil and the failure. Bad input still raises.
+---@param options? table
+---@return lugal.Solution?, lugal.Failure?
+function Problem:try_solve(options)
+  local read = problem.definition_of(self)
+  return problem.try(read, problem.read_options(read, options, "try_solve"))
+end
+
+---@param options? table
+---@return lugal.Solution
+function Problem:solve(options)
+  local read = problem.definition_of(self)
+  return problem.insist(problem.try(read, problem.read_options(read, options, "solve")))
+end
+
+--- A loop of solves. `step(s, round)` returns what changes for the next one, or nil to stop.
+---@param options table those of `solve`, `step`, and `max_rounds`
+---@return lugal.Solution, integer # the last solution, and the number of solves
+function Problem:adapt(options)
+  local read = problem.definition_of(self)
+  options = problem.read_options(
+    read,
+    options,
+    "adapt",
+    { step = check.func, max_rounds = check.integer(1, 1000000) }
+  )
+  local step, max_rounds =
+    options.step or check.fail("adapt needs 'step'"), options.max_rounds or 100
+  for round = 1, max_rounds do
+    local s = problem.insist(problem.try(read, options))
+    local changes = step(s, round)
+    if not changes then return s, round end
+    changes = problem.read_options(read, changes, "the result of 'step'")
+    options.guess, options.cells, options.mesh = s, nil, not changes.cells and s.mesh or nil
+    if type(options.degree) == "table" then -- a new cell takes the degree of the old one there
+      options.degree = function(x) return s.degrees[s:locate(x)] end
+    end
+    options = util.merge(options, changes)
+  end
+  check.fail("adapt: 'step' had not stopped after %d rounds; 'max_rounds' allows more", max_rounds)
+end
+
+--- The metatable for one kind of problem.
+---@param name string
+---@param own table its methods beside the common ones
+---@return table
+function problem.class(name, own)
+  return { __name = name, __index = setmetatable(own, { __index = Problem }) }
+end
+
+---@param read table the checked definition, with its `kind`
+---@param class table
+---@return lugal.Problem
+function problem.new(read, class)
+  definition.unknowns(read.parameters, #read.constraints)
+  local self = setmetatable({}, class)
+  definitions[self] = read
+  return self
+end
+
+return problem
