@@ -36,6 +36,13 @@ function lg.poisson(fields) return require("lugal.plane").poisson(fields) end
 ---@return number
 function lg.best_alpha(degree) return require("lugal.solution.analysis").best_alpha(degree) end
 
+--- Where a number changes sign, or a test turns true, on the way from a to b.
+---@param f fun(x: number): number|boolean
+---@param a number
+---@param b number
+---@return number
+function lg.find_root(f, a, b) return require("lugal.base.root").find(f, a, b) end
+
 --- Restores a solution that `s:save` wrote as JSON.
 ---@param path string
 ---@return lugal.Solution|lugal.PlaneSolution

@@ -2,6 +2,7 @@
 -- state that solves nothing, since the source is infinite between two of its points.
 
 local probe = require "lugal.second_order.probe"
+local root = require "lugal.base.root"
 
 local poles = {}
 
@@ -21,13 +22,7 @@ end
 local function pole_between(job, f, iterate, i, a, b)
   local function is_positive(x) return f:denominators(probe.point(iterate, x))[i] > 0 end
   local sign, domain = is_positive(a), job.problem.domain
-  for _ = 1, 50 do
-    if is_positive((a + b) / 2) == sign then
-      a = (a + b) / 2
-    else
-      b = (a + b) / 2
-    end
-  end
+  a, b = root.narrow(function(x) return is_positive(x) ~= sign end, a, b, 50)
   local function size(x)
     return size_at(f, iterate, math.max(domain[1], math.min(domain[2], x)))
   end

@@ -2,6 +2,7 @@
 
 local check = require "lugal.base.check"
 local nodes_of = require "lugal.solution.nodes"
+local root = require "lugal.base.root"
 local util = require "lugal.base.util"
 
 local scheme = {}
@@ -26,28 +27,24 @@ Scheme.__index = Scheme
 ---@return number
 function Scheme:eigenvalue(k)
   k = check.integer(1, #self.diagonal)(k, "the eigenvalue's number")
-  local low, high = 0, 0
+  local high = 0
   for i, entry in ipairs(self.diagonal) do
     high = math.max(
       high,
       entry + math.abs(self.off_diagonal[i - 1] or 0) + math.abs(self.off_diagonal[i] or 0)
     )
   end
-  for _ = 1, 100 do
-    local middle, pivot, below = (low + high) / 2, 1, 0
+  local function is_above(middle)
+    local pivot, below = 1, 0
     for i, entry in ipairs(self.diagonal) do
       pivot = entry
         - middle
         - (self.off_diagonal[i - 1] or 0) ^ 2 / (pivot == 0 and 1e-300 or pivot)
       below = below + (pivot < 0 and 1 or 0)
     end
-    if below >= k then
-      high = middle
-    else
-      low = middle
-    end
+    return below >= k
   end
-  return high
+  return (select(2, root.narrow(is_above, 0, high, 100)))
 end
 
 --- A cell with constant p and q has the eigenvalues sqrt(pq) tanh(t) and sqrt(pq) / tanh(t), with

@@ -1,6 +1,7 @@
 -- Where a function jumps as x changes, found from its values alone.
 
 local core = require "lugal.core"
+local root = require "lugal.base.root"
 local util = require "lugal.base.util"
 
 local data_jumps = {}
@@ -40,16 +41,9 @@ end
 ---@return number[]
 function data_jumps.find(f, a, b)
   local places, spacing = f:features(a, b, VARIABLES)
+  local function is_past_jump(x, from, to) return change(f, from, x) > change(f, x, to) end
   return util.map(places, function(x)
-    local from, to = x - 2 * spacing, x + 2 * spacing
-    for _ = 1, 56 do
-      local middle = (from + to) / 2
-      if change(f, from, middle) > change(f, middle, to) then
-        to = middle
-      else
-        from = middle
-      end
-    end
+    local _, to = root.narrow(is_past_jump, x - 2 * spacing, x + 2 * spacing, 56)
     return data_jumps.is_jump(f, to, a, b) and to or nil
   end)
 end
