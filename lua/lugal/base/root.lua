@@ -32,7 +32,7 @@ end
 function root.find(f, a, b)
   check.func(f, "the function in lg.find_root")
   a, b = check.number(a, "a in lg.find_root") + 0.0, check.number(b, "b in lg.find_root") + 0.0
-  local is_test = type(f(a / 2 + b / 2)) == "boolean"
+  local is_test = type((f(a / 2 + b / 2))) == "boolean"
   local kind, expected = "number", "a number"
   if is_test then
     kind, expected = "boolean", "true or false"
