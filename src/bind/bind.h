@@ -71,6 +71,9 @@ lg_field *lg_push_field_copy(lua_State *L, const lg_field *from);
  * f->graph and f->roots now describe it. */
 bool lg_trace(lua_State *L, int callable, int names, lg_function *f);
 
+/* What goes before the name of a value's type in a message: "a ", or "" for nil. */
+const char *lg_article(lua_State *L, int index);
+
 /* Replaces a function's result, on top of the stack, by its `outputs` entries. Allocates nothing.
  */
 lg_status lg_spread_result(lua_State *L, int names, int outputs);

@@ -18,24 +18,10 @@ lg_function *lg_check_function(lua_State *L, int index) {
   return luaL_checkudata(L, index, FUNCTION);
 }
 
-static const char *article(lua_State *L, int index) { return lua_isnil(L, index) ? "" : "a "; }
-
-lg_status lg_spread_result(lua_State *L, int names, int outputs) {
-  if (lua_isnil(L, names)) return LG_OK;
-  const int result = lua_gettop(L);
-  if (!lua_istable(L, result))
-    return LG_FAIL(LG_BAD_INPUT, "returned %s%s, not an array of %d components", article(L, result),
-                   luaL_typename(L, result), outputs);
-  const int length = (int)lua_rawlen(L, result);
-  if (length != 0 && length != outputs)
-    return LG_FAIL(LG_BAD_INPUT, "returned %d component%s, but the system has %d", length,
-                   length == 1 ? "" : "s", outputs);
-  for (int o = 1; o <= outputs; o++) {
-    lua_rawgeti(L, length ? result : names, o);
-    if (length == 0) lua_rawget(L, result);
-  }
-  lua_remove(L, result);
-  return LG_OK;
+lg_function *lg_function_field(lua_State *L, int table, const char *name) {
+  lg_function *f = lua_getfield(L, table, name) == LUA_TNIL ? NULL : lg_check_function(L, -1);
+  lua_pop(L, 1);
+  return f;
 }
 
 static lg_status call_on_stack(const script_function *self, const double *inputs, double *values) {
@@ -56,7 +42,7 @@ static lg_status call_on_stack(const script_function *self, const double *inputs
     const int entry = names + 1 + o;
     values[o] = self->sign * lua_tonumber(L, entry);
     if (lua_type(L, entry) == LUA_TNUMBER) continue;
-    lg_set_message("returned %s%s, not a number", article(L, entry), luaL_typename(L, entry));
+    lg_set_message("returned %s%s, not a number", lg_article(L, entry), luaL_typename(L, entry));
     if (!lua_isnil(L, names)) lg_set_message("%s, for component %d", lg_message(), o + 1);
     return LG_BAD_INPUT;
   }

@@ -1,5 +1,5 @@
 /* Triangle meshes as userdata. Groups are numbers; the Lua layer keeps their names. */
-#include "bind/plane.h"
+#include "bind/mesh.h"
 
 #include "io/gmsh.h"
 

@@ -2,14 +2,12 @@
 #ifndef LUGAL_BIND_PLANE_H
 #define LUGAL_BIND_PLANE_H
 
-#include "bind/bind.h"
+#include "bind/mesh.h"
 #include "plane/solution.h"
 
-void lg_bind_mesh(lua_State *L);
 void lg_bind_plane(lua_State *L);
 void lg_bind_plane_data(lua_State *L);
 
-const lg_mesh *lg_check_mesh(lua_State *L, int index);
 lg_plane_solution *lg_check_plane_solution(lua_State *L, int index);
 
 /* An empty solution that keeps the mesh at an absolute index alive. */

@@ -56,12 +56,6 @@ int lg_choice_field(lua_State *L, int table, const char *name, const char *const
   return choice;
 }
 
-lg_function *lg_function_field(lua_State *L, int table, const char *name) {
-  lg_function *f = lua_getfield(L, table, name) == LUA_TNIL ? NULL : lg_check_function(L, -1);
-  lua_pop(L, 1);
-  return f;
-}
-
 void lg_set_number(lua_State *L, const char *name, double value) {
   lua_pushnumber(L, value);
   lua_setfield(L, -2, name);
@@ -104,4 +98,24 @@ void lg_push_numbers(lua_State *L, const double *values, int count) {
     lua_pushnumber(L, values[i]);
     lua_rawseti(L, -2, i + 1);
   }
+}
+
+const char *lg_article(lua_State *L, int index) { return lua_isnil(L, index) ? "" : "a "; }
+
+lg_status lg_spread_result(lua_State *L, int names, int outputs) {
+  if (lua_isnil(L, names)) return LG_OK;
+  const int result = lua_gettop(L);
+  if (!lua_istable(L, result))
+    return LG_FAIL(LG_BAD_INPUT, "returned %s%s, not an array of %d components",
+                   lg_article(L, result), luaL_typename(L, result), outputs);
+  const int length = (int)lua_rawlen(L, result);
+  if (length != 0 && length != outputs)
+    return LG_FAIL(LG_BAD_INPUT, "returned %d component%s, but the system has %d", length,
+                   length == 1 ? "" : "s", outputs);
+  for (int o = 1; o <= outputs; o++) {
+    lua_rawgeti(L, length ? result : names, o);
+    if (length == 0) lua_rawget(L, result);
+  }
+  lua_remove(L, result);
+  return LG_OK;
 }

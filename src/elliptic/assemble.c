@@ -7,7 +7,7 @@
  * highest mode's row, where b = S_u' - F_u is the convection. As diffusion vanishes that makes the
  * scheme exactly upwind, so an unresolved layer no longer rings through the whole domain. The term
  * is as small as the error where u is resolved. */
-#include "elliptic/cg.h"
+#include "elliptic/assemble.h"
 
 #include "base/numeric.h"
 #include "elliptic/basis.h"

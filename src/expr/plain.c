@@ -1,5 +1,5 @@
 /* A function called point by point, with central differences for its derivatives. */
-#include "expr/function.h"
+#include "expr/plain.h"
 
 #include "base/numeric.h"
 

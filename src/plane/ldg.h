@@ -8,7 +8,8 @@
 #define LUGAL_PLANE_LDG_H
 
 #include "linalg/sparse.h"
-#include "plane/poisson.h"
+#include "plane/problem.h"
+#include "plane/solution.h"
 
 enum { LG_PARALLEL_SIDES = 3000 }; /* fewer are not worth starting threads for */
 

@@ -6,6 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+static lg_box box_with(lg_box box, lg_point p) {
+  return (lg_box){{lg_min(box.low.x, p.x), lg_min(box.low.y, p.y)},
+                  {lg_max(box.high.x, p.x), lg_max(box.high.y, p.y)}};
+}
+
 typedef struct {
   uint64_t key;
   lg_element element; /* counter-clockwise, from its lowest-numbered point */
@@ -45,7 +50,7 @@ static lg_status rank_triangles(const lg_mesh_data *data, ranked *order) {
   for (int t = 0; t < data->triangle_count; t++) {
     order[t].element = data->triangles[t];
     LG_TRY(orient(data, &order[t].element));
-    for (int i = 0; i < 3; i++) box = lg_box_with(box, data->points[data->triangles[t].points[i]]);
+    for (int i = 0; i < 3; i++) box = box_with(box, data->points[data->triangles[t].points[i]]);
   }
   const double extent = lg_max(box.high.x - box.low.x, box.high.y - box.low.y);
   for (int t = 0; t < data->triangle_count; t++) {
@@ -138,6 +143,24 @@ static void label_borders(const lg_mesh_data *data, const int *numbers, lg_mesh 
   }
 }
 
+static lg_status build_boxes(lg_mesh *mesh) {
+  for (mesh->leaves = 1; mesh->leaves * LG_LEAF_TRIANGLES < mesh->count;) mesh->leaves *= 2;
+  mesh->boxes = LG_TAKE(&mesh->arena, 2 * mesh->leaves, lg_box);
+  LG_TRY(lg_arena_status(&mesh->arena));
+  for (int i = 0; i < 2 * mesh->leaves; i++)
+    mesh->boxes[i] = (lg_box){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
+  for (int side = 0; side < 3 * mesh->count; side++) {
+    lg_box *leaf = &mesh->boxes[mesh->leaves + side / 3 / LG_LEAF_TRIANGLES];
+    *leaf = box_with(*leaf, mesh->points[lg_side_start(mesh, side)]);
+  }
+  for (int i = 2 * mesh->leaves - 1; i > 1; i--) {
+    const lg_box box = mesh->boxes[i];
+    if (box.low.x <= box.high.x)
+      mesh->boxes[i / 2] = box_with(box_with(mesh->boxes[i / 2], box.low), box.high);
+  }
+  return LG_OK;
+}
+
 static lg_status build(const lg_mesh_data *data, lg_mesh *mesh, lg_arena *scratch) {
   const int count = data->triangle_count;
   ranked *order = LG_TAKE(scratch, count, ranked);
@@ -154,7 +177,7 @@ static lg_status build(const lg_mesh_data *data, lg_mesh *mesh, lg_arena *scratc
   LG_TRY(list_fans(mesh));
   LG_TRY(pair_sides(mesh));
   label_borders(data, numbers, mesh);
-  return lg_mesh_index(mesh);
+  return build_boxes(mesh);
 }
 
 lg_status lg_mesh_build(const lg_mesh_data *data, lg_mesh *mesh) {

@@ -7,6 +7,7 @@
 #include "io/mesh_data.h"
 
 enum { LG_BOUNDARY = -1, LG_MAX_FAN = 64 /* triangles round a point */ };
+enum { LG_LEAF_TRIANGLES = 8 }; /* in each leaf of the tree of boxes */
 
 /* A triangle, or a side on the boundary, belongs to a group. */
 typedef struct {
@@ -69,9 +70,6 @@ lg_status lg_rectangle_data(lg_box box, int nx, int ny, lg_mesh_data *data);
 
 /* Each triangle cut into four. */
 lg_status lg_refined_data(const lg_mesh *mesh, lg_mesh_data *data);
-
-lg_box lg_box_with(lg_box box, lg_point p);
-lg_status lg_mesh_index(lg_mesh *mesh);
 
 /* The triangle that holds a point, with its barycentric coordinates there; or -1. */
 int lg_mesh_locate(const lg_mesh *mesh, lg_point point, double weights[3]);

@@ -1,11 +1,12 @@
 /* R(u) = A u - rhs - ∫ f(x, y, u) v. A source without u needs one linear solve; any other goes to
  * the Newton driver, whose Jacobian differs from A only in the diagonal blocks. */
-#include "plane/ldg.h"
+#include "plane/poisson.h"
 
 #include "base/numeric.h"
 #include "base/process.h"
 #include "linalg/ranks.h"
 #include "linalg/vector.h"
+#include "plane/ldg.h"
 
 #include <string.h>
 

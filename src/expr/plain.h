@@ -1,0 +1,64 @@
+/* The record of a user's function, the layout of its rows, and its evaluation by plain calls. */
+#ifndef LUGAL_EXPR_PLAIN_H
+#define LUGAL_EXPR_PLAIN_H
+
+#include "base/limits.h"
+#include "expr/program.h"
+
+/* `inputs` is x and then the variables. On failure, the message says what the function did. */
+typedef lg_status lg_callback(void *context, const double *inputs, double *values);
+
+typedef struct {
+  char name[160]; /* for messages */
+  char second[8]; /* what messages call a second group of `states` variables; "" if none */
+  int states;     /* the variables are u, perhaps a second group, then unknown parameters */
+  int variables, outputs;
+  lg_callback *call;
+  void *context;
+  double typical[LG_MAX_VARIABLES]; /* each variable's size, for difference steps; 0 if unknown */
+
+  /* A forgiving function's errors are LG_BAD_STATE, since a trial state may lie beyond what its
+   * author provided for. The first is kept. */
+  bool forgiving;
+  char complaint[LG_MESSAGE_SIZE];
+
+  /* If set, stands in for the compiled graph: hand-written C, for comparing speeds. */
+  void (*kernel)(int order, int count, int stride, const double *inputs, double *rows);
+  bool planar; /* the variables are y and perhaps u */
+  bool traced;
+  lg_graph graph;
+  int roots[LG_MAX_COMPONENTS];
+
+  /* If positive, every nth point is compared with a plain call; a mismatch clears `traced`. */
+  int audit_stride;
+  long audit_clock;
+
+  /* Costly parts that depend on x alone, which a caller may keep for a mesh. */
+  int held_count, *held;
+  lg_program *hold, *programs[3][2]; /* by order, and by whether the held parts are given */
+  lg_program *divisors;
+  int divisor_count;
+  lg_arena arena;
+} lg_function;
+
+static inline int lg_slope_row(const lg_function *f, int output, int variable) {
+  return f->outputs + output * f->variables + variable;
+}
+
+static inline int lg_curvature_row(const lg_function *f, int output, int state, int variable) {
+  return f->outputs * (1 + f->variables) + (output * f->states + state) * f->variables + variable;
+}
+
+/* The number of rows with derivatives up to `order`, which is 0, 1 or 2. */
+static inline int lg_function_rows(const lg_function *f, int order) {
+  return f->outputs * (1 + (order > 0) * f->variables * (1 + (order > 1) * f->states));
+}
+
+/* By plain calls alone; rows are `stride` apart. */
+lg_status lg_function_plain(lg_function *f, int order, const double *inputs, double *rows,
+                            int stride);
+
+/* Prefixes the current message with the function's name, and appends the point. */
+lg_status lg_function_blame(const lg_function *f, lg_status status, const double *inputs);
+
+#endif

@@ -1,0 +1,51 @@
+/* One solve: runs the chosen method, and completes the report. */
+#include "newton/iteration.h"
+
+#include <math.h>
+#include <string.h>
+
+static void find_worst_row(lg_iteration *it) {
+  char reason[LG_MESSAGE_SIZE];
+  memcpy(reason, lg_message(), sizeof reason);
+  if (lg_linearise(it, (lg_step){0}) == LG_OK)
+    for (int i = 0; i < it->system->size; i++)
+      if (fabs(it->residual[i] * it->weight[i]) == it->report->residual) it->report->worst_row = i;
+  lg_set_message("%s", reason);
+}
+
+static void probe(lg_iteration *it) {
+  for (int i = 0; i < it->options->probes; i++) {
+    const int row = it->options->first_probe + i;
+    memset(it->work, 0, it->system->size * sizeof(double));
+    it->work[row] = 1;
+    lg_correction_size(it);
+    it->report->response[i] = it->work[row];
+  }
+}
+
+static lg_status run(lg_iteration *it) {
+  double **vectors[] = {&it->start, &it->residual, &it->scale, &it->unit, &it->weight, &it->work};
+  for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
+    *vectors[i] = LG_TAKE_RAW(&it->arena, it->system->size);
+  LG_TRY(lg_arena_status(&it->arena));
+  if (it->options->only_residual)
+    return it->system->residual(it->system->self, it->z, it->residual);
+  if (it->options->max_steps == 0) return lg_linearise(it, (lg_step){0});
+  LG_TRY(lg_kinsol_open(it));
+  if (it->options->method == LG_PSEUDO_TIME) return lg_run_pseudo_time(it);
+  return it->options->method == LG_REGULARISED ? lg_run_regularised(it) : lg_run_newton(it);
+}
+
+lg_status lg_newton_solve(const lg_system *system, const lg_newton_options *options, double *z,
+                          lg_newton_report *report) {
+  lg_iteration it = {.system = system, .options = options, .report = report};
+  it.z = z;
+  *report = (lg_newton_report){.residual = INFINITY};
+  const lg_status status = run(&it);
+  if (status == LG_OK && !report->singular && options->max_steps > 0) probe(&it);
+  if (status == LG_BAD_STATE || status == LG_SINGULAR || status == LG_NO_CONVERGENCE)
+    find_worst_row(&it);
+  lg_kinsol_close(&it);
+  lg_arena_free(&it.arena);
+  return status;
+}
