@@ -2,7 +2,7 @@
 # make run        solve the channel           make test     run the tests
 # make sanitize   the tests under ASan/UBSan  make lint     format and lint checks
 # make bench      compare with the peers      make deb      build a Debian package
-# make install, make uninstall                with PREFIX and DESTDIR
+# make format     format the sources          make install, make uninstall (PREFIX, DESTDIR)
 
 PREFIX ?= /usr/local
 BUILD ?= build
@@ -28,9 +28,29 @@ COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -
 # Silent on success: even with --quiet, clang-tidy counts the warnings it hid in system headers.
 TIDY = out=$$(clang-tidy --quiet "$$1" -- $(LANGUAGE) $(MPI_FLAGS) 2>&1) || \
   { printf "%s\n" "$$out"; exit 1; }
+HEADERS = $(wildcard src/*/*.h tests/*.h)
 SETUP = $(filter setup,$(MAKECMDGOALS))
+GOALS = $(filter-out setup,$(MAKECMDGOALS))
 
-.PHONY: mpi all setup run test sanitize lint bench install uninstall deb clean need-build need-test need-lint
+# The groups of scripts/packages.sh that a goal needs. `make setup` alone prepares for the tests.
+NEEDS_run = build plot
+NEEDS_all = build mpi
+NEEDS_install = build mpi plot
+NEEDS_deb = build mpi
+NEEDS_format = lint
+NEEDS_lint-lua = lint
+NEEDS_lint = build mpi test lint
+NEEDS_bench = build mpi plot test bench
+NEEDS = $(foreach goal,$(or $(GOALS),test),$(or $(NEEDS_$(goal)),build mpi plot test))
+
+# One goal is built on all cores, unless -j says otherwise. Several are made in turn.
+ifeq ($(MAKELEVEL)$(word 2,$(GOALS)),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+MAKEFLAGS += --no-print-directory
+
+.PHONY: mpi all setup run test sanitize lint lint-lua format bench install uninstall deb clean
+.PHONY: need-build need-test need-lint
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/lugal mpi
@@ -41,10 +61,11 @@ mpi: | need-build
 	  $(MAKE) --silent $(BUILD)/lugal-mpi.so; fi
 
 setup:
-	@sh scripts/packages.sh install build mpi test $(filter lint bench,$(MAKECMDGOALS))
+	@sh scripts/packages.sh install $(sort $(NEEDS))
+	@$(if $(filter lint,$(NEEDS)),sh scripts/lint/lua.sh install)
 
 need-build need-test need-lint: | $(SETUP)
-	@sh scripts/packages.sh check $(@:need-%=%)
+	@sh scripts/packages.sh check $(@:need-%=%) $(if $(filter need-test,$@),plot)
 
 run: $(BUILD)/lugal
 	@cd $(BUILD) && ./lugal "$(CURDIR)/examples/channel.lua"
@@ -55,11 +76,18 @@ test: all $(BUILD)/run-tests
 sanitize: | need-build need-test
 	$(MAKE) test BUILD=$(BUILD)/sanitize CFLAGS="-O1 -g $(SANITIZERS)" LDFLAGS="$(SANITIZERS)"
 
-lint: | need-build need-test need-lint
+lint: lint-lua | need-build need-test need-lint
 	$(CC) $(LANGUAGE) $(MPI_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(C_FILES) $(MPI)
-	clang-format --dry-run --Werror $(C_FILES) $(MPI) $(wildcard src/*/*.h tests/*.h)
-	luacheck --quiet lua scripts examples tests
+	clang-format --dry-run --Werror $(C_FILES) $(MPI) $(HEADERS)
 	echo $(C_FILES) $(MPI) | xargs -n 1 -P $$(nproc) sh -c '$(TIDY)' tidy
+
+lint-lua: | need-lint
+	luacheck --quiet lua scripts examples tests
+	@sh scripts/lint/lua.sh check $(LUA)
+
+format: | need-lint
+	@clang-format -i $(C_FILES) $(MPI) $(HEADERS)
+	@sh scripts/lint/lua.sh format $(LUA)
 
 bench: all $(BUILD)/native-flux
 	/usr/bin/python3 -B scripts/bench/run.py $(BUILD)/lugal $(SECTIONS)
@@ -89,17 +117,22 @@ clean:
 	rm -rf $(BUILD)
 
 $(BUILD)/lugal: $(BUILD)/src/main.o $(OBJECTS)
-	$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+	@echo "link $@"
+	@$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
 $(BUILD)/lugal-mpi.so: $(MPI) $(wildcard src/mpi/*.h src/linalg/*.h)
-	$(CC) $(LANGUAGE) $(MPI_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -shared -fPIC $(MPI) \
+	@mkdir -p $(@D)
+	@echo "cc $@"
+	@$(CC) $(LANGUAGE) $(MPI_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -shared -fPIC $(MPI) \
 	  -lHYPRE $$(pkg-config --libs ompi-c) -lm -o $@
 
 $(BUILD)/run-tests: $(TESTS:%.c=$(BUILD)/%.o) $(OBJECTS)
-	$(CC) $(LDFLAGS) $^ $(LIBRARIES) $$(pkg-config --libs check) -o $@
+	@echo "link $@"
+	@$(CC) $(LDFLAGS) $^ $(LIBRARIES) $$(pkg-config --libs check) -o $@
 
 $(BUILD)/native-flux: $(BUILD)/scripts/bench/native_flux.o $(OBJECTS)
-	$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+	@echo "link $@"
+	@$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
 $(TESTS:%.c=$(BUILD)/%.o): | need-test
 
@@ -109,10 +142,12 @@ $(BUILD)/%.o: %.c | need-build
 	@$(COMPILE)
 
 $(BUILD)/modules.o: $(BUILD)/modules.c
+	@echo "cc $<"
 	@$(COMPILE)
 
 $(BUILD)/modules.c: scripts/embed.lua $(LUA) | need-build
 	@mkdir -p $(@D)
+	@echo "embed lua/"
 	@lua5.4 scripts/embed.lua $@ $(LUA)
 
 -include $(C_FILES:%.c=$(BUILD)/%.d)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: packages.sh check|install GROUP...
-# Names, or installs, the Debian packages that a group (build, mpi, test, lint, bench) still lacks.
+# Names, or installs, the Debian packages that the groups below still lack.
 set -eu
 
 has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
@@ -41,8 +41,10 @@ for group; do
     need python3-scipy has_python scipy
     need python3-dolfinx has_python dolfinx.pth
     ;;
-  test)
+  plot)
     need gnuplot-nox has_program gnuplot
+    ;;
+  test)
     need check has_library check
     need gmsh has_program gmsh
     need python3-meshio has_python meshio
@@ -64,6 +66,10 @@ if [ "$action" = check ]; then
 fi
 as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
+echo "install$missing"
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
 $as_root apt-get update -qq
 # shellcheck disable=SC2086
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+  $missing >"$log" || { cat "$log" >&2 && exit 1; }
