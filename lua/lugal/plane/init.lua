@@ -10,12 +10,18 @@ local util = require "lugal.base.util"
 
 local plane = {}
 
+-- Each step is a sparse solve, so these bound the time that a problem with no solution takes. The
+-- more cautious a method, the more steps it needs.
 local MAX_STEPS = { newton = 40, regularised = 60, pseudo_time = 100 }
 
 -- The imbalances at which round-off earns a warning, and spoils the solution of a linear problem.
 local DOUBTFUL, SPOILT = 1e-4, 0.1
 local ROUND_OFF = "round-off leaves the fluxes out of balance by %.1e of the largest; "
   .. "are the triangles very thin, or the contrast in kappa or the penalty very large?"
+
+local DEFAULT_DEGREE = 2
+local MAX_DEGREE, MAX_FLUX_DEGREE = 3, 4 -- the core's bases go no higher
+local RICHER_FLUX = 3 -- at this degree, u loses order unless q has one degree more
 
 local definitions = util.private()
 
@@ -91,10 +97,10 @@ end
 
 --- The degrees and the penalty, with defaults that converge.
 local function scheme_of(options)
-  local degree, penalty = options.degree or 2, options.penalty or {}
+  local degree, penalty = options.degree or DEFAULT_DEGREE, options.penalty or {}
   local scheme = {
     degree = degree,
-    flux_degree = options.flux_degree or (degree == 3 and 4 or degree),
+    flux_degree = options.flux_degree or (degree == RICHER_FLUX and degree + 1 or degree),
     zeta = penalty.zeta or 0, -- the core chooses
     alpha = penalty.alpha or (degree == 0 and 0 or -1),
   }
@@ -114,7 +120,7 @@ local function scheme_of(options)
     check.fail("degree 0 does not converge with the penalty's alpha = -1; use alpha = 0")
   elseif degree == 0 and scheme.alpha < 0 then
     util.warn("%sdegree 0 converges slowly unless the penalty's alpha is 0", core.script_place())
-  elseif degree == 3 and scheme.flux_degree == 3 then
+  elseif degree == RICHER_FLUX and scheme.flux_degree == degree then
     util.warn("%sdegree 3 loses order with flux_degree = 3", core.script_place())
   end
   return scheme
@@ -149,8 +155,8 @@ local solve_options = {
   mesh = function(value, what)
     return check.expect(plane_mesh.record_of(value), what, "a triangle mesh from lg.mesh", value)
   end,
-  degree = check.integer(0, 3),
-  flux_degree = check.integer(0, 4),
+  degree = check.integer(0, MAX_DEGREE),
+  flux_degree = check.integer(0, MAX_FLUX_DEGREE),
   penalty = function(value, what)
     return check.options(
       check.table(value, what),

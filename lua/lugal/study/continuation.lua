@@ -13,7 +13,33 @@ local util = require "lugal.base.util"
 
 local continuation = {}
 
-local SHORTEST = 1e-4 -- of the first step
+local DEFAULT_TOLERANCE, DEFAULT_MAX_STEPS = 1e-8, 200
+
+-- Steps, as fractions of the range.
+local STEPS_IN_RANGE = 50 -- at first: few solves, yet a secant stays near the branch
+local LONGEST = 0.1 -- a longer step could pass a pair of folds unseen
+local SHORTEST = 1e-4 -- of the first step; if that fails too, the branch ends here
+local FIRST_SECANT = 1 / 4 -- of the first step: short, since a plain solve cannot pass a fold
+local GROWTH = 1.6 -- below 2, so that halving a step that failed does not just undo its growth
+local LAST_STRIDE = 1.001 -- a stride this much longer may reach `to`, so rounding leaves no sliver
+
+-- 1 / cos of the turn in one step. Beyond 25 degrees the corrector may have met another branch;
+-- below 8 the branch is straight enough for a longer step.
+local SHARP_TURN, GENTLE_TURN = 1.1, 1.01
+
+-- Corners, where a shock is born or leaves.
+local LEAP = 0.01 -- of the range: clear of the corner, and near enough to be a good guess
+local CORNER_FAILURES = 2 -- halving once cures a step that was only too long
+local CORNER_SLOPE = 0.05 -- a parameter that moves less along the branch may be at a fold instead
+local LAST_RESORT = 30 -- within this many shortest steps, leap whatever the cause
+
+-- Folds. The parameter's error there is the square of the error along the branch.
+local FOLD_ROUNDS = 8 -- parabolas converge faster than linearly, so this only stops a stray search
+local FOLD_SHRINK = 30 -- the most in one round, since a small move may be luck
+local FOLD_LENGTH = 1e-5 -- over less than this, the bend is lost in the solves' errors
+
+local MESH_GROWTH = 3 -- layers move and a lent mesh only grows, so beyond this it is made afresh
+local SHOCK_GAP = 1e-9 -- of the domain: stretching to less would leave cells without width
 
 ---@class lugal.BranchPoint
 ---@field value number of the parameter
@@ -86,8 +112,8 @@ local function stretched(field, record, places)
   local anchors = { nodes[1], [#nodes] = nodes[#nodes] }
   for i, shock in ipairs(record.tracked) do
     if
-      places[i] <= (places[i - 1] or nodes[1]) + 1e-9 * (nodes[#nodes] - nodes[1])
-      or places[i] >= nodes[#nodes] - 1e-9 * (nodes[#nodes] - nodes[1])
+      places[i] <= (places[i - 1] or nodes[1]) + SHOCK_GAP * (nodes[#nodes] - nodes[1])
+      or places[i] >= nodes[#nodes] - SHOCK_GAP * (nodes[#nodes] - nodes[1])
     then
       return field
     end
@@ -190,8 +216,8 @@ function Path:correct(point, tangent, distance, fixed)
   if fixed and options.tolerance then
     options.shocks, options.tolerance =
       options.shocks or self.read.kind.options.shocks and "track", nil
-  elseif options.tolerance and point.solution.stats.unknowns > 3 * self.unknowns then
-    options.mesh, options.degree = nil, nil -- layers move, and the mesh only grows
+  elseif options.tolerance and point.solution.stats.unknowns > MESH_GROWTH * self.unknowns then
+    options.mesh, options.degree = nil, nil
   end
   local s = problem.try(self.read, options)
   if not options.mesh then self.unknowns = (s or point.solution).stats.unknowns end
@@ -222,15 +248,15 @@ function Path:fold(before, middle, after)
   local tangent = self:secant(before, after, middle)
   local _, length = self:secant(before, middle, middle)
   local sign, best = middle.value > before.value and 1 or -1, middle
-  for _ = 1, 8 do
+  for _ = 1, FOLD_ROUNDS do
     local behind = self:correct(best, tangent, -length / 4, true)
     local ahead = self:correct(best, tangent, length / 4, true)
     local bend = behind and ahead and 2 * best.value - behind.value - ahead.value or 0
     local move = sign * bend > 0 and length / 8 * (ahead.value - behind.value) / bend or 0
     local found = self:correct(best, tangent, math.max(-length, math.min(length, move)), true)
     best = found and self:polish(found, tangent) or best
-    length = math.max(math.min(length / 2, 4 * math.abs(move)), length / 30)
-    if length < 1e-5 then break end
+    length = math.max(math.min(length / 2, 4 * math.abs(move)), length / FOLD_SHRINK)
+    if length < FOLD_LENGTH then break end
   end
   return best
 end
@@ -243,25 +269,21 @@ end
 function Path:advance(branch, step, shortest)
   local last = branch[#branch]
   local tangent = self:secant(branch[#branch - 1], last, last)
-  local leap, failures = (tangent.value > 0 and 0.01 or -0.01) * self.range, 0
+  local leap, failures = (tangent.value > 0 and LEAP or -LEAP) * self.range, 0
   local turned = #last.solution.shocks ~= #branch[#branch - 1].solution.shocks
   while step >= shortest do
-    if
-      turned
-      or (
-        self.read.kind.options.shocks
-        and (failures == 2 and math.abs(tangent.value) > 0.05 * self.range or step < 30 * shortest)
-      )
-    then
+    local is_stuck = step < LAST_RESORT * shortest
+      or failures == CORNER_FAILURES and math.abs(tangent.value) > CORNER_SLOPE * self.range
+    if turned or (self.read.kind.options.shocks and is_stuck) then
       local point = self:at(last.value + leap, last)
-      if point then return point, math.max(step, 0.01) end
-      turned, failures = false, 3
+      if point then return point, math.max(step, LEAP) end
+      turned, failures = false, CORNER_FAILURES + 1
     end
     local point = self:correct(last, tangent, step, true)
     local stray = point and select(2, self:secant(last, point, last)) / step -- 1 / cos(turn)
-    local polished = point and stray < 1.1 and self:polish(point, tangent)
-    if polished then return polished, stray < 1.01 and 1.6 * step or step end
-    step, failures = step / 2, failures + (point and stray >= 1.1 and 0 or 1)
+    local polished = point and stray < SHARP_TURN and self:polish(point, tangent)
+    if polished then return polished, stray < GENTLE_TURN and GROWTH * step or step end
+    step, failures = step / 2, failures + (point and stray >= SHARP_TURN and 0 or 1)
   end
 end
 
@@ -289,7 +311,9 @@ function continuation.follow(read, given)
   if from == to then
     check.fail("continuation needs 'to' to differ from 'from', which is %g", from)
   end
-  if not (options.mesh or options.cells) then options.tolerance = options.tolerance or 1e-8 end
+  if not (options.mesh or options.cells) then
+    options.tolerance = options.tolerance or DEFAULT_TOLERANCE
+  end
   local path = setmetatable({
     read = read,
     options = options,
@@ -297,8 +321,8 @@ function continuation.follow(read, given)
     range = math.abs(to - from),
     length = read.domain[2] - read.domain[1],
   }, Path)
-  local step = math.min(1, (options.step or path.range / 50) / path.range)
-  local longest = options.max_step and options.max_step / path.range or math.max(step, 0.1)
+  local step = math.min(1, (options.step or path.range / STEPS_IN_RANGE) / path.range)
+  local longest = options.max_step and options.max_step / path.range or math.max(step, LONGEST)
   local shortest = SHORTEST * step
   local branch = setmetatable({
     parameter = name,
@@ -309,18 +333,18 @@ function continuation.follow(read, given)
   }, Branch)
   path.size = branch[1].solution:magnitude()
   step = math.min(step, longest)
-  for _ = 1, options.max_steps or 200 do
+  for _ = 1, options.max_steps or DEFAULT_MAX_STEPS do
     local last = branch[#branch]
     local point
     if read.kind.never_folds then
       local stride = step * (to - from)
-      point =
-        path:at(math.abs(to - last.value) < 1.001 * math.abs(stride) and to or last.value + stride)
-      step = math.min(1.6 * step, longest)
+      local is_last = math.abs(to - last.value) < LAST_STRIDE * math.abs(stride)
+      point = path:at(is_last and to or last.value + stride)
+      step = math.min(GROWTH * step, longest)
     elseif #branch > 1 then
       point, step = path:advance(branch, math.min(step, longest), shortest)
     else
-      point = path:at(from + (to - from) * step / 4, last)
+      point = path:at(from + (to - from) * step * FIRST_SECANT, last)
         or path:at(from + (to - from) * shortest, last)
     end
     local beyond = point
