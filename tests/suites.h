@@ -12,6 +12,7 @@
   X(moments)                                                                                       \
   X(graph)                                                                                         \
   X(program)                                                                                       \
+  X(profile)                                                                                       \
   X(blocks)                                                                                        \
   X(eigen)                                                                                         \
   X(file)                                                                                          \

@@ -36,6 +36,12 @@ function lg.poisson(fields) return require("lugal.plane").poisson(fields) end
 ---@return number
 function lg.best_alpha(degree) return require("lugal.solution.analysis").best_alpha(degree) end
 
+--- A function of one number through { x, value } pairs, or through a two-column CSV file.
+---@param data number[][]|string
+---@param options? { interpolation: "cubic"|"linear" }
+---@return fun(x: number): number
+function lg.profile(data, options) return require("lugal.base.profile").new(data, options) end
+
 --- Where a number changes sign, or a test turns true, on the way from a to b.
 ---@param f fun(x: number): number|boolean
 ---@param a number

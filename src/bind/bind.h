@@ -29,6 +29,7 @@ extern const lg_module lg_modules[];
 /* Each adds its functions to the module table on top of the stack. */
 void lg_bind_symbols(lua_State *L);
 void lg_bind_function(lua_State *L);
+void lg_bind_profile(lua_State *L);
 void lg_bind_field(lua_State *L);
 void lg_bind_conservation(lua_State *L);
 void lg_bind_elliptic(lua_State *L);
@@ -73,6 +74,16 @@ bool lg_trace(lua_State *L, int callable, int names, lg_function *f);
 
 /* What goes before the name of a value's type in a message: "a ", or "" for nil. */
 const char *lg_article(lua_State *L, int index);
+
+/* If the first argument is a symbol, pushes the one for a profile's derivative there. */
+bool lg_trace_profile(lua_State *L, lg_profile *profile, int order);
+
+/* The innermost plain call of a forgiving function that is under way, or NULL. */
+typedef struct {
+  const lg_function *function;
+  const double *inputs;
+} lg_plain_call;
+const lg_plain_call *lg_current_plain_call(void);
 
 /* Replaces a function's result, on top of the stack, by its `outputs` entries. Allocates nothing.
  */

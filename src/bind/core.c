@@ -57,6 +57,7 @@ static int open_core(lua_State *L) {
   luaL_newlib(L, functions);
   lg_bind_symbols(L);
   lg_bind_function(L);
+  lg_bind_profile(L);
   lg_bind_field(L);
   lg_bind_conservation(L);
   lg_bind_elliptic(L);

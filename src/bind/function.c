@@ -49,12 +49,19 @@ static lg_status call_on_stack(const script_function *self, const double *inputs
   return LG_OK;
 }
 
+static _Thread_local const lg_plain_call *under_way;
+
+const lg_plain_call *lg_current_plain_call(void) { return under_way; }
+
 static lg_status call(void *context, const double *inputs, double *values) {
   const script_function *self = context;
   const int top = lua_gettop(self->main);
   if (!lua_checkstack(self->main, LG_MAX_VARIABLES + LUA_MINSTACK))
     return LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  const lg_plain_call own = {&self->function, inputs}, *outer = under_way;
+  if (self->function.forgiving) under_way = &own;
   const lg_status status = call_on_stack(self, inputs, values);
+  under_way = outer;
   lua_settop(self->main, top);
   return status;
 }
@@ -165,11 +172,10 @@ static int denominators(lua_State *L) {
 
 /* f:switches(a, b): an array of the places where it changes formula. */
 static int switches(lua_State *L) {
-  enum { CAPACITY = 2048 };
-  double places[CAPACITY];
+  const double *places = NULL;
   int count = 0;
   lg_raise_unless_ok(L, lg_function_switches(lg_check_function(L, 1), luaL_checknumber(L, 2),
-                                             luaL_checknumber(L, 3), places, CAPACITY, &count));
+                                             luaL_checknumber(L, 3), &places, &count));
   lg_push_numbers(L, places, count);
   return 1;
 }

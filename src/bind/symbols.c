@@ -121,6 +121,12 @@ static int extremum(lua_State *L) {
   return push_symbol(L, best);
 }
 
+bool lg_trace_profile(lua_State *L, lg_profile *profile, int order) {
+  if (!luaL_testudata(L, 1, SYMBOL)) return false;
+  const int argument = node_of(L, 1);
+  return push_symbol(L, lg_graph_profile(&current->function->graph, profile, order, argument));
+}
+
 /* derive(f, x): the symbol for f'(x), or nothing if x is a plain value. */
 static int derive(lua_State *L) {
   if (!has_symbol(L)) return 0;

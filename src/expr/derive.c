@@ -51,6 +51,7 @@ static int node_slope(lg_graph *g, int self, const int *slopes) {
   const int da = slopes[a], db = slopes[b], dc = slopes[node.operand[2]];
   if (da == LG_ZERO && db == LG_ZERO && dc == LG_ZERO) return LG_ZERO;
   switch (node.op) {
+  case LG_PROFILE: return chain(g, lg_graph_profile(g, node.profile, (int)node.value + 1, a), da);
   case LG_ADD: return add(g, da, db);
   case LG_SUB: return sub(g, da, db);
   case LG_MUL: return add(g, mul(g, da, b), mul(g, a, db));

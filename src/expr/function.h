@@ -28,9 +28,9 @@ enum { LG_MAX_DIVISORS = 16 };
 lg_status lg_function_denominators(lg_function *f, const double *inputs, double *values,
                                    int *count);
 
-/* The places in (a, b) where a traced function switches between formulas on x alone. Appends at
- * most `capacity - *count` of them, in no order. */
-lg_status lg_function_switches(lg_function *f, double a, double b, double *places, int capacity,
+/* The places in (a, b) where a traced function switches between formulas on x alone, in order.
+ * The array lasts as long as the function. */
+lg_status lg_function_switches(lg_function *f, double a, double b, const double **places,
                                int *count);
 
 enum { LG_FEATURE_SAMPLES = 16 * LG_BATCH };

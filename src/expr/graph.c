@@ -48,6 +48,7 @@ static int *find_entry(const lg_graph *graph, const lg_node *node) {
     if (*entry == 0) return entry;
     const lg_node *held = &graph->nodes[*entry - 1];
     if (held->op == node->op && bits(held->value) == bits(node->value) &&
+        held->profile == node->profile &&
         memcmp(held->operand, node->operand, sizeof node->operand) == 0)
       return entry;
   }
@@ -75,6 +76,7 @@ static int intern(lg_graph *graph, lg_node node) {
   if (*entry == 0) {
     for (int i = 0; i < 3; i++) node.traits |= graph->nodes[node.operand[i]].traits;
     if (node.op >= LG_SQRT || node.op == LG_POW || node.op == LG_ATAN2) node.traits |= LG_COSTLY;
+    if (node.profile) lg_profile_retain(node.profile);
     graph->nodes[graph->count++] = node;
     *entry = graph->count;
   }
@@ -89,6 +91,7 @@ lg_status lg_graph_init(lg_graph *graph) {
 }
 
 void lg_graph_free(lg_graph *graph) {
+  for (int n = 0; n < graph->count; n++) lg_profile_release(graph->nodes[n].profile);
   lg_arena_free(&graph->arena);
   *graph = (lg_graph){0};
 }
@@ -104,7 +107,8 @@ int lg_graph_input(lg_graph *graph, int input) {
 
 int lg_graph_unary(lg_graph *graph, lg_op op, int a) {
   const lg_node operand = graph->nodes[a];
-  if (op == LG_COPY) return intern(graph, (lg_node){op, {a}, graph->count, 0});
+  if (op == LG_COPY)
+    return intern(graph, (lg_node){.op = op, .operand = {a}, .value = graph->count});
   if (operand.op == LG_CONSTANT)
     return lg_graph_constant(graph, lg_op_apply(op, operand.value, 0, 0));
   if (op == LG_NEG && operand.op == LG_NEG) return operand.operand[0];
@@ -153,6 +157,11 @@ int lg_graph_select(lg_graph *graph, int condition, int when_true, int when_fals
   if (when_true == when_false || condition == LG_ONE) return when_true;
   if (condition == LG_ZERO) return when_false;
   return intern(graph, (lg_node){.op = LG_SELECT, .operand = {condition, when_true, when_false}});
+}
+
+int lg_graph_profile(lg_graph *graph, lg_profile *profile, int order, int a) {
+  if (order > profile->degree) return LG_ZERO;
+  return intern(graph, (lg_node){LG_PROFILE, {a}, order, LG_COSTLY, profile});
 }
 
 void lg_graph_mark(const lg_graph *graph, const int *roots, int count, bool *needed) {

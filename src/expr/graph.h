@@ -2,13 +2,14 @@
 #ifndef LUGAL_EXPR_GRAPH_H
 #define LUGAL_EXPR_GRAPH_H
 
-#include "base/arena.h"
+#include "expr/profile.h"
 
 enum { LG_MAX_NODES = 200000 };
 
 typedef enum {
   LG_CONSTANT,
-  LG_INPUT, /* input 0 is x; the others are the variables */
+  LG_INPUT,   /* input 0 is x; the others are the variables */
+  LG_PROFILE, /* of a; NaN beyond its table, unless a depends on the variables */
   LG_ADD,
   LG_SUB,
   LG_MUL,
@@ -53,8 +54,9 @@ enum { LG_USES_X = 1, LG_USES_VARIABLES = 2, LG_COSTLY = 4 };
 typedef struct {
   lg_op op;
   int operand[3]; /* node 0 where unused */
-  double value;   /* a constant, an input's number, or a copy's serial number */
+  double value;   /* a constant, an input's number, a copy's serial number, or a profile's order */
   unsigned traits;
+  lg_profile *profile; /* the graph is one of its users */
 } lg_node;
 
 /* Every graph begins with the constants 0 and 1. */
@@ -78,7 +80,9 @@ int lg_graph_input(lg_graph *graph, int input);
 int lg_graph_unary(lg_graph *graph, lg_op op, int a);
 int lg_graph_binary(lg_graph *graph, lg_op op, int a, int b);
 int lg_graph_select(lg_graph *graph, int condition, int when_true, int when_false);
+int lg_graph_profile(lg_graph *graph, lg_profile *profile, int order, int a);
 
+/* For the operations from LG_ADD on. */
 double lg_op_apply(lg_op op, double a, double b, double c);
 
 /* Sets needed[n] for the roots and all that they depend on. `needed` has graph->count zeros. */

@@ -16,6 +16,9 @@ typedef struct {
 typedef struct {
   lg_op op;
   place result, operand[3];
+  const lg_profile *profile;
+  int order;
+  bool confined;
 } instruction;
 
 struct lg_program {
@@ -53,6 +56,11 @@ static instruction translate(compiler *self, int n) {
     self->places[n] = (place){TEMPORARIES, column};
   }
   instruction step = {.op = node->op, .result = self->places[n]};
+  if (node->op == LG_PROFILE) {
+    step.profile = node->profile;
+    step.order = (int)node->value;
+    step.confined = !(node->traits & LG_USES_VARIABLES);
+  }
   for (int i = 0; i < 3; i++) {
     const int operand = node->operand[i];
     step.operand[i] = self->places[operand];
@@ -90,7 +98,8 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
   for (int i = 0; i < root_count; i++) {
     const place home = self->places[roots[i]];
     if (home.area != OUTPUTS || home.column != i)
-      program->code[program->length++] = (instruction){LG_COPY, {OUTPUTS, i}, {home, home, home}};
+      program->code[program->length++] =
+          (instruction){.op = LG_COPY, .result = {OUTPUTS, i}, .operand = {home, home, home}};
   }
   if (self->temporaries > STACK_COLUMNS)
     program->temporaries = LG_TAKE(arena, self->temporaries * LG_BATCH, double);
@@ -122,9 +131,11 @@ lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_c
   for (int i = 0; i < count; i++) r[i] = (value);                                                  \
   break
 
-LG_KERNEL void execute(lg_op op, int count, double *restrict r, const double *a, const double *b,
-                       const double *c) {
+LG_KERNEL void execute(const instruction *step, int count, double *restrict r, const double *a,
+                       const double *b, const double *c) {
+  const lg_op op = step->op;
   switch (op) {
+  case LG_PROFILE: lg_profile_batch(step->profile, step->order, step->confined, count, a, r); break;
   case LG_ADD: EACH(a[i] + b[i]);
   case LG_SUB: EACH(a[i] - b[i]);
   case LG_MUL: EACH(a[i] * b[i]);
@@ -157,8 +168,7 @@ LG_KERNEL void run(const lg_program *program, int count, int stride, const doubl
       operand[i] = bases[from.area] + from.column * strides[from.area];
     }
     double *result = step->result.area == OUTPUTS ? outputs : temporaries;
-    execute(step->op, count, result + step->result.column * stride, operand[0], operand[1],
-            operand[2]);
+    execute(step, count, result + step->result.column * stride, operand[0], operand[1], operand[2]);
   }
 }
 

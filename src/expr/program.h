@@ -10,7 +10,7 @@ enum { LG_BATCH = 128 };
 typedef struct lg_program lg_program;
 
 /* Output i is the node roots[i]. The nodes in `given` are not computed: each run supplies them.
- * The program lives in `arena` and does not refer to the graph. */
+ * The program lives in `arena`. It borrows the graph's profiles, and nothing else of the graph. */
 lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_count,
                              const int *given, int given_count, lg_arena *arena,
                              lg_program **program);

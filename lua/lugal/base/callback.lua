@@ -153,6 +153,8 @@ end
 ---@return fun(x: number): number
 function callback.derivative(f)
   check.func(f, "the argument of lg.derivative")
+  local of_profile = require("lugal.base.profile").derivative(f)
+  if of_profile then return of_profile end
   local function of_variable(_, x) return f(x) end
   return function(x)
     local symbol = core.derive(f, x)

@@ -100,12 +100,18 @@ function Job:find_breakpoints(more)
   local a, b = self.problem.domain[1], self.problem.domain[2]
   local places, close = { a, b }, 1e-12 * (b - a)
   local function add(list)
-    for _, x in ipairs(list) do
-      local cell = nodes_of.locate(places, x)
-      if x - places[cell] > close and places[cell + 1] - x > close then
-        table.insert(places, cell + 1, x)
+    if #list == 0 then return end
+    local sorted, merged, unmerged = util.join(list), { a }, 2
+    table.sort(sorted)
+    for _, x in ipairs(sorted) do
+      while unmerged < #places and places[unmerged] <= x do
+        merged[#merged + 1], unmerged = places[unmerged], unmerged + 1
+      end
+      if x - merged[#merged] > close and places[unmerged] - x > close then
+        merged[#merged + 1] = x
       end
     end
+    places = table.move(places, unmerged, #places, #merged + 1, merged)
   end
   add(more)
   add(self.problem.breakpoints)

@@ -1,0 +1,151 @@
+-- lg.profile: a table of points as a function of one number, which the core evaluates and traces.
+
+local check = require "lugal.base.check"
+local core = require "lugal.core"
+local util = require "lugal.base.util"
+
+local profile = {}
+
+--- A solution that touches the end of a table passes it by its own error; this much, relative to
+--- the table's length, is not worth a warning.
+local HARMLESS_STRAY = 1e-6
+
+---@class lugal.ProfileRecord
+---@field native any the core's table
+---@field x number[]
+---@field order integer of the derivative
+---@field report fun(argument: any, is_state: boolean?)
+
+---@type table<function, lugal.ProfileRecord>
+local records = util.private()
+
+---@param given any
+---@param what string
+---@return number[] x, number[] y
+local function split_pairs(given, what)
+  local x, y, is_finite = {}, {}, check.is_finite
+  local count = 0
+  check.expect(check.is_plain_table(given), what, "an array", given)
+  for key in pairs(given) do
+    count = count + 1
+    if math.type(key) ~= "integer" then
+      check.fail("%s must be an array, but it has the key '%s'", what, tostring(key))
+    end
+  end
+  for i = 1, count do
+    local point = given[i]
+    local is_pair = type(point) == "table" and #point == 2
+    if not (is_pair and is_finite(point[1]) and is_finite(point[2])) then
+      local name = ("%s[%d]"):format(what, i)
+      check.expect(#check.numbers(point, name) == 2, name, "a pair { x, value }", point)
+    end
+    x[i], y[i] = point[1] + 0.0, point[2]
+  end
+  return x, y
+end
+
+---@param x number[]
+---@param what string
+local function check_order(x, what)
+  if #x < 2 then check.fail("%s needs at least two nodes, but has %d", what, #x) end
+  for i = 2, #x do
+    if x[i] < x[i - 1] then
+      local message = "the nodes of %s must increase, but node %d (%.15g) follows %.15g"
+      check.fail(message, what, i, x[i], x[i - 1])
+    elseif x[i] == x[i - 1] and (i == 2 or i == #x or x[i] == x[i - 2]) then
+      local message = "the nodes of %s must increase, but node %d repeats %.15g; "
+        .. "a step is two points with one x, and has other points on both sides"
+      check.fail(message, what, i, x[i])
+    end
+  end
+end
+
+---@param given any
+---@param what string
+---@return number[] x, number[] y
+local function read_points(given, what)
+  if type(given) ~= "string" then
+    local x, y = split_pairs(given, what)
+    check_order(x, what)
+    return x, y
+  end
+  local columns = require("lugal.base.data").read(given)
+  if #columns ~= 2 then check.fail("%s must have two columns, but has %d", given, #columns) end
+  check_order(columns[1], "the first column of " .. given)
+  return columns[1], columns[2]
+end
+
+--- What the core calls with an argument that is no number, or is beyond [a, b].
+---@param name string
+---@param a number
+---@param b number
+---@return fun(argument: any, is_state: boolean?)
+local function reporter(name, a, b)
+  local has_warned = false
+  return function(argument, is_state)
+    check.expect(type(argument) == "number", "the argument of " .. name, "a number", argument)
+    local covers = ("%s covers [%.10g, %.10g]"):format(name, a, b)
+    if not is_state then check.fail("%s, but is used at %.10g", covers, argument) end
+    if has_warned or math.max(a - argument, argument - b) <= HARMLESS_STRAY * (b - a) then
+      return
+    end
+    has_warned = true
+    local message = "%s%s, but the solve reaches %.6g; it is continued along its tangent"
+    util.warn(message, core.script_place(), covers, argument)
+  end
+end
+
+---@param record lugal.ProfileRecord
+---@return fun(x: number): number
+local function publish(record)
+  local f = record.native:derivative(record.order, record.report)
+  records[f] = record
+  return f
+end
+
+--- The function through the points of an array or a file.
+---@param given table|string
+---@param interpolation string?
+---@param what string how messages name the points
+---@param name string and the function
+---@return fun(x: number): number
+function profile.through(given, interpolation, what, name)
+  local x, y = read_points(given, what)
+  return publish {
+    native = core.profile { x = x, y = y, linear = interpolation == "linear" },
+    x = x,
+    order = 0,
+    report = reporter(name, x[1], x[#x]),
+  }
+end
+
+---@type lugal.Checker
+profile.interpolation = check.choice { "cubic", "linear" }
+
+---@param data number[][]|string
+---@param options? { interpolation: "cubic"|"linear" }
+---@return fun(x: number): number
+function profile.new(data, options)
+  local what = "the data of lg.profile"
+  local is_file = type(data) == "string"
+  check.expect(is_file or type(data) == "table", what, "a table of points or a file's name", data)
+  local checkers = { interpolation = profile.interpolation }
+  local read = check.options(options == nil and {} or options, "lg.profile", checkers)
+  local name = is_file and "the profile from " .. data or "a profile"
+  return profile.through(data, read.interpolation, what, name)
+end
+
+--- The derivative of a profile, itself a profile. Nil for any other value.
+---@param f any
+---@return (fun(x: number): number)?
+function profile.derivative(f)
+  local record = records[f]
+  return record and publish(util.merge(record, { order = record.order + 1 }))
+end
+
+--- The x of a profile's points, not to be changed. Nil for any other value.
+---@param f any
+---@return number[]?
+function profile.knots(f) return records[f] and records[f].x end
+
+return profile
