@@ -52,6 +52,16 @@ t.case("a plot can add the exact solution, nodes, shocks and other solutions", f
   t.equal(count(svg_of(s, { shocks = true }), "dasharray"), count(svg_of(s), "dasharray") + 1)
 end)
 
+t.case("controls are marked, and labelled to tell them from shocks", function()
+  local s = channel()
+  s.controls = nil
+  t.equal(svg_of(s, { controls = true }), svg_of(s))
+  s.controls = { { x = 0.25, state = 0 }, { x = 0.5, state = 0 } }
+  local svg = svg_of(s, { controls = true })
+  t.equal(count(svg, "dasharray"), count(svg_of(s), "dasharray") + 1, "one path for both")
+  t.equal(count(svg, ">c<"), 2)
+end)
+
 t.case("a system shows each component, one of them, or a value", function()
   local model = lg.models.nozzle { area = { { 0, 2 }, { 1, 1 }, { 2, 2 } }, exit_pressure = 0.8 }
   local s = model:solve()

@@ -21,6 +21,13 @@ local STYLES = {
   image = "image",
 }
 
+-- Lines across the plot at X. A control's is labelled, which tells it apart in text too.
+local VERTICALS = {
+  shock = "set arrow from X, graph 0 to X, graph 1 nohead dt 3 lw 1.5 lc 'gray30'",
+  control = "set arrow from X, graph 0 to X, graph 1 nohead dt 4 lw 1.5 lc '#7f3c8d'; "
+    .. "set label 'c' at X, graph 1 offset -1, -1 center front tc '#7f3c8d'",
+}
+
 ---@class lugal.Series
 ---@field rows (number[]|false)[] false breaks the curve
 ---@field style string
@@ -98,9 +105,8 @@ local function settings(options)
     and ("set xtics (%s)"):format(table.concat(util.map(options.xtics, csv.number), ", "))
   lines[#lines + 1] = options.is_map and "unset offsets; set autoscale fix; set size ratio -1"
     or nil
-  for _, x in ipairs(options.verticals or {}) do
-    local arrow = "set arrow from %s, graph 0 to %s, graph 1 nohead dt 3 lw 1.5 lc 'gray30'"
-    lines[#lines + 1] = arrow:format(csv.number(x), csv.number(x))
+  for _, mark in ipairs(options.verticals or {}) do
+    lines[#lines + 1] = VERTICALS[mark.style]:gsub("X", csv.number(mark.x))
   end
   return lines
 end

@@ -36,6 +36,7 @@ local solution_options = {
   exact = function_or_solution,
   nodes = check.boolean,
   shocks = check.boolean,
+  controls = check.boolean,
   component = check.anything,
   value = check.func,
 }
@@ -158,7 +159,10 @@ local function draw(path, entries, options)
       }
     end
     for _, shock in ipairs(s and options.shocks and s.shocks or {}) do
-      table.insert(options.verticals, shock.x)
+      table.insert(options.verticals, { x = shock.x, style = "shock" })
+    end
+    for _, control in ipairs(s and options.controls and s.controls or {}) do
+      table.insert(options.verticals, { x = control.x, style = "control" })
     end
     all[#all + 1] = not s and plain_series(entry, what) or nil
   end
