@@ -1,6 +1,7 @@
 -- The public interface. docs/reference.md describes it.
 -- It also joins solutions to plots and files, and problems to studies, loading each at first use.
 
+local check = require "lugal.base.check"
 local methods = require "lugal.base.methods"
 
 local lg = {
@@ -9,6 +10,21 @@ local lg = {
   unknown = require("lugal.solve.definition").unknown,
   derivative = require("lugal.base.callback").derivative,
   outflow = require("lugal.conservation.ends").outflow,
+}
+
+--- Checks of a model's inputs, whose errors read as Lugal's own do.
+lg.check = {
+  options = check.options,
+  expect = check.expect,
+  fail = check.fail,
+  anything = check.anything,
+  number = check.number,
+  positive = check.positive,
+  not_negative = check.not_negative,
+  numbers = check.numbers,
+  domain = require("lugal.solve.definition").domain,
+  choice = check.choice,
+  number_or_function = check.number_or_function,
 }
 
 --- The steady state of u_t + F(x, u)' = S(x, u).
@@ -41,6 +57,20 @@ function lg.best_alpha(degree) return require("lugal.solution.analysis").best_al
 ---@param options? { interpolation: "cubic"|"linear" }
 ---@return fun(x: number): number
 function lg.profile(data, options) return require("lugal.base.profile").new(data, options) end
+
+--- A problem with a default guess and physical outputs, like those in lg.models.
+---@param fields table
+---@return lugal.Model
+function lg.model(fields) return require("lugal.solve.model").new(fields) end
+
+--- Reads inputs[name], a model's bed or area: a function, a table of points or a file's name.
+---@param inputs table
+---@param name string
+---@param options? { steps: boolean }
+---@return lugal.Shape
+function lg.shape(inputs, name, options)
+  return require("lugal.solve.shape").new(inputs, name, options)
+end
 
 --- Where a number changes sign, or a test turns true, on the way from a to b.
 ---@param f fun(x: number): number|boolean

@@ -3,6 +3,7 @@
 
 #include "base/numeric.h"
 #include "line/measure.h"
+#include "weak/positive.h"
 
 #include <string.h>
 
@@ -255,27 +256,30 @@ static int halved_distance(lua_State *L) {
   return 1;
 }
 
+/* field:first_not_positive(f): the first cell in which f of the state is not, or nothing. */
+static int first_not_positive(lua_State *L) {
+  const lg_field *field = lg_check_field(L, 1);
+  lg_function *f = lg_check_function(L, 2);
+  luaL_argcheck(L, f->variables == field->components && f->outputs == 1, 2, "not a quantity");
+  int cell = 0;
+  lg_raise_unless_ok(L, lg_first_not_positive(field, f, &cell));
+  lua_pushinteger(L, cell + 1);
+  return cell >= 0;
+}
+
 void lg_bind_field(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},
-                                     {"copy", copy},
-                                     {"thinned", thinned},
-                                     {"size", size},
-                                     {"cells", cells},
-                                     {"node", node},
-                                     {"nodes", nodes},
-                                     {"degrees", degrees},
-                                     {"locate", locate},
-                                     {"at", at},
-                                     {"series", series},
-                                     {"range", range},
-                                     {"bounds", bounds},
-                                     {"add", add},
-                                     {"scale", scale},
-                                     {"project", project},
-                                     {"integral", integral},
-                                     {"error", error_norm},
-                                     {"halved_distance", halved_distance},
-                                     {NULL, NULL}};
+  static const luaL_Reg methods[] = {
+      {"__gc", collect},     {"copy", copy},
+      {"thinned", thinned},  {"size", size},
+      {"cells", cells},      {"node", node},
+      {"nodes", nodes},      {"degrees", degrees},
+      {"locate", locate},    {"at", at},
+      {"series", series},    {"range", range},
+      {"bounds", bounds},    {"first_not_positive", first_not_positive},
+      {"add", add},          {"scale", scale},
+      {"project", project},  {"integral", integral},
+      {"error", error_norm}, {"halved_distance", halved_distance},
+      {NULL, NULL}};
   lg_define_class(L, FIELD, methods);
   lua_pushcfunction(L, new_field);
   lua_setfield(L, -2, "field");

@@ -51,6 +51,11 @@ function check.positive(value, what)
 end
 
 ---@type lugal.Checker
+function check.not_negative(value, what)
+  return check.expect(check.is_finite(value) and value >= 0, what, "a number, zero or more", value)
+end
+
+---@type lugal.Checker
 function check.func(value, what)
   return check.expect(type(value) == "function", what, "a function", value)
 end

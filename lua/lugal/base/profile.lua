@@ -13,6 +13,7 @@ local HARMLESS_STRAY = 1e-6
 ---@class lugal.ProfileRecord
 ---@field native any the core's table
 ---@field x number[]
+---@field y number[]
 ---@field order integer of the derivative
 ---@field report fun(argument: any, is_state: boolean?)
 
@@ -103,20 +104,30 @@ local function publish(record)
   return f
 end
 
---- The function through the points of an array or a file.
----@param given table|string
+--- Whether lg.profile made this value.
+---@param value any
+---@return boolean
+function profile.is_one(value) return records[value] ~= nil and records[value].order == 0 end
+
+--- The function through the points of an array or a file, and those points. A profile stays itself.
+---@param given any
 ---@param interpolation string?
 ---@param what string how messages name the points
 ---@param name string and the function
 ---@return fun(x: number): number
+---@return number[] x
+---@return number[] y
 function profile.through(given, interpolation, what, name)
+  if profile.is_one(given) then return given, records[given].x, records[given].y end
   local x, y = read_points(given, what)
-  return publish {
+  local f = publish {
     native = core.profile { x = x, y = y, linear = interpolation == "linear" },
     x = x,
+    y = y,
     order = 0,
     report = reporter(name, x[1], x[#x]),
   }
+  return f, x, y
 end
 
 ---@type lugal.Checker
@@ -132,7 +143,7 @@ function profile.new(data, options)
   local checkers = { interpolation = profile.interpolation }
   local read = check.options(options == nil and {} or options, "lg.profile", checkers)
   local name = is_file and "the profile from " .. data or "a profile"
-  return profile.through(data, read.interpolation, what, name)
+  return (profile.through(data, read.interpolation, what, name))
 end
 
 --- The derivative of a profile, itself a profile. Nil for any other value.
@@ -142,10 +153,5 @@ function profile.derivative(f)
   local record = records[f]
   return record and publish(util.merge(record, { order = record.order + 1 }))
 end
-
---- The x of a profile's points, not to be changed. Nil for any other value.
----@param f any
----@return number[]?
-function profile.knots(f) return records[f] and records[f].x end
 
 return profile

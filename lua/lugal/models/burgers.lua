@@ -1,10 +1,9 @@
 -- Burgers' equation with a potential: (u^2 / 2)' = g'(x) u. Away from shocks and u = 0, u - g is
 -- constant.
 
-local check = require "lugal.base.check"
 local lg = require "lugal"
-local model = require "lugal.models.model"
-local util = require "lugal.base.util"
+
+local check = lg.check
 
 --- The branches from the two ends meet where their sum falls through zero: a stable shock.
 ---@return (fun(x: number): number)?, number?
@@ -16,7 +15,7 @@ local function exact_solution(g, left, right)
   local nodes, meetings = lg.mesh.uniform(a, b, 1024), {}
   for i = 2, #nodes do
     if has_met(nodes[i]) and not has_met(nodes[i - 1]) then
-      table.insert(meetings, model.bisect(has_met, nodes[i - 1], nodes[i]))
+      table.insert(meetings, lg.find_root(has_met, nodes[i - 1], nodes[i]))
     end
   end
   local shock = meetings[1] or has_met(a) and -math.huge or math.huge
@@ -26,22 +25,21 @@ local function exact_solution(g, left, right)
   return function(x) return x < shock and from_left(x) or from_right(x) end, meetings[1]
 end
 
----@param inputs { left: number, right: number, potential: any, domain: number[] }
+---@param inputs table
 ---@return lugal.Model
 return function(inputs)
-  inputs = check.options(
-    inputs,
-    "models.burgers",
-    util.merge(
-      model.profile_inputs,
-      { left = check.number, right = check.number, potential = check.anything }
-    ),
-    { "left", "right" }
-  )
+  inputs = check.options(inputs, "models.burgers", {
+    left = check.number,
+    right = check.number,
+    potential = check.anything,
+    domain = check.domain,
+    breakpoints = check.numbers,
+    interpolation = check.choice { "cubic", "linear" },
+  }, { "left", "right" })
   inputs.potential = inputs.potential or function() return 0 end
   if type(inputs.potential) == "function" then inputs.domain = inputs.domain or { 0, 1 } end
-  local g = model.profile(inputs, "potential")
-  local self = model.new {
+  local g = lg.shape(inputs, "potential")
+  return lg.model {
     problem = lg.conservation_law {
       domain = g.domain,
       breakpoints = g.breakpoints,
@@ -52,7 +50,6 @@ return function(inputs)
       right = function(_, _, p) return p.right end,
     },
     outputs = function(s, x, side) return { u = s:at(x, side), potential = g.at(x) } end,
+    closed_form = function() return exact_solution(g, inputs.left, inputs.right) end,
   }
-  self.exact, self.shock = exact_solution(g, inputs.left, inputs.right)
-  return self
 end

@@ -1,9 +1,8 @@
 -- The channel mass-flow problem: (A (1 - u^2) / 2)' = 0, with the integral of u given.
 
-local check = require "lugal.base.check"
 local lg = require "lugal"
-local model = require "lugal.models.model"
-local util = require "lugal.base.util"
+
+local check = lg.check
 
 local function standard_area(x) return 0.5 + 2 * (x - 0.5) ^ 2 end
 
@@ -22,7 +21,7 @@ local function standard_solution(integral)
       shock
   end
   local function speed(x, c) return math.sqrt(1 - c / standard_area(x)) end
-  local c = model.bisect(function(c) -- x = 1/2 + t^2/2 crowds Simpson's points towards the throat
+  local c = lg.find_root(function(c) -- x = 1/2 + t^2/2 crowds Simpson's points towards the throat
     local sum, points = 0, 2000
     for i = 1, points do
       local t = i / points
@@ -33,21 +32,24 @@ local function standard_solution(integral)
   return function(x) return -speed(x, c) end
 end
 
----@param inputs? { integral: number, area: any, domain: number[] }
+---@param inputs? table
 ---@return lugal.Model
 return function(inputs)
-  inputs = check.options(
-    inputs or {},
-    "models.channel",
-    util.merge(model.profile_inputs, { integral = check.number, area = check.anything })
-  )
+  inputs = check.options(inputs or {}, "models.channel", {
+    integral = check.number,
+    area = check.anything,
+    domain = check.domain,
+    breakpoints = check.numbers,
+    interpolation = check.choice { "cubic", "linear" },
+  })
   local standard = inputs.area == nil and inputs.domain == nil
   if inputs.area == nil then inputs.area = standard_area end
   if type(inputs.area) == "function" then inputs.domain = inputs.domain or { 0, 1 } end
-  local area, integral = model.profile(inputs, "area"), inputs.integral or -0.25
-  model.throat(area)
+  local area, integral = lg.shape(inputs, "area"), inputs.integral or -0.25
+  local throat, narrowest = area.lowest()
+  check.positive(narrowest, ("the area at x = %g"):format(throat))
   local length = area.domain[2] - area.domain[1]
-  local self = model.new {
+  return lg.model {
     problem = lg.conservation_law {
       domain = area.domain,
       breakpoints = area.breakpoints,
@@ -64,9 +66,6 @@ return function(inputs)
       local u = s:at(x, side)
       return { u = u, area = area.at(x), mass_flow = area.at(x) * (1 - u ^ 2) / 2 }
     end,
+    closed_form = standard and function() return standard_solution(integral) end or nil,
   }
-  if standard then
-    self.exact, self.shock = standard_solution(integral)
-  end
-  return self
 end

@@ -1,8 +1,8 @@
 -- Duffing's equation u'' + alpha u' + beta u + gamma u^n = f, with a condition at each end.
 
-local check = require "lugal.base.check"
 local lg = require "lugal"
-local model = require "lugal.models.model"
+
+local check = lg.check
 
 ---@param s lugal.Solution
 ---@param x number
@@ -41,7 +41,7 @@ return function(inputs)
     return second_derivative(s, x, side)
       - acceleration(x, s:at(x, side), s:derivative(x, side), s.parameters)
   end
-  return model.new {
+  local self = lg.model {
     problem = lg.second_order {
       domain = inputs.domain or { 0, 1 },
       parameters = {
@@ -60,9 +60,10 @@ return function(inputs)
         residual = residual_at(s, x, side),
       }
     end,
-    -- The L2 norm, over the insides of the cells, of what the equation leaves.
-    residual = function(s)
-      return math.sqrt(s:integral(function(x) return residual_at(s, x) ^ 2 end))
-    end,
   }
+  -- The L2 norm, over the insides of the cells, of what the equation leaves.
+  function self.residual(s)
+    return math.sqrt(s:integral(function(x) return residual_at(s, x) ^ 2 end))
+  end
+  return self
 end

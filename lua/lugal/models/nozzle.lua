@@ -2,10 +2,10 @@
 --
 --   (A rho v)' = 0,   (A (rho v^2 + p))' = p A',   (A v (E + p))' = 0.
 
-local check = require "lugal.base.check"
 local lg = require "lugal"
-local model = require "lugal.models.model"
-local util = require "lugal.base.util"
+local through_sonic_point = require "lugal.models.sonic"
+
+local check = lg.check
 
 --- The relations of isentropic flow and of a normal shock, by Mach number.
 ---@param gamma number
@@ -18,7 +18,7 @@ local function perfect_gas(gamma)
     return (gas.heating(mach) / gas.heating(1)) ^ ((gamma + 1) / (2 * gamma - 2)) / mach
   end
   function gas.mach(area, fast)
-    return model.bisect(function(mach) return gas.area(mach) > area end, 1, fast and 100 or 0)
+    return lg.find_root(function(mach) return gas.area(mach) > area end, 1, fast and 100 or 0)
   end
   function gas.recovery(mach) -- of stagnation pressure across a shock
     local behind = math.sqrt(gas.heating(mach) / (gamma * mach ^ 2 - (gamma - 1) / 2))
@@ -28,22 +28,22 @@ local function perfect_gas(gamma)
 end
 
 --- The Mach number and the stagnation pressure along the nozzle, for p0 = 1 at the inlet.
----@return (fun(x: number): number, number)?, number?
+---@return function?, number?
 local function exact_flow(gas, area, throat, single, exit_pressure)
   local narrowest, b = area.at(throat), area.domain[2]
   local function exit_behind(recovery) -- the sonic area grows as stagnation pressure is lost
     return recovery * gas.pressure(gas.mach(area.at(b) / narrowest * recovery))
   end
   if exit_pressure >= exit_behind(1) then
-    local exit = model.bisect(function(mach) return gas.pressure(mach) < exit_pressure end, 0, 1)
+    local exit = lg.find_root(function(mach) return gas.pressure(mach) < exit_pressure end, 0, 1)
     return function(x) return gas.mach(area.at(x) / area.at(b) * gas.area(exit)), 1 end
   end
   if not single then return nil end
   local function recovery_at(x) return gas.recovery(gas.mach(area.at(x) / narrowest, true)) end
   local function is_behind(x) return exit_behind(recovery_at(x)) < exit_pressure end
-  local shock = is_behind(b) and model.bisect(is_behind, throat, b) or nil
+  local shock = is_behind(b) and lg.find_root(is_behind, throat, b) or nil
   local recovery = shock and recovery_at(shock)
-  local choked = model.through_sonic_point(
+  local choked = through_sonic_point(
     function(x) return gas.mach(area.at(x) / narrowest, x > throat) end,
     throat,
     area.domain
@@ -58,15 +58,13 @@ end
 ---@return (fun(x: number): lugal.State)?, number?
 local function exact_solution(inputs, area, gamma, conserved)
   local gas, p0, rho0 = perfect_gas(gamma), inputs.inlet_pressure, inputs.inlet_density
-  local throat, single = model.throat(area)
+  local throat, _, single = area.lowest()
   if inputs.inlet == "static" then -- choked, so the areas give the inlet's Mach number
     local mach = gas.mach(area.at(area.domain[1]) / area.at(throat))
     p0, rho0 = p0 / gas.pressure(mach), rho0 / gas.pressure(mach) ^ (1 / gamma)
   end
   local flow, shock = exact_flow(gas, area, throat, single, inputs.exit_pressure / p0)
-  if not flow or (inputs.inlet == "static" and flow(throat) < 1 - 1e-6) then
-    return nil
-  end
+  if not flow or (inputs.inlet == "static" and flow(throat) < 1 - 1e-6) then return nil end
   return function(x)
     local mach, recovery = flow(x)
     local p = recovery * p0 * gas.pressure(mach)
@@ -81,23 +79,20 @@ end
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
-  inputs = util.merge(
-    { inlet_pressure = 1, inlet_density = 1 },
-    check.options(
-      inputs,
-      "models.nozzle",
-      util.merge(model.profile_inputs, {
-        area = check.anything,
-        exit_pressure = check.positive,
-        inlet_pressure = check.positive,
-        inlet_density = check.positive,
-        inlet = check.choice { "stagnation", "static" },
-        gamma = check.positive,
-      }),
-      { "area", "exit_pressure" }
-    )
-  )
-  local area, gamma = model.profile(inputs, "area"), inputs.gamma or 1.4
+  inputs = check.options(inputs, "models.nozzle", {
+    area = check.anything,
+    exit_pressure = check.positive,
+    inlet_pressure = check.positive,
+    inlet_density = check.positive,
+    inlet = check.choice { "stagnation", "static" },
+    gamma = check.positive,
+    domain = check.domain,
+    breakpoints = check.numbers,
+    interpolation = check.choice { "cubic", "linear" },
+  }, { "area", "exit_pressure" })
+  inputs.inlet_pressure, inputs.inlet_density =
+    inputs.inlet_pressure or 1, inputs.inlet_density or 1
+  local area, gamma = lg.shape(inputs, "area"), inputs.gamma or 1.4
   check.expect(gamma > 1, "'gamma'", "above 1", gamma)
   check.expect(
     inputs.inlet == "static" or inputs.exit_pressure < inputs.inlet_pressure,
@@ -105,10 +100,12 @@ return function(inputs)
     ("below the inlet's, %g"):format(inputs.inlet_pressure),
     inputs.exit_pressure
   )
+  local throat, narrowest = area.lowest()
+  check.positive(narrowest, ("the area at x = %g"):format(throat))
   local function pressure(u) return (gamma - 1) * (u.E - u.m ^ 2 / (2 * u.rho)) end
   local function conserved(rho, v, p) return { rho, rho * v, p / (gamma - 1) + rho * v ^ 2 / 2 } end
   local sound = math.sqrt(gamma * inputs.inlet_pressure / inputs.inlet_density)
-  local self = model.new {
+  return lg.model {
     problem = lg.conservation_law {
       domain = area.domain,
       breakpoints = area.breakpoints,
@@ -146,7 +143,7 @@ return function(inputs)
         mass_flow = area.at(x) * u.m,
       }
     end,
+    positive = { density = function(u) return u.rho end, pressure = pressure },
+    closed_form = function() return exact_solution(inputs, area, gamma, conserved) end,
   }
-  self.exact, self.shock = exact_solution(inputs, area, gamma, conserved)
-  return self
 end

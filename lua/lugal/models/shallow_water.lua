@@ -2,14 +2,10 @@
 --
 --   q' = 0,   (q^2 / h + g h^2 / 2)' = -g h z' - g n^2 q |q| / h^(7/3).
 
-local check = require "lugal.base.check"
 local lg = require "lugal"
-local model = require "lugal.models.model"
-local util = require "lugal.base.util"
+local through_sonic_point = require "lugal.models.sonic"
 
-local function not_negative(value, what)
-  return check.expect(check.is_finite(value) and value >= 0, what, "a number, zero or more", value)
-end
+local check = lg.check
 
 --- Without friction the head q^2 / (2 g h^2) + h + z is constant but across a jump, where the
 --- momentum flux is. The flow is critical on the crest if the head downstream cannot pass it.
@@ -19,15 +15,15 @@ local function exact_depth(bed, q, depth, g)
   local function depth_for(head, x, fast)
     local energy = head - bed.at(x)
     if q == 0 then return energy end
-    return model.bisect(
+    return lg.find_root(
       function(h) return q * q / (2 * g * h * h) + h > energy end,
       critical,
       fast and 0 or energy
     )
   end
   local function momentum(h) return q * q / h + g * h * h / 2 end
-  local crest, single = model.extremum(bed, -1)
-  local choked = 1.5 * critical + bed.at(crest)
+  local crest, height, single = bed.highest()
+  local choked = 1.5 * critical + height
   local downstream = depth and depth > critical and q * q / (2 * g * depth ^ 2) + depth + bed.at(b)
   if downstream and downstream > choked then
     return function(x) return depth_for(downstream, x) end
@@ -38,8 +34,8 @@ local function exact_depth(bed, q, depth, g)
       and downstream - bed.at(x) > 1.5 * critical
       and momentum(depth_for(downstream, x)) > momentum(depth_for(choked, x, true))
   end
-  local shock = is_behind(b) and model.bisect(is_behind, crest, b) or nil
-  local upstream = model.through_sonic_point(
+  local shock = is_behind(b) and lg.find_root(is_behind, crest, b) or nil
+  local upstream = through_sonic_point(
     function(x) return depth_for(choked, x, x > crest) end,
     crest,
     bed.domain
@@ -51,20 +47,18 @@ end
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
-  inputs = check.options(
-    inputs,
-    "models.shallow_water",
-    util.merge(model.profile_inputs, {
-      bed = check.anything,
-      discharge = not_negative,
-      depth = check.positive,
-      inlet_depth = check.positive,
-      manning = not_negative,
-      gravity = check.positive,
-    }),
-    { "bed", "discharge" }
-  )
-  local bed, g, q = model.profile(inputs, "bed"), inputs.gravity or 9.81, inputs.discharge
+  inputs = check.options(inputs, "models.shallow_water", {
+    bed = check.anything,
+    discharge = check.not_negative,
+    depth = check.positive,
+    inlet_depth = check.positive,
+    manning = check.not_negative,
+    gravity = check.positive,
+    domain = check.domain,
+    breakpoints = check.numbers,
+    interpolation = check.choice { "cubic", "linear" },
+  }, { "bed", "discharge" })
+  local bed, g, q = lg.shape(inputs, "bed"), inputs.gravity or 9.81, inputs.discharge
   if q == 0 and not inputs.depth then check.fail("still water needs 'depth'") end
   local outlet, critical = bed.at(bed.domain[2]), (q * q / g) ^ (1 / 3)
   check.expect(
@@ -74,11 +68,11 @@ return function(inputs)
     inputs.inlet_depth
   )
   local level = outlet + (inputs.depth or critical)
-  local crest = model.extremum(bed, -1)
-  if q == 0 and level <= bed.at(crest) then
+  local crest, height = bed.highest()
+  if q == 0 and level <= height then
     check.fail("the bed at x = %g is above the still water; dry ground is not modelled", crest)
   end
-  local self = model.new {
+  return lg.model {
     problem = lg.conservation_law {
       domain = bed.domain,
       breakpoints = bed.breakpoints,
@@ -116,15 +110,15 @@ return function(inputs)
         froude = math.abs(u.q) / math.sqrt(g * u.h ^ 3),
       }
     end,
-  }
-  if ((inputs.manning or 0) == 0 or q == 0) and not inputs.inlet_depth then
-    local depth
-    depth, self.shock = exact_depth(bed, q, inputs.depth, g)
-    self.exact = depth
-      and function(x)
+    positive = { depth = function(u) return u.h end },
+    closed_form = function()
+      if (inputs.manning or 0) > 0 and q > 0 or inputs.inlet_depth then return nil end
+      local depth, shock = exact_depth(bed, q, inputs.depth, g)
+      return depth and function(x)
         local h = depth(x)
         return { h, q, h = h, q = q }
-      end
-  end
-  return self
+      end,
+        shock
+    end,
+  }
 end

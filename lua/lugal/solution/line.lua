@@ -20,6 +20,7 @@ local util = require "lugal.base.util"
 ---@field round_off? number how far round-off could move the solution of a conservation law
 ---@field seconds number
 ---@field singular boolean the equations hold, but do not determine the solution to first order
+---@field positive? boolean of a model: no depth, density or pressure fails to be positive
 ---@field history number[] the residuals of the last run, from its start
 
 ---@class lugal.Solution
