@@ -27,7 +27,7 @@ local traced, native, difference, assembly = compare_steps(
   job.native,
   record.field,
   util.map(job.unknowns, function(unknown) return record.values[unknown] end),
-  { flux = flux, end_flux = flux, shocks = record.tracked }
+  { flux = flux, end_flux = flux, turns = record.turns }
 )
 print(
   ("traced=%.17g native=%.17g difference=%.17g assembly=%.17g error=%.17g"):format(

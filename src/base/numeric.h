@@ -38,6 +38,19 @@ static inline bool lg_all_finite(const double *values, size_t count) {
   return poison == 0;
 }
 
+/* How many of some increasing values are less than x. */
+static inline int lg_count_below(const double *values, int count, double x) {
+  int low = 0;
+  while (low < count) {
+    const int middle = (low + count) / 2;
+    if (values[middle] < x)
+      low = middle + 1;
+    else
+      count = middle;
+  }
+  return low;
+}
+
 /* A few units in the last place of x: enough to land on one side of a jump written at x. */
 static inline double lg_nudge(double x, double width) {
   return 4 * DBL_EPSILON * lg_max(fabs(x), 1e-3 * width);

@@ -32,6 +32,7 @@ void lg_bind_function(lua_State *L);
 void lg_bind_profile(lua_State *L);
 void lg_bind_field(lua_State *L);
 void lg_bind_conservation(lua_State *L);
+void lg_bind_survey(lua_State *L);
 void lg_bind_elliptic(lua_State *L);
 void lg_bind_json(lua_State *L);
 void lg_bind_ranks(lua_State *L);
@@ -65,6 +66,7 @@ void lg_push_numbers(lua_State *L, const double *values, int count);
 
 lg_function *lg_check_function(lua_State *L, int index);
 lg_field *lg_check_field(lua_State *L, int index);
+lg_field *lg_push_empty_field(lua_State *L);
 lg_field *lg_push_field_copy(lua_State *L, const lg_field *from);
 
 /* Tracing: calls the Lua function at `callable` with symbols, once for each way through its
@@ -92,7 +94,7 @@ lg_status lg_spread_result(lua_State *L, int names, int outputs);
 /* What the solvers on a line share. They are called as (problem, field, parameters, options). */
 enum { LG_PROBLEM_ARGUMENT = 1, LG_FIELD_ARGUMENT, LG_PARAMETERS_ARGUMENT, LG_OPTIONS_ARGUMENT };
 
-/* Leaves a userdata on the stack that the model points into. */
+/* Leaves values on the stack that the model points into. */
 void lg_read_model(lua_State *L, int table, lg_model *model);
 lg_newton_options lg_read_newton_options(lua_State *L, int table);
 

@@ -2,6 +2,8 @@
 
 #include "base/numeric.h"
 #include "conservation/dg.h"
+#include "conservation/fluxes.h"
+#include "conservation/sonic.h"
 
 static const char *const flux_kinds[] = {"engquist_osher", "godunov", "rusanov", "hll", "roe",
                                          "user",           NULL};
@@ -13,7 +15,8 @@ static void read_point_sources(lua_State *L, lg_law *law) {
   lg_point_source *sources = lua_newuserdatauv(L, law->point_source_count * sizeof *sources, 0);
   for (int i = 0; i < law->point_source_count; i++) {
     lua_geti(L, list, i + 1);
-    sources[i] = (lg_point_source){.at = lg_number_field(L, lua_gettop(L), "at")};
+    sources[i] = (lg_point_source){.at = lg_number_field(L, lua_gettop(L), "at"),
+                                   .function = lg_function_field(L, lua_gettop(L), "func")};
     lua_getfield(L, -1, "strength");
     lg_read_numbers(L, -1, sources[i].strength, LG_MAX_COMPONENTS);
     lua_pop(L, 2);
@@ -21,19 +24,29 @@ static void read_point_sources(lua_State *L, lg_law *law) {
   law->point_sources = sources;
 }
 
-static void read_shocks(lua_State *L, lg_law *law) {
-  const int cells = lg_check_field(L, LG_FIELD_ARGUMENT)->cells;
-  if (lua_getfield(L, LG_OPTIONS_ARGUMENT, "shocks") != LUA_TNIL)
-    law->shock_count = (int)luaL_len(L, -1);
-  luaL_argcheck(L, law->shock_count <= LG_MAX_SHOCKS, LG_OPTIONS_ARGUMENT, "too many shocks");
-  for (int s = 0, before = 0; s < law->shock_count; before = law->shocks[s++].node) {
-    lua_geti(L, -1, s + 1);
-    law->shocks[s].node = (int)lg_number_field(L, lua_gettop(L), "node") - 1;
-    law->shocks[s].wave = (int)lg_number_field(L, lua_gettop(L), "wave") - 1;
-    luaL_argcheck(L, law->shocks[s].node > before && law->shocks[s].node < cells,
-                  LG_OPTIONS_ARGUMENT, "shocks out of order");
+const char *const lg_role_names[] = {"arrives", "sonic", "leaves", NULL};
+
+static void read_turns(lua_State *L, lg_law *law) {
+  if (lua_getfield(L, LG_OPTIONS_ARGUMENT, "turns") == LUA_TNIL) return;
+  const int list = lua_gettop(L), cells = lg_check_field(L, LG_FIELD_ARGUMENT)->cells;
+  law->turn_count = (int)luaL_len(L, list);
+  lg_turn *turns = lua_newuserdatauv(L, law->turn_count * sizeof *turns, 0);
+  for (int t = 0, before = -1; t < law->turn_count; before = turns[t++].node) {
+    lua_geti(L, list, t + 1);
+    const int entry = lua_gettop(L);
+    turns[t] = (lg_turn){.node = (int)lg_number_field(L, entry, "node") - 1,
+                         .wave = (int)lg_number_field(L, entry, "wave") - 1,
+                         .roles = {lg_choice_field(L, entry, "left", lg_role_names),
+                                   lg_choice_field(L, entry, "right", lg_role_names)},
+                         .moves = lg_flag_field(L, entry, "moves"),
+                         .at_capacity = lg_flag_field(L, entry, "at_capacity")};
+    luaL_argcheck(L,
+                  turns[t].node > lg_imax(before, turns[t].moves - 1) &&
+                      turns[t].node <= cells - turns[t].moves,
+                  LG_OPTIONS_ARGUMENT, "turns out of order");
     lua_pop(L, 1);
   }
+  law->turns = turns;
 }
 
 void lg_read_law(lua_State *L, lg_law *law) {
@@ -46,22 +59,21 @@ void lg_read_law(lua_State *L, lg_law *law) {
                   .drain = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "drain")};
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &law->model);
   read_point_sources(L, law);
-  read_shocks(L, law);
+  read_turns(L, law);
 }
 
-static lg_status solve_in_place(const lg_law *law, const lg_newton_options *options,
-                                lg_field *field, double *parameters, lg_newton_report *report) {
-  lg_dg dg;
-  lg_status status = lg_dg_init(&dg, law, field);
-  const lg_system system = lg_dg_system(&dg);
-  double *z = LG_TAKE(&dg.arena, system.size, double);
-  if (status == LG_OK) status = lg_arena_status(&dg.arena);
-  if (status == LG_OK) {
-    lg_dg_pack(&dg, field, parameters, z);
-    status = lg_newton_solve(&system, options, z, report);
-    lg_dg_unpack(&dg, z, field, parameters);
-  }
-  lg_dg_free(&dg);
+/* Also turns the report's worst row into a cell, or beyond the cells a constraint. */
+static lg_status solve_in_place(lg_dg *dg, const lg_newton_options *options, lg_field *field,
+                                double *parameters, lg_newton_report *report) {
+  const lg_system system = lg_dg_system(dg);
+  double *z = LG_TAKE(&dg->arena, system.size, double);
+  LG_TRY(lg_arena_status(&dg->arena));
+  lg_dg_pack(dg, field, parameters, z);
+  const lg_status status = lg_newton_solve(&system, options, z, report);
+  lg_dg_unpack(dg, z, field, parameters);
+  int cell = 0;
+  while (cell < field->cells && dg->matrix.first[cell + 1] <= report->worst_row) cell++;
+  report->worst_row = cell + lg_imax(0, report->worst_row - dg->inner);
   return status;
 }
 
@@ -70,22 +82,21 @@ static lg_status solve_in_place(const lg_law *law, const lg_newton_options *opti
  * row. */
 static int solve(lua_State *L) {
   lg_law law;
+  lg_dg dg;
   lg_newton_report report = {.residual = INFINITY};
   double parameters[LG_MAX_PARAMETERS] = {0};
   lg_read_law(L, &law);
   lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
-  lg_newton_options options = lg_read_newton_options(L, LG_OPTIONS_ARGUMENT);
+  const lg_newton_options options = lg_read_newton_options(L, LG_OPTIONS_ARGUMENT);
   lg_field *field = lg_push_field_copy(L, lg_check_field(L, LG_FIELD_ARGUMENT));
-  options.first_probe = lg_field_size(field) + law.model.parameters;
-  options.probes = law.shock_count;
-  const lg_status status = solve_in_place(&law, &options, field, parameters, &report);
+  lg_status status = lg_dg_init(&dg, &law, field);
+  if (status == LG_OK) status = solve_in_place(&dg, &options, field, parameters, &report);
+  lg_dg_free(&dg);
   lg_push_numbers(L, parameters, law.model.parameters);
   lg_push_report(L, status, &report);
-  int worst = 0;
-  while (worst < field->cells && field->first[worst + 1] <= report.worst_row) worst++;
-  lg_set_integer(L, "worst", 1 + worst + lg_imax(0, report.worst_row - lg_field_size(field)));
-  lg_push_numbers(L, report.response, law.shock_count);
-  lua_setfield(L, -2, "shock_response");
+  lg_set_integer(L, "worst", 1 + report.worst_row);
+  lg_set_number(L, "imbalance", dg.imbalance);
+  lg_set_integer(L, "imbalanced_node", 1 + dg.imbalanced_node);
   return 3;
 }
 
@@ -102,15 +113,12 @@ static int push_undefined(lua_State *L, lg_status status) {
 static int wave_speeds(lua_State *L) {
   lg_function *flux = lg_check_function(L, 1);
   double point[1 + LG_MAX_VARIABLES] = {0}, rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
-  double jacobian[LG_MAX_COMPONENTS * LG_MAX_COMPONENTS];
   const int m = flux->outputs;
   lg_eigen waves;
   lg_read_numbers(L, 2, point, 1 + LG_MAX_VARIABLES);
   lg_status status = lg_function_point(flux, 1, point, rows);
+  if (status == LG_OK) status = lg_rows_waves(flux, point, rows, true, &waves);
   if (status != LG_OK) return push_undefined(L, status);
-  for (int i = 0; i < m * m; i++) jacobian[i] = rows[lg_slope_row(flux, i / m, i % m)];
-  status = lg_eigen_solve(m, jacobian, true, &waves);
-  if (status != LG_OK) return push_undefined(L, lg_function_blame(flux, status, point));
   lg_push_numbers(L, waves.values, m);
   if (!waves.complete) return 1;
   for (int side = 0; side < 2; side++) {
@@ -150,19 +158,25 @@ static int sonic_points(lua_State *L) {
   double parameters[LG_MAX_PARAMETERS] = {0};
   lg_read_numbers(L, 3, parameters, LG_MAX_PARAMETERS);
   const lg_state state = {*lg_check_field(L, 2), parameters};
-  lg_wave_survey survey;
-  const lg_status status = lg_survey_waves(lg_check_function(L, 1), &state, &survey);
-  if (status != LG_OK) return push_undefined(L, status);
-  lua_createtable(L, survey.count, 0);
-  for (int i = 0; i < survey.count; i++) {
+  lg_sonic_point *points = NULL;
+  double fastest = 0;
+  int count = 16;
+  for (int room = 0; count > room;) {
+    points = lua_newuserdatauv(L, (room = count) * sizeof *points, 0);
+    const lg_status status =
+        lg_survey_waves(lg_check_function(L, 1), &state, points, &count, &fastest);
+    if (status != LG_OK) return push_undefined(L, status);
+  }
+  lua_createtable(L, count, 0);
+  for (int i = 0; i < count; i++) {
     lua_createtable(L, 0, 4);
-    lg_set_integer(L, "first", survey.points[i].first + 1);
-    lg_set_integer(L, "last", survey.points[i].last + 1);
-    lg_set_integer(L, "wave", survey.points[i].wave + 1);
-    lg_set_flag(L, "compressive", survey.points[i].compressive);
+    lg_set_integer(L, "first", points[i].first + 1);
+    lg_set_integer(L, "last", points[i].last + 1);
+    lg_set_integer(L, "wave", points[i].wave + 1);
+    lg_set_flag(L, "compressive", points[i].compressive);
     lua_rawseti(L, -2, i + 1);
   }
-  lua_pushnumber(L, survey.fastest);
+  lua_pushnumber(L, fastest);
   return 2;
 }
 

@@ -5,6 +5,9 @@
 #include "bind/bind.h"
 #include "conservation/law.h"
 
+/* By lg_role, and then NULL. */
+extern const char *const lg_role_names[];
+
 /* Reads the problem and the options of a solver's call. Leaves values on the stack that the law
  * points into. */
 void lg_read_law(lua_State *L, lg_law *law);

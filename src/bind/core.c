@@ -60,6 +60,7 @@ static int open_core(lua_State *L) {
   lg_bind_profile(L);
   lg_bind_field(L);
   lg_bind_conservation(L);
+  lg_bind_survey(L);
   lg_bind_elliptic(L);
   lg_bind_json(L);
   lg_bind_ranks(L);
@@ -70,7 +71,6 @@ static int open_core(lua_State *L) {
   lg_set_integer(L, "max_degree", LG_MAX_DEGREE);
   lg_set_integer(L, "max_components", LG_MAX_COMPONENTS);
   lg_set_integer(L, "max_parameters", LG_MAX_PARAMETERS);
-  lg_set_integer(L, "max_shocks", LG_MAX_SHOCKS);
   lg_set_integer(L, "max_cells", LG_MAX_CELLS);
   return 1;
 }

@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 
 #include "base/numeric.h"
+#include "line/estimate.h"
 #include "line/measure.h"
 #include "weak/positive.h"
 
@@ -13,7 +14,7 @@ static const char *const sides[] = {"left", "right", NULL};
 
 lg_field *lg_check_field(lua_State *L, int index) { return luaL_checkudata(L, index, FIELD); }
 
-static lg_field *push_empty(lua_State *L) {
+lg_field *lg_push_empty_field(lua_State *L) {
   lg_field *field = lua_newuserdatauv(L, sizeof *field, 0);
   *field = (lg_field){0};
   luaL_setmetatable(L, FIELD);
@@ -21,7 +22,7 @@ static lg_field *push_empty(lua_State *L) {
 }
 
 lg_field *lg_push_field_copy(lua_State *L, const lg_field *from) {
-  lg_field *field = push_empty(L);
+  lg_field *field = lg_push_empty_field(L);
   lg_raise_unless_ok(L, lg_field_copy(from, field));
   lg_account(L, field->arena.bytes);
   return field;
@@ -53,7 +54,7 @@ static int new_field(lua_State *L) {
   const int components = check_index(L, 3, LG_MAX_COMPONENTS) + 1;
   const bool uniform = !lua_isnoneornil(L, 4);
   const int cells = (int)(uniform ? luaL_checkinteger(L, 4) : luaL_len(L, 1) - 1);
-  lg_field *field = push_empty(L);
+  lg_field *field = lg_push_empty_field(L);
   lg_raise_unless_ok(L, lg_field_begin(field, cells, components));
   lg_read_numbers(L, 1, field->nodes, cells + 1);
   const double a = field->nodes[0], b = field->nodes[1];
@@ -67,7 +68,7 @@ static int thinned(lua_State *L) {
   const lg_field *from = lg_check_field(L, 1);
   const int stride = check_index(L, 3, from->cells) + 1,
             cells = (from->cells + stride / 2) / stride;
-  lg_field *field = push_empty(L);
+  lg_field *field = lg_push_empty_field(L);
   lg_raise_unless_ok(L, lg_field_begin(field, cells, from->components));
   for (int i = 0; i <= cells; i++)
     field->nodes[i] = from->nodes[i == cells ? from->cells : i * stride];
@@ -84,7 +85,7 @@ static int copy(lua_State *L) {
   return 1;
 }
 
-/* field:size(): cells, coefficients, and the highest degree. */
+/* field:size(): cells, coefficients, the highest degree, and components. */
 static int size(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1);
   int highest = 0;
@@ -92,7 +93,8 @@ static int size(lua_State *L) {
   lua_pushinteger(L, field->cells);
   lua_pushinteger(L, lg_field_size(field));
   lua_pushinteger(L, highest);
-  return 3;
+  lua_pushinteger(L, field->components);
+  return 4;
 }
 
 static int cells(lua_State *L) {
@@ -120,6 +122,36 @@ static int degrees(lua_State *L) {
     lua_rawseti(L, -2, cell + 1);
   }
   return 1;
+}
+
+/* field:bend(cell [, replacement]) */
+static int bend(lua_State *L) {
+  const lg_field *field = lg_check_field(L, 1);
+  float *own = field->bends + check_index(L, 2, field->cells);
+  const double value = luaL_optnumber(L, 3, *own);
+  luaL_argcheck(L, value >= -1 && value <= 1, 3, "out of range");
+  lua_pushnumber(L, *own = (float)value);
+  return 1;
+}
+
+/* field:split(degrees, ends): zero. Each new cell ends at that xi of an old one; 1 ends both. */
+static int split(lua_State *L) {
+  const lg_field *from = lg_check_field(L, 1);
+  const int count = (int)luaL_len(L, 3);
+  lg_field *field = lg_push_empty_field(L);
+  lg_raise_unless_ok(L, lg_field_begin(field, count, from->components));
+  lg_read_numbers(L, 3, field->nodes + 1, count);
+  field->nodes[0] = from->nodes[0];
+  double start = -1;
+  for (int part = 0, cell = 0; part < count; part++) {
+    const double end = field->nodes[part + 1];
+    luaL_argcheck(L, cell < from->cells, 3, "too many cells");
+    field->nodes[part + 1] = lg_field_x(from, cell, end);
+    field->bends[part] = (float)lg_bend_of_part(from->bends[cell], start, end);
+    start = end == 1 ? -1 : end;
+    cell += end == 1;
+  }
+  return finish(L, field);
 }
 
 static int locate(lua_State *L) {
@@ -169,7 +201,7 @@ static int bounds(lua_State *L) {
   double low = INFINITY, high = -INFINITY;
   for (int cell = 0; cell < field->cells; cell++)
     for (int i = 0; i < 3; i++) {
-      const double u = i < 2 ? lg_field_trace(field, cell, c, i) : *lg_field_series(field, cell, c);
+      const double u = i < 2 ? lg_field_trace(field, cell, c, i) : lg_field_mean(field, cell, c);
       low = lg_min(low, u);
       high = lg_max(high, u);
     }
@@ -239,20 +271,64 @@ static int error_norm(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1);
   const int first = check_index(L, 4, field->components);
   const lg_curve exact = check_curve(L, 2, field->components - first);
-  double shocks[LG_MAX_SHOCKS], result = 0;
-  const lg_comparison comparison = {&exact, first, shocks,
-                                    lg_read_numbers(L, 5, shocks, LG_MAX_SHOCKS)};
+  const int count = (int)luaL_len(L, 5);
+  double *shocks = lua_newuserdatauv(L, count * sizeof(double), 0), result = 0;
+  const lg_comparison comparison = {&exact, first, shocks, lg_read_numbers(L, 5, shocks, count)};
   lg_raise_unless_ok(
       L, lg_field_error(field, &comparison, luaL_checkoption(L, 3, NULL, norms), &result));
   lua_pushnumber(L, result);
   return 1;
 }
 
-static int halved_distance(lua_State *L) {
+/* { sizes..., is_local = { component numbers } }; with none, errors are absolute. */
+static lg_gauge read_gauge(lua_State *L, int index) {
+  lg_gauge gauge = {0};
+  double local[LG_MAX_COMPONENTS];
+  for (int c = 0; c < LG_MAX_COMPONENTS; c++) gauge.sizes[c] = 1;
+  if (lg_read_numbers(L, index, gauge.sizes, LG_MAX_COMPONENTS) == 0) return gauge;
+  lua_getfield(L, index, "is_local");
+  for (int i = lg_read_numbers(L, -1, local, LG_MAX_COMPONENTS) - 1; i >= 0; i--)
+    gauge.is_local[(int)local[i] - 1] = true;
+  return gauge;
+}
+
+/* field:tails([gauge]): two arrays by cell, of the tails and their decays. */
+static int tails(lua_State *L) {
+  const lg_field *field = lg_check_field(L, 1);
+  const lg_gauge gauge = read_gauge(L, 2);
+  for (int i = 0; i < 2; i++) lua_createtable(L, field->cells, 0);
+  for (int cell = 0; cell < field->cells; cell++) {
+    double found[2];
+    lg_field_tail(field, &gauge, cell, found, found + 1);
+    for (int i = 0; i < 2; i++) {
+      lua_pushnumber(L, found[i]);
+      lua_rawseti(L, i - 3, cell + 1);
+    }
+  }
+  return 2;
+}
+
+/* field:halved_distances(halved [, gauge]): an array by cell. */
+static int halved_distances(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1), *halved = lg_check_field(L, 2);
   luaL_argcheck(L, halved->cells == 2 * field->cells && halved->components == field->components, 2,
                 "not halved");
-  lua_pushnumber(L, lg_field_halved_distance(field, halved, check_index(L, 3, field->cells)));
+  const lg_gauge gauge = read_gauge(L, 3);
+  lua_createtable(L, field->cells, 0);
+  for (int cell = 0; cell < field->cells; cell++) {
+    lua_pushnumber(L, lg_field_halved_distance(field, halved, &gauge, cell));
+    lua_rawseti(L, -2, cell + 1);
+  }
+  return 1;
+}
+
+/* field:mean(cell): a state. */
+static int mean(lua_State *L) {
+  const lg_field *field = lg_check_field(L, 1);
+  const int cell = check_index(L, 2, field->cells);
+  double values[LG_MAX_COMPONENTS];
+  for (int c = 0; c < field->components; c++) values[c] = lg_field_mean(field, cell, c);
+  lg_push_numbers(L, values, field->components);
   return 1;
 }
 
@@ -273,12 +349,14 @@ void lg_bind_field(lua_State *L) {
       {"thinned", thinned},  {"size", size},
       {"cells", cells},      {"node", node},
       {"nodes", nodes},      {"degrees", degrees},
+      {"bend", bend},        {"split", split},
       {"locate", locate},    {"at", at},
       {"series", series},    {"range", range},
       {"bounds", bounds},    {"first_not_positive", first_not_positive},
       {"add", add},          {"scale", scale},
       {"project", project},  {"integral", integral},
-      {"error", error_norm}, {"halved_distance", halved_distance},
+      {"error", error_norm}, {"mean", mean},
+      {"tails", tails},      {"halved_distances", halved_distances},
       {NULL, NULL}};
   lg_define_class(L, FIELD, methods);
   lua_pushcfunction(L, new_field);

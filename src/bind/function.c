@@ -30,8 +30,8 @@ static lg_status call_on_stack(const script_function *self, const double *inputs
   lua_rawgeti(L, LUA_REGISTRYINDEX, self->names);
   const int names = lua_gettop(L);
   lua_rawgeti(L, LUA_REGISTRYINDEX, self->callable);
-  for (int i = 0; i <= f->variables; i++) lua_pushnumber(L, inputs[i]);
-  const int outcome = lua_pcall(L, 1 + f->variables, 1, 0);
+  for (int i = 0; i <= lg_function_arguments(f); i++) lua_pushnumber(L, inputs[i]);
+  const int outcome = lua_pcall(L, 1 + lg_function_arguments(f), 1, 0);
   LG_TRY(lg_check_interrupt());
   if (outcome == LUA_ERRMEM) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
   if (outcome != LUA_OK)

@@ -10,22 +10,22 @@ static void read_constraint(lua_State *L, int table, lg_constraint *constraint) 
   if (constraint->kind != LG_LINEAR_CONSTRAINT) return;
   lua_getfield(L, table, "direction");
   constraint->direction = lg_check_field(L, -1);
-  lua_getfield(L, table, "weights");
-  lg_read_numbers(L, -1, constraint->weights, LG_MAX_PARAMETERS + LG_MAX_SHOCKS);
-  lua_pop(L, 2);
+  constraint->weights = lg_numbers_field(L, table, "weights", &(int){0});
 }
 
 void lg_read_model(lua_State *L, int table, lg_model *model) {
   *model = (lg_model){.components = (int)lg_number_field(L, table, "components"),
                       .flux = lg_function_field(L, table, "flux"),
-                      .source = lg_function_field(L, table, "source")};
+                      .source = lg_function_field(L, table, "source"),
+                      .relative = lg_flag_field(L, table, "relative")};
   lua_getfield(L, table, "constraints");
-  model->parameters = (int)luaL_len(L, -1);
+  const int list = lua_gettop(L);
+  model->parameters = (int)luaL_len(L, list);
   luaL_argcheck(L, model->parameters <= LG_MAX_PARAMETERS, table, "too many constraints");
   for (int i = 0; i < model->parameters; i++) {
-    lua_geti(L, -1, i + 1);
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    lua_geti(L, list, i + 1);
     read_constraint(L, lua_gettop(L), &model->constraints[i]);
-    lua_pop(L, 1);
   }
   model->breakpoints = lg_numbers_field(L, table, "breakpoints", &model->breakpoint_count);
 }
@@ -54,6 +54,8 @@ void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *repo
   lg_set_flag(L, "defined", report->defined);
   lg_set_integer(L, "steps", report->steps);
   lg_set_number(L, "noise", report->noise);
+  lg_push_numbers(L, report->component_noise, LG_MAX_COMPONENTS);
+  lua_setfield(L, -2, "component_noise");
   lg_set_number(L, "residual", report->residual);
   lg_push_numbers(L, report->history, report->history_count);
   lua_setfield(L, -2, "history");

@@ -1,9 +1,14 @@
 /* For each cell and Legendre polynomial P_i:
  *
  *   R_i = F*(right) - (-1)^i F*(left) - ∫ F P_i' - ∫ S P_i. */
-#include "conservation/dg.h"
+#include "conservation/assemble.h"
 
 #include "base/numeric.h"
+#include "conservation/capacity.h"
+#include "conservation/fluxes.h"
+#include "conservation/junctions.h"
+#include "conservation/saddle.h"
+#include "conservation/tracking.h"
 
 #include <omp.h>
 #include <string.h>
@@ -23,7 +28,7 @@ LG_KERNEL void add_trace_slopes(const double *by_state, int m, int modes, lg_sid
 /* `neighbour_modes` is 0 beyond an end. */
 LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, lg_side end,
                         const double *record, double *neighbour, const lg_cell_terms *terms) {
-  const lg_side other = end == LG_LEFT ? LG_RIGHT : LG_LEFT;
+  const lg_side other = lg_other_side(end);
   for (int c = 0; c < m; c++, record += dg->faces.width)
     for (int i = 0; i < modes; i++) {
       const double factor = end == LG_LEFT ? -parity(i) : 1;
@@ -33,7 +38,7 @@ LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, 
       terms->magnitude[row] += fabs(record[0]);
       add_trace_slopes(record + 1 + other * m, m, modes, end, factor, terms->block + at);
       add_trace_slopes(record + 1 + end * m, m, neighbour_modes, other, factor, neighbour + at);
-      for (int j = 0; j < dg->faces.parameters; j++)
+      for (int j = 0; j < dg->matrix.border; j++)
         terms->by_parameters[at + j] += factor * record[1 + 2 * m + j];
     }
 }
@@ -55,6 +60,21 @@ LG_KERNEL void add_faces(const lg_dg *dg, int m, int cell, const double *const r
   default: BOTH(m, before, modes, after);
   }
 #undef BOTH
+}
+
+/* A panel's derivatives by the places of its cell's ends; with `records`, the faces' too. */
+static void add_node_columns(const lg_dg *dg, lg_panel panel, int offset,
+                             const double *const records[2], int stride) {
+  const int modes = panel.table->modes, width = dg->faces.width;
+  for (int end = 0; end < 2; end++) {
+    double *column = lg_dg_node_column(dg, panel.cell, end);
+    if (!column) continue;
+    lg_volume_add_node_slopes(&dg->volume, panel, offset,
+                              lg_field_width(&dg->state.field, panel.cell), end, column, stride);
+    for (int r = 0; records && r < lg_dg_coefficients(dg, panel.cell); r++)
+      column[r * stride] +=
+          (end == LG_LEFT ? -parity(r % modes) : 1) * records[end][(r / modes + 1) * width - 1];
+  }
 }
 
 static int first_junction_from(const lg_dg *dg, int node) {
@@ -115,9 +135,11 @@ LG_KERNEL lg_status assemble_batch(lg_dg *dg, int m, const lg_batch *batch, doub
                               row.border, row.stride};
     }
     lg_volume_add(&dg->volume, panels[p], offset, lg_field_width(field, cell), &terms);
-    if (cell != fresh) continue;
     const double *const *left = seen + 2 * (cell - first);
-    add_faces(dg, m, fresh++, (const double *const[]){left[LG_RIGHT], left[2 + LG_LEFT]}, &terms);
+    const double *const records[2] = {left[LG_RIGHT], left[2 + LG_LEFT]};
+    if (magnitude && dg->nodes_move)
+      add_node_columns(dg, panels[p], offset, cell == fresh ? records : NULL, terms.stride);
+    if (cell == fresh) add_faces(dg, m, fresh++, records, &terms);
   }
   return LG_OK;
 }
@@ -170,23 +192,6 @@ static bool assemble_in_parallel(const lg_dg *dg, double *residual, double *magn
   return done;
 }
 
-static void add_shock_row(const lg_dg *dg, const lg_junction *junction, double *residual,
-                          double *magnitude) {
-  const lg_field *field = &dg->state.field;
-  const int m = field->components, index = dg->faces.parameters + junction->shock;
-  residual[dg->inner + index] = -junction->speed[0];
-  if (!magnitude) return;
-  double *row = lg_blocks_border_row(&dg->matrix, index);
-  magnitude[dg->inner + index] = junction->speed_magnitude;
-  for (int side = 0; side < 2; side++) {
-    const int cell = junction->node - 1 + side;
-    add_trace_slopes(junction->speed + 1 + side * m, m, field->degrees[cell] + 1,
-                     side == LG_LEFT ? LG_RIGHT : LG_LEFT, -1, row + field->first[cell]);
-  }
-  for (int j = 0; j < dg->faces.parameters; j++)
-    row[dg->inner + j] = -junction->speed[1 + 2 * m + j];
-}
-
 static void measure_range(lg_dg *dg) {
   const lg_field *field = &dg->state.field;
   double low = INFINITY, high = -INFINITY;
@@ -202,9 +207,10 @@ lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
   dg->faces.parameter_values = dg->state.parameters;
   if (dg->faces.components == 1) measure_range(dg);
   if (magnitude) lg_blocks_clear_border(&dg->matrix);
+  if (magnitude) dg->imbalance = 0;
   for (lg_junction *j = dg->junctions; j < dg->junctions + dg->junction_count; j++) {
     LG_TRY(lg_junction_evaluate(dg->law, &dg->faces, &dg->state.field, j));
-    if (j->shock >= 0) add_shock_row(dg, j, residual, magnitude);
+    if (magnitude) lg_dg_note_imbalance(dg, j->node, j->imbalance);
   }
   if (!assemble_in_parallel(dg, residual, magnitude))
     LG_TRY(assemble_batches(dg, 0, dg->volume.quadrature.batch_count, residual, magnitude));
@@ -212,13 +218,18 @@ lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
     residual[i] -= dg->loads[i];
     if (magnitude) magnitude[i] += fabs(dg->loads[i]);
   }
-  for (int j = 0; j < dg->faces.parameters; j++) {
+  for (int j = 0; j < dg->matrix.border; j++)
     LG_TRY(lg_volume_constraint(&dg->volume, j, &dg->state, residual + dg->inner + j,
                                 lg_blocks_border_row(&dg->matrix, j) + dg->inner,
                                 magnitude ? magnitude + dg->inner + j : NULL));
-    const double *weights = dg->law->model.constraints[j].weights + dg->faces.parameters;
-    for (int s = 0; s < dg->law->shock_count; s++)
-      residual[dg->inner + j] += weights[s] * dg->state.field.nodes[dg->law->shocks[s].node];
-  }
+  if (dg->nodes_move) LG_TRY(lg_dg_add_node_terms(dg, residual, magnitude));
+  for (const lg_junction *j = dg->junctions; j < dg->junctions + dg->junction_count; j++)
+    if (j->turn && j->turn->moves && j->turn->roles[0] == LG_SONIC &&
+        j->turn->roles[1] == LG_SONIC && !j->turn->at_capacity)
+      LG_TRY(lg_dg_steady_saddle(dg, j, residual));
+  const lg_turn *turns = dg->law->turns;
+  for (int t = 0; t + 1 < dg->law->turn_count; t++)
+    for (int cell = turns[t].node; turns[t].at_capacity && cell < turns[t + 1].node; cell++)
+      LG_TRY(lg_dg_hold_at_capacity(dg, cell, turns[t].wave, residual, magnitude));
   return LG_OK;
 }

@@ -23,7 +23,7 @@ lg_status lg_faces_init(lg_faces *faces, lg_function *flux, lg_function *user_fl
 }
 
 static void fill_parameters(const lg_faces *faces, int count, double *columns) {
-  for (int j = 0; j < faces->parameters; j++)
+  for (int j = 0; j < faces->parameters - faces->flux->by_x; j++)
     for (int i = 0; i < count; i++) columns[j * LG_BATCH + i] = faces->parameter_values[j];
 }
 
@@ -47,7 +47,7 @@ void lg_record_add_flux(const lg_faces *faces, lg_side side, int face, double fa
   }
 }
 
-static lg_status user_fluxes(const lg_faces *faces, int count, double *records) {
+lg_status lg_user_fluxes(const lg_faces *faces, int count, double *records) {
   const int m = faces->components;
   const lg_function *f = faces->user_flux;
   for (int v = 0; v <= 2 * m; v++) {
@@ -64,24 +64,5 @@ static lg_status user_fluxes(const lg_faces *faces, int count, double *records) 
       for (int v = 0; faces->with_jacobian && v < f->variables; v++)
         records[1 + v] = faces->user_rows[lg_slope_row(f, c, v) * LG_BATCH + i];
     }
-  return LG_OK;
-}
-
-lg_status lg_faces_evaluate(const lg_faces *faces, lg_flux_kind kind, int count, double *records) {
-  if (kind == LG_USER_FLUX) return user_fluxes(faces, count, records);
-  const bool scalar = kind == LG_ENGQUIST_OSHER || kind == LG_GODUNOV;
-  const int order = faces->with_jacobian && !scalar ? 2 : 1, size = lg_record_size(faces);
-  LG_TRY(lg_faces_sample(faces, LG_LEFT, order, count));
-  LG_TRY(lg_faces_sample(faces, LG_RIGHT, order, count));
-  if (kind == LG_ROE) LG_TRY(lg_faces_sample(faces, LG_MEAN, order, count));
-  memset(records, 0, sizeof(double) * count * size);
-  for (int face = 0; face < count; face++, records += size) {
-    if (scalar)
-      LG_TRY(lg_scalar_flux(faces, kind, face, records));
-    else if (kind == LG_ROE)
-      LG_TRY(lg_roe_flux(faces, face, NULL, records));
-    else
-      LG_TRY(lg_two_speed_flux(faces, kind, face, records));
-  }
   return LG_OK;
 }

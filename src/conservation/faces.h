@@ -1,8 +1,10 @@
-/* Numerical fluxes F*(x, ul, ur) and their derivatives, for batches of faces.
+/* Batches of faces, at which numerical fluxes F*(x, ul, ur) and their derivatives are wanted.
  *
  * The result for a face is a record with one row for each component:
  *
- *   value | by ul (components) | by ur (components) | by the unknown parameters */
+ *   value | by ul (components) | by ur (components) | by the unknown parameters | by x
+ *
+ * The last column is there if the flux varies x, and then counts among the parameters. */
 #ifndef LUGAL_CONSERVATION_FACES_H
 #define LUGAL_CONSERVATION_FACES_H
 
@@ -47,21 +49,11 @@ static inline void lg_faces_set(const lg_faces *faces, lg_side side, int face, d
 /* Evaluates the flux on one side, or at the mean, of the faces that have been set. */
 lg_status lg_faces_sample(const lg_faces *faces, int side, int order, int count);
 
-/* Fills `count` records for the faces that have been set. */
-lg_status lg_faces_evaluate(const lg_faces *faces, lg_flux_kind kind, int count, double *records);
+/* The user's numerical flux at the faces that have been set. */
+lg_status lg_user_fluxes(const lg_faces *faces, int count, double *records);
 
 /* record += factor * (the flux on one side, with its derivatives) */
 void lg_record_add_flux(const lg_faces *faces, lg_side side, int face, double factor,
                         double *record);
-
-/* Each fills the zeroed record of one sampled face. `source`, or NULL, is a jump in the flux that
- * the face supplies; Roe's record is then the flux on its left. */
-lg_status lg_scalar_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record);
-lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record);
-lg_status lg_roe_flux(const lg_faces *faces, int face, const double *source, double *record);
-
-/* What the cells on each side of a tracked shock see, and the shock's speed as a one-row record. */
-lg_status lg_shock_fluxes(const lg_faces *faces, int wave, double *const records[2], double *speed,
-                          double *speed_magnitude);
 
 #endif

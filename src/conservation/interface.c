@@ -6,10 +6,11 @@
  *
  * which is the limit of vanishing viscosity. The left side falls with v and the right side rises.
  * A system splits [F] - s among its waves, as Roe's flux does. */
-#include "conservation/junctions.h"
+#include "conservation/interface.h"
 
 #include "base/numeric.h"
 #include "base/root.h"
+#include "conservation/fluxes.h"
 
 #include <string.h>
 
@@ -17,7 +18,7 @@ typedef struct {
   const lg_faces *faces;
   const double *x;
   double u[2], source;
-  double records[2][3 + LG_MAX_PARAMETERS];
+  double records[2][4 + LG_MAX_PARAMETERS];
 } balance;
 
 static lg_status imbalance(void *context, double v, double *value) {
@@ -54,23 +55,25 @@ static lg_status find_balance(balance *self) {
 
 /* Weighting each side by the other's slope in v cancels v from the value and the derivatives. */
 static lg_status scalar_interface(const lg_faces *faces, const double x[2], double ul, double ur,
-                                  double source, double *record) {
+                                  lg_face_source *source, double *record) {
   lg_faces with_slopes = *faces;
   with_slopes.with_jacobian = true;
-  balance self = {&with_slopes, x, {ul, ur}, source, {{0}}};
+  balance self = {&with_slopes, x, {ul, ur}, source->strength[0], {{0}}};
   LG_TRY(find_balance(&self));
   double *left = self.records[LG_LEFT], *right = self.records[LG_RIGHT];
   const double share = right[1] > left[2] ? right[1] / (right[1] - left[2]) : 0.5;
-  right[0] -= source;
+  right[0] -= self.source;
+  source->effect[0][0] -= 1 - share;
   left[2] = right[1] = 0;
   for (int i = 0; i < faces->width; i++) record[i] = share * left[i] + (1 - share) * right[i];
   return LG_OK;
 }
 
 lg_status lg_interface_flux(const lg_faces *faces, const double x[2],
-                            double u[2][LG_MAX_COMPONENTS], const double *source, double *record) {
+                            double u[2][LG_MAX_COMPONENTS], lg_face_source *source,
+                            double *record) {
   if (faces->components == 1) {
-    const lg_status status = scalar_interface(faces, x, u[0][0], u[1][0], source[0], record);
+    const lg_status status = scalar_interface(faces, x, u[0][0], u[1][0], source, record);
     if (status != LG_BAD_STATE) return status;
   }
   for (int side = 0; side < 2; side++) lg_faces_set(faces, side, 0, x[side], u[side]);

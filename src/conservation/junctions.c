@@ -1,31 +1,23 @@
 #include "conservation/junctions.h"
 
 #include "base/numeric.h"
+#include "conservation/fluxes.h"
+#include "conservation/ghosts.h"
+#include "conservation/interface.h"
+#include "conservation/loads.h"
 
 #include <string.h>
-
-enum { MAX_END_ROWS = LG_MAX_COMPONENTS * (1 + LG_MAX_COMPONENTS + LG_MAX_PARAMETERS) };
-
-lg_status lg_outside_state(const lg_law *law, const lg_state *state, lg_side end, int order,
-                           double *rows) {
-  const lg_field *field = &state->field;
-  const int m = field->components, cell = end == LG_LEFT ? 0 : field->cells - 1;
-  double inputs[1 + LG_MAX_VARIABLES] = {field->nodes[cell + end]};
-  for (int c = 0; c < m; c++) rows[c] = inputs[1 + c] = lg_field_trace(field, cell, c, end);
-  for (int j = 0; j < law->model.parameters; j++) inputs[1 + m + j] = state->parameters[j];
-  return law->ends[end] ? lg_function_point(law->ends[end], order, inputs, rows) : LG_OK;
-}
 
 static bool has_source(const lg_junction *junction, int components) {
   for (int c = 0; c < components; c++)
     if (junction->source[c] != 0) return true;
-  return false;
+  return junction->strength != NULL;
 }
 
 /* Lowers the flux to where the incoming wave would be sonic: along r, F changes by
  * -speed^2 / (2 gain), with gain the growth of the speed along r. */
 static lg_status drain(const lg_faces *faces, lg_side end, double *record) {
-  const lg_side inside = end == LG_LEFT ? LG_RIGHT : LG_LEFT;
+  const lg_side inside = lg_other_side(end);
   const int m = faces->components, k = end == LG_LEFT ? m - 1 : 0;
   const lg_jet jet = lg_faces_jet(faces, inside, 0);
   lg_eigen waves;
@@ -49,7 +41,7 @@ static lg_status drain(const lg_faces *faces, lg_side end, double *record) {
 /* Turns derivatives by the outside state into derivatives by the inside state and parameters. */
 static void chain_outside(const lg_faces *faces, const lg_function *outside, lg_side end,
                           const double *rows, double *record) {
-  const lg_side inside = end == LG_LEFT ? LG_RIGHT : LG_LEFT;
+  const lg_side inside = lg_other_side(end);
   for (int c = 0; c < faces->components; c++, record += faces->width)
     for (int d = 0; d < faces->components; d++)
       for (int v = 0; v < outside->variables; v++)
@@ -57,84 +49,93 @@ static void chain_outside(const lg_faces *faces, const lg_function *outside, lg_
             record[lg_record_column(faces, end, d)] * rows[lg_slope_row(outside, d, v)];
 }
 
-static lg_status end_flux(const lg_law *law, const lg_faces *faces, const lg_field *field,
-                          lg_side end, const double x[2], double u[2][LG_MAX_COMPONENTS],
+/* Both sides' records at a point source, or where F jumps between x[0] and x[1]. */
+static lg_status interface_records(const lg_law *law, const lg_faces *faces, const double x[2],
+                                   double u[2][LG_MAX_COMPONENTS], lg_junction *junction) {
+  const int m = faces->components;
+  const lg_function *f = junction->strength;
+  double rows[LG_MAX_FIRST_ROWS], *left = junction->records[LG_LEFT];
+  double *right = junction->records[LG_RIGHT];
+  lg_face_source source = {0};
+  if (f)
+    LG_TRY(
+        lg_strength_at(law, junction->strength, x[0], u[0], u[1], faces->parameter_values, rows));
+  for (int c = 0; c < m; c++) source.strength[c] = junction->source[c] + (f ? rows[c] : 0);
+  LG_TRY(lg_interface_flux(faces, x, u, &source, left));
+  for (int i = 0; f && i < m * m; i++)
+    for (int v = 0; v < f->variables; v++)
+      left[i / m * faces->width + 1 + v] +=
+          source.effect[i / m][i % m] * rows[lg_slope_row(f, i % m, v)];
+  memcpy(right, left, lg_record_size(faces) * sizeof(double));
+  for (int c = 0; c < m; c++, right += faces->width) {
+    right[0] += source.strength[c];
+    for (int v = 0; f && v < f->variables; v++) right[1 + v] += rows[lg_slope_row(f, c, v)];
+  }
+  return LG_OK;
+}
+
+static lg_status end_flux(const lg_law *law, const lg_faces *faces, lg_side end, lg_traces *at,
                           lg_junction *junction) {
-  const lg_side inside = end == LG_LEFT ? LG_RIGHT : LG_LEFT;
-  double rows[MAX_END_ROWS], *record = junction->records[inside];
-  lg_faces_set(faces, inside, 0, x[inside], u[inside]);
+  const lg_side inside = lg_other_side(end);
+  double rows[LG_MAX_FIRST_ROWS], point[1 + LG_MAX_VARIABLES], *record = junction->records[inside];
+  lg_faces_set(faces, inside, 0, at->x, at->u[inside]);
   if (!law->ends[end]) {
     LG_TRY(lg_faces_sample(faces, inside, law->drain ? 2 : 1, 1));
     lg_record_add_flux(faces, inside, 0, 1, record);
     return law->drain ? drain(faces, end, record) : LG_OK;
   }
-  const lg_state state = {*field, faces->parameter_values};
-  LG_TRY(lg_outside_state(law, &state, end, faces->with_jacobian, rows));
-  memcpy(u[end], rows, faces->components * sizeof(double));
-  lg_faces_set(faces, end, 0, x[end], u[end]);
+  lg_fill_point(&law->model, at->x, at->u[inside], faces->parameter_values, point);
+  LG_TRY(lg_function_point(law->ends[end], faces->with_jacobian, point, rows));
+  memcpy(at->u[end], rows, faces->components * sizeof(double));
+  lg_faces_set(faces, end, 0, at->x, at->u[end]);
   if (has_source(junction, faces->components))
-    LG_TRY(lg_interface_flux(faces, x, u, junction->source, record));
+    LG_TRY(interface_records(law, faces, (double[]){at->x, at->x}, at->u, junction));
   else
     LG_TRY(lg_faces_evaluate(faces, law->end_flux_kind, 1, record));
-  for (int c = 0; inside == LG_RIGHT && c < faces->components; c++)
-    record[c * faces->width] += junction->source[c];
   if (faces->with_jacobian) chain_outside(faces, law->ends[end], end, rows, record);
   return LG_OK;
 }
 
-/* Whether F(., u) is discontinuous between x[0] and x[1], for either state. */
-static lg_status flux_jumps(const lg_faces *faces, const double x[2],
-                            double u[2][LG_MAX_COMPONENTS], bool *jumps) {
-  for (int side = 0; side < 2; side++) {
-    for (int state = 0; state < 2; state++) lg_faces_set(faces, side, state, x[side], u[state]);
-    const lg_status status = lg_faces_sample(faces, side, 1, 2);
-    *jumps = status == LG_BAD_STATE; /* a state may make sense on its own side only */
-    if (status != LG_OK) return *jumps ? LG_OK : status;
+static lg_status inner_flux(const lg_law *law, const lg_faces *faces, lg_traces *at,
+                            lg_junction *junction) {
+  bool jumps = false;
+  for (int side = 0; side < 2 && !jumps; side++) {
+    double point[1 + LG_MAX_VARIABLES];
+    lg_fill_point(&law->model, at->x, at->u[side], faces->parameter_values, point);
+    LG_TRY(lg_jumps_at(faces->flux, point, at->nudge, &jumps));
   }
-  for (int i = 0; i < 2 * faces->components; i++) {
-    const lg_jet a = lg_faces_jet(faces, LG_LEFT, i % 2), b = lg_faces_jet(faces, LG_RIGHT, i % 2);
-    double size = fabs(lg_jet_flux(a, i / 2));
-    for (int d = 0; d < faces->components; d++)
-      size += fabs(lg_jet_slope(a, i / 2, d)) * faces->flux->typical[d];
-    *jumps = *jumps || fabs(lg_jet_flux(a, i / 2) - lg_jet_flux(b, i / 2)) > 1e-12 * size;
-  }
+  const double x[2] = {at->x - jumps * at->nudge, at->x + jumps * at->nudge};
+  junction->is_interface = jumps || has_source(junction, faces->components);
+  if (junction->is_interface) return interface_records(law, faces, x, at->u, junction);
+  for (int side = 0; side < 2; side++) lg_faces_set(faces, side, 0, at->x, at->u[side]);
+  LG_TRY(lg_faces_evaluate(faces, law->flux_kind, 1, junction->records[0]));
+  memcpy(junction->records[1], junction->records[0], lg_record_size(faces) * sizeof(double));
   return LG_OK;
 }
 
-static lg_status inner_flux(const lg_law *law, const lg_faces *faces, const lg_field *field,
-                            double u[2][LG_MAX_COMPONENTS], lg_junction *junction) {
-  const double node = field->nodes[junction->node], nudge = lg_nudge(node, lg_field_length(field));
-  const double beside[2] = {node - nudge, node + nudge}, on[2] = {node, node};
-  bool jumps = false;
-  if (junction->shock < 0) LG_TRY(flux_jumps(faces, beside, u, &jumps));
-  for (int side = 0; side < 2; side++) lg_faces_set(faces, side, 0, node, u[side]);
-  if (junction->shock >= 0) {
-    for (int side = 0; side <= LG_MEAN; side++) LG_TRY(lg_faces_sample(faces, side, 1, 1));
-    return lg_shock_fluxes(faces, law->shocks[junction->shock].wave, junction->records,
-                           junction->speed, &junction->speed_magnitude);
-  }
-  if (jumps || has_source(junction, faces->components))
-    LG_TRY(
-        lg_interface_flux(faces, jumps ? beside : on, u, junction->source, junction->records[0]));
-  else
-    LG_TRY(lg_faces_evaluate(faces, law->flux_kind, 1, junction->records[0]));
-  memcpy(junction->records[1], junction->records[0], lg_record_size(faces) * sizeof(double));
-  for (int c = 0; c < faces->components; c++)
-    junction->records[1][c * faces->width] += junction->source[c];
-  return LG_OK;
+static lg_status moving_shock(const lg_faces *faces, const lg_traces *at, lg_junction *junction) {
+  for (int side = 0; side < 2; side++) lg_faces_set(faces, side, 0, at->x, at->u[side]);
+  for (int side = 0; side <= LG_MEAN; side++) LG_TRY(lg_faces_sample(faces, side, 1, 1));
+  return lg_shock_fluxes(faces, junction->turn->wave, junction->records, junction->place,
+                         &junction->place_magnitude);
 }
 
 lg_status lg_junction_evaluate(const lg_law *law, const lg_faces *faces, const lg_field *field,
                                lg_junction *junction) {
   const int node = junction->node;
-  const double x[2] = {field->nodes[node], field->nodes[node]};
-  double u[2][LG_MAX_COMPONENTS] = {{0}};
-  for (int c = 0; c < field->components; c++) {
-    if (node > 0) u[LG_LEFT][c] = lg_field_trace(field, node - 1, c, LG_RIGHT);
-    if (node < field->cells) u[LG_RIGHT][c] = lg_field_trace(field, node, c, LG_LEFT);
-  }
-  for (int side = 0; side < 2; side++)
+  const lg_turn *turn = junction->turn;
+  lg_traces at = {.x = field->nodes[node],
+                  .nudge = lg_nudge(field->nodes[node], lg_field_length(field)),
+                  .is_outside = {node == 0, node == field->cells}};
+  for (int side = 0; side < 2; side++) {
+    const lg_side from = at.is_outside[side] ? lg_other_side(side) : (lg_side)side;
+    for (int c = 0; c < field->components; c++)
+      at.u[side][c] = lg_field_trace(field, node - 1 + (int)from, c, lg_other_side(from));
     memset(junction->records[side], 0, lg_record_size(faces) * sizeof(double));
-  if (node > 0 && node < field->cells) return inner_flux(law, faces, field, u, junction);
-  return end_flux(law, faces, field, node == 0 ? LG_LEFT : LG_RIGHT, x, u, junction);
+  }
+  if (turn && turn->moves && turn->roles[0] == LG_ARRIVES && turn->roles[1] == LG_ARRIVES)
+    return moving_shock(faces, &at, junction);
+  if (turn) return lg_ghost_fluxes(law, faces, &at, junction);
+  if (node > 0 && node < field->cells) return inner_flux(law, faces, &at, junction);
+  return end_flux(law, faces, node == 0 ? LG_LEFT : LG_RIGHT, &at, junction);
 }

@@ -15,12 +15,21 @@ typedef enum {
 
 typedef struct {
   double at, strength[LG_MAX_COMPONENTS];
+  lg_function *function; /* of the states on its two sides; adds to `strength`. May be NULL. */
 } lg_point_source;
 
-/* A node whose position is an unknown, and the wave (counted from the slowest) that jumps there. */
+/* What a wave does on one side of a node. */
+typedef enum { LG_ARRIVES, LG_SONIC, LG_LEAVES } lg_role;
+
+/* A node at which one wave, counted from the slowest, changes its heading. It arrives from both
+ * sides at a shock, from neither at a control, and from one at a shock that is sonic on the other.
+ */
 typedef struct {
   int node, wave;
-} lg_tracked_shock;
+  lg_role roles[2]; /* by lg_side */
+  bool moves;       /* its place is an unknown */
+  bool at_capacity; /* the wave stands still from here to the next turn */
+} lg_turn;
 
 typedef struct {
   lg_model model;
@@ -33,8 +42,10 @@ typedef struct {
   lg_function *user_flux;
   /* An outflow end where a wave comes in acts as a free overfall, until the wave turns round. */
   bool drain;
-  lg_tracked_shock shocks[LG_MAX_SHOCKS]; /* in order of x */
-  int shock_count;
+  const lg_turn *turns; /* in order of x */
+  int turn_count;
 } lg_law;
+
+static inline lg_side lg_other_side(lg_side side) { return side == LG_LEFT ? LG_RIGHT : LG_LEFT; }
 
 #endif

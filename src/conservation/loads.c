@@ -31,21 +31,65 @@ static lg_status one_sided(const lg_law *law, const lg_field *field, int node, l
   return LG_OK;
 }
 
-static lg_status primitive_load(const lg_law *law, const lg_field *field, int cell, double *load) {
-  const int degree = field->degrees[cell], m = field->components;
-  const lg_curve curve = {m, primitive_at, law->primitive};
-  const lg_accuracy accuracy = {.points = degree / 2 + 12, .relative = 2e-15};
-  double left[LG_MAX_COMPONENTS], right[LG_MAX_COMPONENTS], means[LG_MAX_COMPONENTS * LG_MAX_MODES];
-  LG_TRY(one_sided(law, field, cell, LG_RIGHT, left));
-  LG_TRY(one_sided(law, field, cell + 1, LG_LEFT, right));
+/* G in one cell as a function of xi; or, for an end, how G changes as that end moves. */
+typedef struct {
+  const lg_law *law;
+  const lg_field *field;
+  int cell;
+  lg_side end;
+} cell_primitive;
+
+static lg_status primitive_in_cell(void *context, double xi, double *values) {
+  const cell_primitive *self = context;
+  return primitive_at(self->law->primitive, lg_field_x(self->field, self->cell, xi), values);
+}
+
+static lg_status motion_in_cell(void *context, double xi, double *values) {
+  const cell_primitive *self = context;
+  const int m = self->field->components;
+  const double x = lg_field_x(self->field, self->cell, xi);
+  const double fraction = lg_bend_fraction(self->field->bends[self->cell], xi);
+  const double share = self->end == LG_RIGHT ? fraction : 1 - fraction;
+  double rows[2 * LG_MAX_COMPONENTS] = {0};
+  if (share > 0) LG_TRY(lg_function_point(self->law->primitive, 1, &x, rows));
+  for (int c = 0; c < m; c++) values[c] = share * rows[m + c];
+  return LG_OK;
+}
+
+/* For a curve G on [a, b], which stands for the cell, with the given values at its ends. */
+static lg_status by_parts(const lg_curve *curve, double a, double b, int degree, double accuracy,
+                          double ends[2][LG_MAX_COMPONENTS], double *load) {
+  double means[LG_MAX_COMPONENTS * LG_MAX_MODES];
   if (degree > 0)
-    LG_TRY(lg_moments(&curve, field->nodes[cell], field->nodes[cell + 1], degree, accuracy, means));
-  for (int c = 0; c < m; c++)
+    LG_TRY(lg_moments(curve, a, b, degree,
+                      (lg_accuracy){.points = degree / 2 + 12, .relative = accuracy}, means));
+  for (int c = 0; c < curve->outputs; c++)
     for (int i = 0; i <= degree; i++, load++) {
-      *load = right[c] - (i % 2 ? -left[c] : left[c]);
+      *load = ends[LG_RIGHT][c] - (i % 2 ? -1 : 1) * ends[LG_LEFT][c];
       for (int k = i - 1; k >= 0; k -= 2) *load -= 2 * (2 * k + 1) * means[c * (degree + 1) + k];
     }
   return LG_OK;
+}
+
+static lg_status primitive_load(const lg_law *law, const lg_field *field, int cell, double *load) {
+  const int degree = field->degrees[cell], m = field->components;
+  cell_primitive context = {.law = law, .field = field, .cell = cell};
+  double ends[2][LG_MAX_COMPONENTS];
+  LG_TRY(one_sided(law, field, cell, LG_RIGHT, ends[LG_LEFT]));
+  LG_TRY(one_sided(law, field, cell + 1, LG_LEFT, ends[LG_RIGHT]));
+  if (field->bends[cell] != 0)
+    return by_parts(&(lg_curve){m, primitive_in_cell, &context}, -1, 1, degree, 2e-15, ends, load);
+  return by_parts(&(lg_curve){m, primitive_at, law->primitive}, field->nodes[cell],
+                  field->nodes[cell + 1], degree, 2e-15, ends, load);
+}
+
+lg_status lg_load_slopes(const lg_law *law, const lg_field *field, int cell, lg_side end,
+                         double *slopes) {
+  cell_primitive context = {law, field, cell, end};
+  double ends[2][LG_MAX_COMPONENTS] = {{0}};
+  LG_TRY(motion_in_cell(&context, 2.0 * end - 1, ends[end]));
+  return by_parts(&(lg_curve){field->components, motion_in_cell, &context}, -1, 1,
+                  field->degrees[cell], 1e-10, ends, slopes);
 }
 
 lg_status lg_cell_loads(const lg_law *law, const lg_field *field, double *loads) {
@@ -65,14 +109,57 @@ lg_status lg_cell_loads(const lg_law *law, const lg_field *field, double *loads)
   return LG_OK;
 }
 
-lg_status lg_node_load(const lg_law *law, const lg_field *field, int node, double *load) {
+const lg_point_source *lg_point_source_from(const lg_law *law, double x) {
+  const lg_point_source *first = law->point_sources;
+  for (int count = law->point_source_count; count > 0;) {
+    const int half = count / 2;
+    const bool is_before = first[half].at < x;
+    first += is_before ? half + 1 : 0;
+    count = is_before ? count - half - 1 : half;
+  }
+  return first;
+}
+
+lg_status lg_node_load(const lg_law *law, const lg_field *field, int node, double *load,
+                       lg_function **strength) {
+  const double x = field->nodes[node], nudge = lg_nudge(x, lg_field_length(field));
+  const lg_point_source *end = lg_point_source_from(law, x + nudge);
   double limits[2][LG_MAX_COMPONENTS] = {{0}};
   for (int side = 0; law->primitive && side < 2; side++)
     LG_TRY(one_sided(law, field, node, side, limits[side]));
   for (int c = 0; c < field->components; c++) load[c] = limits[LG_RIGHT][c] - limits[LG_LEFT][c];
-  for (int i = 0; i < law->point_source_count; i++)
-    for (int c = 0; lg_is_on_node(field, node, law->point_sources[i].at) && c < field->components;
-         c++)
-      load[c] += law->point_sources[i].strength[c];
+  *strength = NULL;
+  for (const lg_point_source *s = lg_point_source_from(law, x - nudge); s < end; s++) {
+    if (!lg_is_on_node(field, node, s->at)) continue;
+    for (int c = 0; c < field->components; c++) load[c] += s->strength[c];
+    if (s->function) *strength = s->function;
+  }
+  return LG_OK;
+}
+
+lg_status lg_strength_at(const lg_law *law, lg_function *strength, double x, const double *left,
+                         const double *right, const double *parameters, double *rows) {
+  const int m = law->model.components;
+  double point[1 + LG_MAX_VARIABLES];
+  lg_fill_point(&law->model, x, right, parameters, point + m);
+  point[0] = x;
+  memcpy(point + 1, left, m * sizeof(double));
+  return lg_function_point(strength, 1, point, rows);
+}
+
+/* A jump keeps its size as the distance grows, where a slope would not. */
+lg_status lg_jumps_at(lg_function *f, const double *point, double nudge, bool *jumps) {
+  static const double offsets[] = {-1, 1, -64, 64};
+  double moved[1 + LG_MAX_VARIABLES], values[4][LG_MAX_COMPONENTS];
+  memcpy(moved, point, (1 + lg_function_arguments(f)) * sizeof(double));
+  for (int i = 0; i < 4; i++) {
+    moved[0] = point[0] + offsets[i] * nudge;
+    const lg_status status = lg_function_point(f, 0, moved, values[i]);
+    *jumps = status == LG_BAD_STATE;
+    if (status != LG_OK) return *jumps ? LG_OK : status;
+  }
+  for (int c = 0; c < f->outputs; c++)
+    *jumps = *jumps || fabs(values[1][c] - values[0][c]) >
+                           1e-13 * fabs(values[0][c]) + fabs(values[3][c] - values[2][c]) / 4;
   return LG_OK;
 }

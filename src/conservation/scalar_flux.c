@@ -3,19 +3,19 @@
  *
  * Both need only F at the ends and where it turns. A walk from ul to ur finds the turns of any F:
  * it halves a stretch that is long, or whose Hermite cubic may not be monotone. */
-#include "conservation/faces.h"
+#include "conservation/flux_kinds.h"
 
 #include "base/numeric.h"
 #include "base/root.h"
 
 typedef struct {
   double u;
-  double rows[2 + LG_MAX_PARAMETERS]; /* F, F_u, then F by each parameter */
+  double rows[3 + LG_MAX_PARAMETERS]; /* F, F_u, then F by each parameter */
 } sample;
 
 typedef struct {
   const lg_faces *faces;
-  double inputs[2 + LG_MAX_PARAMETERS];
+  double inputs[3 + LG_MAX_PARAMETERS];
   double direction; /* the sign of ur - ul */
   double longest;
   sample latest;

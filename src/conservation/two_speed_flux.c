@@ -1,7 +1,7 @@
 /* HLL:  F* = (b F(ul) - a F(ur) + a b (ur - ul)) / (b - a),  where a <= 0 <= b bound the wave
  * speeds of both states. Rusanov is the same with -a = b. For a scalar law the speed of the jump is
  * bounded too, which matters only where F is not convex. */
-#include "conservation/faces.h"
+#include "conservation/flux_kinds.h"
 
 #include "base/numeric.h"
 

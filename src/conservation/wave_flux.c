@@ -5,7 +5,7 @@
  * Roe's flux gives a wave that moves left the share 1, and one that moves right the share 0. Where
  * the speeds converge, the jump's own speed l.[F] / l.[u] decides, so a standing shock is held
  * exactly. Where they fan out through zero, the wave gets HLL's weights: the entropy fix. */
-#include "conservation/faces.h"
+#include "conservation/flux_kinds.h"
 
 #include "base/numeric.h"
 
@@ -107,19 +107,22 @@ static void choose_weights(const lg_faces *faces, const lg_eigen sides[2], split
   }
 }
 
-lg_status lg_roe_flux(const lg_faces *faces, int face, const double *source, double *record) {
+lg_status lg_roe_flux(const lg_faces *faces, int face, lg_face_source *source, double *record) {
   const int m = faces->components;
   lg_eigen sides[2];
   splitting s;
   for (int side = 0; side < 2; side++)
     LG_TRY(lg_jet_waves(lg_faces_jet(faces, side, face), false, &sides[side]));
-  LG_TRY(split(faces, face, source, &s));
+  LG_TRY(split(faces, face, source ? source->strength : NULL, &s));
   choose_weights(faces, sides, &s);
   bool one_way = true;
   for (int k = 0; k < m; k++) one_way = one_way && s.share[k] == s.share[0] && s.diffusion[k] == 0;
   if (one_way) {
     lg_record_add_flux(faces, s.share[0] == 0 ? LG_LEFT : LG_RIGHT, face, 1, record);
-    for (int c = 0; source && c < m; c++) record[c * faces->width] -= s.share[0] * source[c];
+    for (int c = 0; source && c < m; c++) {
+      record[c * faces->width] -= s.share[0] * source->strength[c];
+      source->effect[c][c] -= s.share[0];
+    }
     return LG_OK;
   }
   if (!s.waves.complete) return lg_two_speed_flux(faces, LG_HLL, face, record);
@@ -132,6 +135,8 @@ lg_status lg_roe_flux(const lg_faces *faces, int face, const double *source, dou
     if (faces->with_jacobian && s.diffusion[k] != 0)
       LG_TRY(add_fan_slopes(faces, face, &s, k, speeds, row));
     add_wave(faces, s.waves.right[k], row, record);
+    for (int i = 0; source && i < m * m; i++)
+      source->effect[i / m][i % m] -= s.share[k] * s.waves.right[k][i / m] * s.waves.left[k][i % m];
   }
   return LG_OK;
 }

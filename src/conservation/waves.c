@@ -9,7 +9,7 @@ lg_status lg_jet_waves(lg_jet jet, bool with_vectors, lg_eigen *waves) {
     for (int d = 0; d < m; d++) jacobian[c * m + d] = lg_jet_slope(jet, c, d);
   const lg_status status = lg_eigen_solve(m, jacobian, with_vectors, waves);
   if (status == LG_OK) return LG_OK;
-  for (int v = 0; v <= jet.flux->variables; v++) point[v] = jet.inputs[v * LG_BATCH];
+  for (int v = 0; v <= lg_function_arguments(jet.flux); v++) point[v] = jet.inputs[v * LG_BATCH];
   return lg_function_blame(jet.flux, status, point);
 }
 
@@ -21,26 +21,32 @@ double lg_jet_curvature(lg_jet jet, const double *left, const double *right, int
   return sum;
 }
 
+typedef struct {
+  double fastest;
+  int count, room;
+  lg_sonic_point *points;
+} wave_survey;
+
 /* For each wave, the latest cell in which it moved, and which way. */
 typedef struct {
   int cell, sign;
 } heading;
 
-static void note_speeds(lg_wave_survey *survey, heading *headings, int cell, const double *speeds,
+static void note_speeds(wave_survey *survey, heading *headings, int cell, const double *speeds,
                         int count) {
   const double fastest = lg_max(-speeds[0], speeds[count - 1]);
   survey->fastest = lg_max(survey->fastest, fastest);
   for (int k = 0; k < count; k++) {
     if (fabs(speeds[k]) <= 1e-9 * survey->fastest) continue;
     const int sign = speeds[k] > 0 ? 1 : -1;
-    if (sign == -headings[k].sign && survey->count < LG_MAX_SONIC_POINTS)
-      survey->points[survey->count++] = (lg_sonic_point){headings[k].cell, cell, k, sign < 0};
+    if (sign == -headings[k].sign && survey->count++ < survey->room)
+      survey->points[survey->count - 1] = (lg_sonic_point){headings[k].cell, cell, k, sign < 0};
     headings[k] = (heading){cell, sign};
   }
 }
 
 static lg_status survey_cells(lg_function *flux, const lg_state *state, double *inputs,
-                              double *rows, lg_wave_survey *survey) {
+                              double *rows, wave_survey *survey) {
   const lg_field *field = &state->field;
   const int m = field->components;
   heading headings[LG_MAX_COMPONENTS] = {0};
@@ -48,9 +54,9 @@ static lg_status survey_cells(lg_function *flux, const lg_state *state, double *
     const int count = lg_imin(LG_BATCH, field->cells - first);
     for (int i = 0; i < count; i++) {
       inputs[i] = (field->nodes[first + i] + field->nodes[first + i + 1]) / 2;
-      for (int v = 0; v < flux->variables; v++)
+      for (int v = 0; v < lg_function_arguments(flux); v++)
         inputs[(1 + v) * LG_BATCH + i] =
-            v < m ? lg_field_series(field, first + i, v)[0] : state->parameters[v - m];
+            v < m ? lg_field_mean(field, first + i, v) : state->parameters[v - m];
     }
     LG_TRY(lg_function_batch(flux, 1, count, inputs, NULL, rows));
     for (int i = 0; i < count; i++) {
@@ -62,13 +68,16 @@ static lg_status survey_cells(lg_function *flux, const lg_state *state, double *
   return LG_OK;
 }
 
-lg_status lg_survey_waves(lg_function *flux, const lg_state *state, lg_wave_survey *survey) {
+lg_status lg_survey_waves(lg_function *flux, const lg_state *state, lg_sonic_point *points,
+                          int *count, double *fastest) {
+  wave_survey survey = {.room = points ? *count : 0, .points = points};
   lg_arena scratch = {0};
   double *inputs = LG_TAKE(&scratch, (1 + flux->variables) * LG_BATCH, double);
   double *rows = LG_TAKE(&scratch, lg_function_rows(flux, 1) * LG_BATCH, double);
-  survey->fastest = survey->count = 0;
   lg_status status = lg_arena_status(&scratch);
-  if (status == LG_OK) status = survey_cells(flux, state, inputs, rows, survey);
+  if (status == LG_OK) status = survey_cells(flux, state, inputs, rows, &survey);
   lg_arena_free(&scratch);
+  if (points) *count = survey.count;
+  *fastest = survey.fastest;
   return status;
 }

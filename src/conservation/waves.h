@@ -30,15 +30,9 @@ typedef struct {
   bool compressive; /* the wave runs into this place from both sides */
 } lg_sonic_point;
 
-enum { LG_MAX_SONIC_POINTS = 512 };
-
-typedef struct {
-  double fastest;
-  int count; /* any beyond the limit are left out */
-  lg_sonic_point points[LG_MAX_SONIC_POINTS];
-} lg_wave_survey;
-
-/* Looks at the waves of each cell's mean state. */
-lg_status lg_survey_waves(lg_function *flux, const lg_state *state, lg_wave_survey *survey);
+/* Looks at the waves of each cell's mean state, and finds the fastest. Unless `points` is NULL, it
+ * has room for `*count` sonic points; *count becomes the number that there are. */
+lg_status lg_survey_waves(lg_function *flux, const lg_state *state, lg_sonic_point *points,
+                          int *count, double *fastest);
 
 #endif

@@ -80,13 +80,13 @@ static void scales(void *self, const double *z, double *scale) {
     /* A slope is only as certain as the end's cell allows. */
     const int cell = end * (field->cells - 1), modes = field->degrees[cell] + 1;
     for (int c = 0; c < m; c++)
-      scale[end * (inner - m) + c] =
-          cg->scales.component[c] * modes * modes / lg_field_width(field, cell);
+      scale[end * (inner - m) + c] = lg_scales_local(&cg->scales, field, cell, c) * modes * modes /
+                                     lg_field_width(field, cell);
   }
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0; c < m; c++)
       for (int i = 0; i <= field->degrees[cell]; i++)
-        scale[lg_cg_index(cg, cell, c, i)] = cg->scales.component[c];
+        scale[lg_cg_index(cg, cell, c, i)] = lg_scales_local(&cg->scales, field, cell, c);
   memcpy(scale + inner, cg->scales.parameter, model->parameters * sizeof(double));
 }
 

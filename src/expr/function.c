@@ -42,6 +42,21 @@ void lg_function_hold(const lg_function *f, int count, const double *x, double *
     memcpy(held + i * count, columns + i * LG_BATCH, count * sizeof(double));
 }
 
+void lg_function_vary_x(lg_function *f, const lg_pieces *pieces) {
+  if (!f) return;
+  f->variables = lg_function_arguments(f) + (pieces != NULL);
+  f->by_x = pieces != NULL;
+  if (pieces) f->pieces = *pieces;
+}
+
+static int input_of(lg_function *f, int variable) {
+  return lg_graph_input(&f->graph, variable < lg_function_arguments(f) ? 1 + variable : 0);
+}
+
+static lg_program **program_of(lg_function *f, int order, bool given) {
+  return &f->programs[order][f->by_x && order > 0 ? 2 : given];
+}
+
 static lg_status compile(lg_function *f, int order, bool given) {
   const int count = lg_function_rows(f, order);
   int *roots = LG_TAKE(&f->arena, count + f->outputs * f->states, int);
@@ -49,24 +64,23 @@ static lg_status compile(lg_function *f, int order, bool given) {
   int *by_states = roots + count;
   memcpy(roots, f->roots, f->outputs * sizeof(int));
   for (int v = 0; order > 0 && v < f->variables; v++)
-    LG_TRY(lg_graph_derive(&f->graph, roots, f->outputs, lg_graph_input(&f->graph, 1 + v),
+    LG_TRY(lg_graph_derive(&f->graph, roots, f->outputs, input_of(f, v),
                            roots + lg_slope_row(f, 0, v), f->variables));
   for (int i = 0; order > 1 && i < f->outputs * f->states; i++)
     by_states[i] = roots[lg_slope_row(f, i / f->states, i % f->states)];
   for (int v = 0; order > 1 && v < f->variables; v++)
-    LG_TRY(lg_graph_derive(&f->graph, by_states, f->outputs * f->states,
-                           lg_graph_input(&f->graph, 1 + v), roots + lg_curvature_row(f, 0, 0, v),
-                           f->variables));
+    LG_TRY(lg_graph_derive(&f->graph, by_states, f->outputs * f->states, input_of(f, v),
+                           roots + lg_curvature_row(f, 0, 0, v), f->variables));
   return lg_program_compile(&f->graph, roots, count, f->held, given ? f->held_count : 0, &f->arena,
-                            &f->programs[order][given]);
+                            program_of(f, order, given));
 }
 
 /* A graph whose derivatives outgrow the limit is given up for plain calls. */
 static lg_status prepare(lg_function *f, int order, bool given) {
-  const lg_program *program = f->programs[order][given];
+  const lg_program *program = *program_of(f, order, given);
   if (omp_in_parallel() && !(f->traced && program && lg_program_is_reentrant(program)))
     return LG_BAD_STATE;
-  if (!f->traced || f->programs[order][given]) return LG_OK;
+  if (!f->traced || *program_of(f, order, given)) return LG_OK;
   lg_status status = compile(f, order, given);
   if (status != LG_OK) f->traced = false;
   return status == LG_BAD_INPUT ? LG_OK : status;
@@ -94,7 +108,7 @@ static lg_status settle(lg_function *f, int order, int count, int stride, const 
         largest[o] = lg_max(largest[o], fabs(rows[o * stride + i]));
   for (int i = 0; i < count; i++) {
     double point[1 + LG_MAX_VARIABLES];
-    for (int v = 0; v <= f->variables; v++) point[v] = inputs[v * stride + i];
+    for (int v = 0; v <= lg_function_arguments(f); v++) point[v] = inputs[v * stride + i];
     bool sound = f->traced;
     for (int row = 0; sound && row < lg_function_rows(f, order); row++)
       sound = isfinite(rows[row * stride + i]);
@@ -112,7 +126,7 @@ LG_VECTORISED lg_status lg_function_batch(lg_function *f, int order, int count,
   if (f->kernel)
     f->kernel(order, count, LG_BATCH, inputs, rows);
   else if (f->traced)
-    lg_program_run(f->programs[order][held != NULL], count, inputs, held, rows);
+    lg_program_run(*program_of(f, order, held != NULL), count, inputs, held, rows);
   for (int row = 0; sound && row < lg_function_rows(f, order); row++)
     sound = lg_all_finite(rows + row * LG_BATCH, count);
   return sound ? LG_OK : settle(f, order, count, LG_BATCH, inputs, rows);
@@ -123,7 +137,7 @@ lg_status lg_function_point(lg_function *f, int order, const double *inputs, dou
   if (f->kernel)
     f->kernel(order, 1, 1, inputs, rows);
   else if (f->traced)
-    lg_program_run_point(f->programs[order][false], inputs, rows);
+    lg_program_run_point(*program_of(f, order, false), inputs, rows);
   if (f->traced && !f->audit_stride && lg_all_finite(rows, lg_function_rows(f, order)))
     return LG_OK;
   return settle(f, order, 1, 1, inputs, rows);

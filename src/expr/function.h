@@ -12,6 +12,10 @@
 lg_status lg_function_adopt_graph(lg_function *f);
 void lg_function_free(lg_function *f);
 
+/* Makes x a variable of a function, which may be NULL; differences then stay within one of the
+ * pieces. With no pieces, undoes that. */
+void lg_function_vary_x(lg_function *f, const lg_pieces *pieces);
+
 /* Fills held_count columns, `count` apart, for a batch of points. */
 void lg_function_hold(const lg_function *f, int count, const double *x, double *held);
 

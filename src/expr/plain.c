@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { TEXT_SIZE = 400, MAX_FIRST_ROWS = LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES) };
+enum { TEXT_SIZE = 400 };
 
 static void append_group(char *text, const char *name, const double *values, int count) {
   for (int i = 0; i < count; i++) {
@@ -29,7 +29,7 @@ lg_status lg_function_blame(const lg_function *f, lg_status status, const double
   append_group(point, strcmp(f->second, "ur") == 0 ? "ul" : "u", inputs + 1, f->states);
   append_group(point, f->second, inputs + 1 + f->states, second);
   append_group(point, "unknown parameters", inputs + 1 + f->states + second,
-               f->variables - f->states - second);
+               lg_function_arguments(f) - f->states - second);
   return LG_FAIL(status, "%s at x = %.10g%s %s", f->name, inputs[0], point, lg_message());
 }
 
@@ -43,15 +43,29 @@ static lg_status values_at(lg_function *f, const double *inputs, double *values)
 
 typedef lg_status evaluator(lg_function *f, const double *inputs, double *rows);
 
+/* The two values of x for a difference, which lie in the same piece as x. */
+static void places_beside(const lg_pieces *pieces, double x, double relative_step, double at[2]) {
+  const int next = lg_count_below(pieces->breaks, pieces->count, x);
+  const double from = next > 0 ? pieces->breaks[next - 1] : pieces->from;
+  const double to = next < pieces->count ? pieces->breaks[next] : pieces->to;
+  const double step = lg_max(0.01 * relative_step * (to - from), 1e3 * lg_nudge(x, 0));
+  at[0] = x - step > from ? x - step : x;
+  at[1] = x + step < to ? x + step : x;
+}
+
 /* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain.
  */
 static lg_status difference(lg_function *f, evaluator *evaluate, const double *inputs, int variable,
                             double relative_step, const double *centre, int count, double *slopes) {
-  const double here = inputs[1 + variable], size = lg_max(fabs(here), 0.01 * f->typical[variable]);
-  double moved[1 + LG_MAX_VARIABLES], sides[2][MAX_FIRST_ROWS], at[2];
-  memcpy(moved, inputs, (1 + f->variables) * sizeof(double));
+  const int input = variable < lg_function_arguments(f) ? 1 + variable : 0;
+  const double here = inputs[input], size = lg_max(fabs(here), 0.01 * f->typical[variable]);
+  const double step = relative_step * (size > 0 ? size : 1);
+  double moved[1 + LG_MAX_VARIABLES], sides[2][LG_MAX_FIRST_ROWS],
+      at[2] = {here - step, here + step};
+  if (input == 0) places_beside(&f->pieces, here, relative_step, at);
+  memcpy(moved, inputs, (1 + lg_function_arguments(f)) * sizeof(double));
   for (int side = 0; side < 2; side++) {
-    at[side] = moved[1 + variable] = here + (2 * side - 1) * relative_step * (size > 0 ? size : 1);
+    moved[input] = at[side];
     lg_status status = evaluate(f, moved, sides[side]);
     if (status == LG_NO_MEMORY || status == LG_INTERRUPTED) return status;
     if (status == LG_OK) continue;
@@ -76,7 +90,7 @@ static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
 static lg_status fill_rows(lg_function *f, int order, const double *inputs, double *rows,
                            int stride) {
   const int count = lg_function_rows(f, lg_imin(order, 1));
-  double first[MAX_FIRST_ROWS], second[MAX_FIRST_ROWS];
+  double first[LG_MAX_FIRST_ROWS], second[LG_MAX_FIRST_ROWS];
   memset(first, 0, count * sizeof(double));
   LG_TRY(order == 0 ? values_at(f, inputs, first) : slopes_at(f, inputs, first));
   for (int row = 0; row < count; row++) rows[row * stride] = first[row];
@@ -91,7 +105,7 @@ static lg_status fill_rows(lg_function *f, int order, const double *inputs, doub
 
 lg_status lg_function_plain(lg_function *f, int order, const double *inputs, double *rows,
                             int stride) {
-  if (!lg_all_finite(inputs, 1 + f->variables))
+  if (!lg_all_finite(inputs, 1 + lg_function_arguments(f)))
     return LG_FAIL(LG_BAD_STATE, "the iterate is not finite");
   lg_status status = fill_rows(f, order, inputs, rows, stride);
   if (status != LG_BAD_INPUT && status != LG_BAD_STATE) return status;

@@ -8,6 +8,13 @@
 /* `inputs` is x and then the variables. On failure, the message says what the function did. */
 typedef lg_status lg_callback(void *context, const double *inputs, double *values);
 
+/* An interval, and the increasing places inside it where a function may jump. */
+typedef struct {
+  double from, to;
+  const double *breaks;
+  int count;
+} lg_pieces;
+
 typedef struct {
   char name[160]; /* for messages */
   char second[8]; /* what messages call a second group of `states` variables; "" if none */
@@ -16,6 +23,10 @@ typedef struct {
   lg_callback *call;
   void *context;
   double typical[LG_MAX_VARIABLES]; /* each variable's size, for difference steps; 0 if unknown */
+
+  /* If set, x counts as one more variable, the last, which has no input of its own. */
+  bool by_x;
+  lg_pieces pieces;
 
   /* A forgiving function's errors are LG_BAD_STATE, since a trial state may lie beyond what its
    * author provided for. The first is kept. */
@@ -35,11 +46,14 @@ typedef struct {
 
   /* Costly parts that depend on x alone, which a caller may keep for a mesh. */
   int held_count, *held;
-  lg_program *hold, *programs[3][2]; /* by order, and by whether the held parts are given */
+  lg_program *hold, *programs[3][3]; /* by order; then plain, with the held parts given, or by x */
   lg_program *divisors;
   int divisor_count;
   lg_arena arena;
 } lg_function;
+
+/* The number of inputs after x. */
+static inline int lg_function_arguments(const lg_function *f) { return f->variables - f->by_x; }
 
 static inline int lg_slope_row(const lg_function *f, int output, int variable) {
   return f->outputs + output * f->variables + variable;
@@ -48,6 +62,8 @@ static inline int lg_slope_row(const lg_function *f, int output, int variable) {
 static inline int lg_curvature_row(const lg_function *f, int output, int state, int variable) {
   return f->outputs * (1 + f->variables) + (output * f->states + state) * f->variables + variable;
 }
+
+enum { LG_MAX_FIRST_ROWS = LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES) };
 
 /* The number of rows with derivatives up to `order`, which is 0, 1 or 2. */
 static inline int lg_function_rows(const lg_function *f, int order) {

@@ -10,6 +10,7 @@ lg_status lg_field_begin(lg_field *field, int cells, int components) {
     return LG_FAIL(LG_BAD_INPUT, "a mesh has 1 to %d cells, not %d", LG_MAX_CELLS, cells);
   field->nodes = LG_TAKE(&field->arena, cells + 1, double);
   field->degrees = LG_TAKE(&field->arena, cells, unsigned char);
+  field->bends = LG_TAKE(&field->arena, cells, float);
   field->first = LG_TAKE(&field->arena, cells + 1, int);
   return lg_arena_status(&field->arena);
 }
@@ -32,6 +33,7 @@ lg_status lg_field_copy(const lg_field *from, lg_field *to) {
   LG_TRY(lg_field_begin(to, from->cells, from->components));
   memcpy(to->nodes, from->nodes, (from->cells + 1) * sizeof(double));
   memcpy(to->degrees, from->degrees, from->cells);
+  memcpy(to->bends, from->bends, from->cells * sizeof(float));
   LG_TRY(lg_field_finish(to));
   memcpy(to->coefficients, from->coefficients, lg_field_size(from) * sizeof(double));
   return LG_OK;
@@ -73,7 +75,8 @@ void lg_field_values(const lg_field *field, int cell, double xi, double *values)
 void lg_field_slopes(const lg_field *field, int cell, double xi, double *slopes) {
   double basis[LG_MAX_MODES], basis_slopes[LG_MAX_MODES];
   lg_legendre(field->degrees[cell], xi, basis, basis_slopes);
-  combine(field, cell, basis_slopes, 2 / lg_field_width(field, cell), slopes);
+  const double stretch = lg_max(1 + field->bends[cell] * xi, DBL_EPSILON);
+  combine(field, cell, basis_slopes, 2 / (stretch * lg_field_width(field, cell)), slopes);
 }
 
 /* A whole cell, which covers xi from a to b of a cell of degree 0 or 1, adds by its first terms. */
@@ -95,13 +98,16 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
   const int degree = to->degrees[cell], common = lg_imin(degree, from->degrees[source]);
   const double to_a = lg_field_xi(to, cell, a), to_b = lg_field_xi(to, cell, b);
   const double from_a = lg_field_xi(from, source, a), from_b = lg_field_xi(from, source, b);
-  if (to_a == -1 && to_b == 1 && (from->degrees[source] == 0 || (from_a == -1 && from_b == 1))) {
+  const bool is_same = from_a == -1 && from_b == 1 && from->bends[source] == to->bends[cell];
+  const bool is_bent = from->bends[source] != 0 || to->bends[cell] != 0;
+  if (to_a == -1 && to_b == 1 && (from->degrees[source] == 0 || is_same)) {
     for (int c = 0; c < to->components; c++)
       for (int k = 0; k <= common; k++)
         lg_field_series(to, cell, c)[k] += lg_field_series(from, source, c)[k];
     return;
   }
-  if (to_a == -1 && to_b == 1 && from->degrees[source] == 1 && from_a >= -1 && from_b <= 1) {
+  if (!is_bent && to_a == -1 && to_b == 1 && from->degrees[source] == 1 && from_a >= -1 &&
+      from_b <= 1) {
     for (int c = 0; c < to->components; c++) {
       const double *line = lg_field_series(from, source, c);
       lg_field_series(to, cell, c)[0] += line[0] + line[1] * (from_a + from_b) / 2;
@@ -109,15 +115,21 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
     }
     return;
   }
-  if (from_a == -1 && from_b == 1 && degree <= 1) {
+  if (!is_bent && from_a == -1 && from_b == 1 && degree <= 1) {
     add_to_line(from, source, to_a, to_b, to, cell);
     return;
   }
-  const lg_gauss *rule = lg_gauss_rule((degree + from->degrees[source]) / 2 + 1);
+  const bool is_part = fabs(lg_bend_of_part(from->bends[source], from_a, from_b) -
+                            lg_bend_of_part(to->bends[cell], to_a, to_b)) < 1e-7;
+  const lg_gauss *rule =
+      lg_gauss_rule((degree + from->degrees[source]) / 2 + 1 + 4 * (is_bent && !is_part));
   for (int q = 0; q < rule->points; q++) {
     double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS] = {0};
-    lg_field_values(from, source, lg_max(-1, lg_min(1, from_a + t * (from_b - from_a))), values);
-    lg_legendre(degree, to_a + t * (to_b - to_a), basis, NULL);
+    const double xi = to_a + t * (to_b - to_a);
+    const double from_xi = is_bent && !is_part ? lg_field_xi(from, source, lg_field_x(to, cell, xi))
+                                               : from_a + t * (from_b - from_a);
+    lg_field_values(from, source, lg_max(-1, lg_min(1, from_xi)), values);
+    lg_legendre(degree, xi, basis, NULL);
     for (int c = 0; c < to->components; c++) {
       double share = values[c] * rule->weight[q] * (to_b - to_a) / 2;
       for (int k = 0; k <= degree; k++)

@@ -61,6 +61,10 @@ lg_status lg_field_integral(const lg_field *field, const lg_integrand *integrand
   return integrate(field, integrand, 1e-15, 0, result);
 }
 
+/* Nearer than this fraction of a bent cell to its root, the rounding of x alone moves u by 1e-13.
+ */
+#define BESIDE_A_ROOT 1e-6
+
 typedef struct {
   const lg_comparison *comparison;
   bool squared;
@@ -134,15 +138,16 @@ static lg_status max_error(const lg_field *field, const lg_comparison *compariso
                            const lg_integrand *integrand, double *error) {
   cell_integrand gap = {field, integrand, 0};
   *error = 0;
-  for (; gap.cell < field->cells; gap.cell++) {
+  for (int shock = 0; gap.cell < field->cells; gap.cell++) {
     const double width = lg_field_width(field, gap.cell);
     double ends[2];
     LG_TRY(lg_check_interrupt());
     for (int side = 0; side < 2; side++) {
       const double node = field->nodes[gap.cell + side], inwards = side == LG_LEFT ? 1 : -1;
       ends[side] = node + inwards * lg_min(lg_nudge(node, width), width / 4);
-      for (int s = 0; s < comparison->shock_count; s++) {
-        if (comparison->shocks[s] != node) continue;
+      if (field->bends[gap.cell] == inwards) ends[side] += inwards * BESIDE_A_ROOT * width;
+      while (shock < comparison->shock_count && comparison->shocks[shock] < node) shock++;
+      if (shock < comparison->shock_count && comparison->shocks[shock] == node) {
         LG_TRY(skip_sliver(&gap, &ends[side], inwards * width / 4,
                            jump_at(field, comparison, gap.cell + side)));
         *error = lg_max(*error, fabs(ends[side] - node) / lg_field_length(field));
@@ -179,7 +184,7 @@ lg_range lg_field_range(const lg_field *field, int cell, int component) {
   lg_range range = {.min = INFINITY, .max = -INFINITY};
   for (int i = 0; i < count; i++) {
     double value = lg_series_value(series, degree, xi[i]);
-    double x = (field->nodes[cell] * (1 - xi[i]) + field->nodes[cell + 1] * (1 + xi[i])) / 2;
+    double x = lg_field_x(field, cell, xi[i]);
     if (value < range.min) range.min_x = x;
     if (value > range.max) range.max_x = x;
     range.min = lg_min(range.min, value);
@@ -189,20 +194,4 @@ lg_range lg_field_range(const lg_field *field, int cell, int component) {
   }
   range.monotone = lg_min(rise, fall) <= 1e-13 * lg_max(fabs(range.min), fabs(range.max));
   return range;
-}
-
-double lg_field_halved_distance(const lg_field *field, const lg_field *halved, int cell) {
-  double distance = 0;
-  for (int half = 0; half < 2; half++) {
-    const lg_gauss *rule = lg_gauss_rule(halved->degrees[2 * cell + half] + 2);
-    for (int q = -2; q < rule->points; q++) {
-      double xi = q < 0 ? 2 * q + 3 : rule->xi[q];
-      double coarse[LG_MAX_COMPONENTS], fine[LG_MAX_COMPONENTS];
-      lg_field_values(field, cell, (xi - 1) / 2 + half, coarse);
-      lg_field_values(halved, 2 * cell + half, xi, fine);
-      for (int c = 0; c < field->components; c++)
-        distance = lg_max(distance, fabs(coarse[c] - fine[c]));
-    }
-  }
-  return distance;
 }

@@ -21,8 +21,9 @@ typedef enum { LG_NORM_L1, LG_NORM_L2, LG_NORM_MAX } lg_norm;
 typedef struct {
   const lg_curve *exact;
   int first_component; /* the curve's outputs stand for the components from this one on */
-  /* Nodes that carry a tracked shock. In the max norm, the sliver between such a node and the
-   * exact jump counts by its width as a fraction of the domain, not by the height of the jump. */
+  /* Nodes that carry a tracked shock, in order. In the max norm, the sliver between such a node and
+   * the exact jump counts by its width as a fraction of the domain, not by the height of the jump.
+   */
   const double *shocks;
   int shock_count;
 } lg_comparison;
@@ -37,9 +38,5 @@ typedef struct {
   bool monotone;
 } lg_range;
 lg_range lg_field_range(const lg_field *field, int cell, int component);
-
-/* The largest sampled difference in `cell` from a field made by halving every cell. The two are
- * compared at equal places in the cell, so their nodes may have moved a little. */
-double lg_field_halved_distance(const lg_field *field, const lg_field *halved, int cell);
 
 #endif

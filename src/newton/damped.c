@@ -28,7 +28,7 @@ static bool has_converged(lg_iteration *it) {
   const double next = lg_correction_size(it);
   if (next <= LG_ROUND_OFF / 10) return true;
   /* At a double root the residual reaches round-off while the steps only halve. */
-  return step <= SMALL_STEP && (next >= step / 2 || residual <= 4 * DBL_EPSILON);
+  return step <= SMALL_STEP && next >= (residual <= 4 * DBL_EPSILON ? step / 8 : step / 2);
 }
 
 /* How far round-off in the residual could move the solution, relative to its size. */
@@ -39,6 +39,34 @@ static double noise_level(lg_iteration *it) {
     it->work[i] = DBL_EPSILON * 0x1p-32 * random / it->weight[i];
   }
   return lg_correction_size(it);
+}
+
+/* The model above is a bound. Where it matters, the equations' own round-off is measured too: by
+ * the correction at a state that differs from the solution in its last digits. */
+static void report_noise(lg_iteration *it, double bound) {
+  const lg_system *system = it->system;
+  const double margin = 4; /* one sample may be a lucky one */
+  uint32_t random = 1;
+  it->report->noise = bound;
+  memset(it->report->component_noise, 0, sizeof it->report->component_noise);
+  double *noises[2] = {it->report->component_noise, (double[LG_MAX_COMPONENTS]){0}};
+  for (int i = 0; system->components && i < system->size; i++)
+    if (system->components[i] >= 0)
+      noises[0][system->components[i]] =
+          lg_max(noises[0][system->components[i]], fabs(it->work[i]));
+  if (bound <= LG_ROUND_OFF || !system->components) return;
+  for (int i = 0; i < system->size; i++) {
+    random = 1664525U * random + 1013904223U;
+    it->start[i] = it->z[i] * (1 + DBL_EPSILON * (0x1p-29 * random - 4));
+  }
+  if (system->residual(system->self, it->start, it->work) != LG_OK) return;
+  lg_correction_size(it);
+  for (int i = 0; i < system->size; i++)
+    if (system->components[i] >= 0)
+      noises[1][system->components[i]] =
+          lg_max(noises[1][system->components[i]], fabs(it->work[i]));
+  for (int c = 0; c < LG_MAX_COMPONENTS; c++)
+    noises[0][c] = lg_min(noises[0][c], margin * noises[1][c]);
 }
 
 /* Where the solution spans many orders of magnitude, the small part's round-off is small too.
@@ -71,7 +99,7 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
   if (has_converged(it)) {
     const double noise = noise_level(it);
     so_far->finished = noise < UNDETERMINED;
-    if (so_far->finished) it->report->noise = noise;
+    if (so_far->finished) report_noise(it, noise);
     return so_far->finished || is_graded(it) ? LG_OK : singular_verdict(it, after, so_far);
   }
   so_far->longest_step = lg_max(so_far->longest_step, it->step_size);

@@ -2,6 +2,7 @@
 #ifndef LUGAL_NEWTON_NEWTON_H
 #define LUGAL_NEWTON_NEWTON_H
 
+#include "base/limits.h"
 #include "linalg/matrix.h"
 
 #include <stdbool.h>
@@ -12,6 +13,7 @@ typedef struct {
   int size;
   /* Controls are unknown parameters. The rows with the same indices are their constraints. */
   int first_control, controls;
+  const short *components; /* by unknown: of which it is a coefficient, or -1. May be NULL. */
   void *self;
   lg_status (*residual)(void *self, const double *z, double *residual);
   /* Also fills `jacobian`, and gives the size of the terms that were summed in each row. */
@@ -33,22 +35,20 @@ typedef struct {
   bool stable_only;   /* pseudo-time refuses steps so long that they would reverse a growing mode */
   bool only_residual; /* evaluate it once, for its side effects, and report nothing */
   bool impatient;     /* Newton gives up as soon as it makes little headway */
-  /* For unknowns from `first_probe` on: see `response` below. */
-  int first_probe, probes;
 } lg_newton_options;
 
-enum { LG_MAX_HISTORY = 64, LG_MAX_PROBES = 64 };
+enum { LG_MAX_HISTORY = 64 };
 
 typedef struct {
   int steps;
-  double residual;   /* the largest row, relative to the size of its terms */
-  int worst_row;     /* where that is */
-  double noise;      /* how far round-off could move the solution, relative; 0 if singular */
+  double residual; /* the largest row, relative to the size of its terms */
+  int worst_row;   /* where that is */
+  double noise;    /* how far round-off could move the solution, relative; 0 if singular */
+  double component_noise[LG_MAX_COMPONENTS]; /* the same for each, absolute */
   bool singular;     /* z solves the equations to round-off, but they do not determine it */
   bool defined;      /* the equations were defined at the start */
   int history_count; /* residuals before and after each step; the earliest are dropped */
   double history[LG_MAX_HISTORY];
-  double response[LG_MAX_PROBES]; /* diagonal entries of the inverse Jacobian at the solution */
 } lg_newton_report;
 
 /* z is the guess, and then the last iterate. LG_OK means that it has converged. */

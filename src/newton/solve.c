@@ -13,16 +13,6 @@ static void find_worst_row(lg_iteration *it) {
   lg_set_message("%s", reason);
 }
 
-static void probe(lg_iteration *it) {
-  for (int i = 0; i < it->options->probes; i++) {
-    const int row = it->options->first_probe + i;
-    memset(it->work, 0, it->system->size * sizeof(double));
-    it->work[row] = 1;
-    lg_correction_size(it);
-    it->report->response[i] = it->work[row];
-  }
-}
-
 static lg_status run(lg_iteration *it) {
   double **vectors[] = {&it->start, &it->residual, &it->scale, &it->unit, &it->weight, &it->work};
   for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
@@ -42,7 +32,6 @@ lg_status lg_newton_solve(const lg_system *system, const lg_newton_options *opti
   it.z = z;
   *report = (lg_newton_report){.residual = INFINITY};
   const lg_status status = run(&it);
-  if (status == LG_OK && !report->singular && options->max_steps > 0) probe(&it);
   if (status == LG_BAD_STATE || status == LG_SINGULAR || status == LG_NO_CONVERGENCE)
     find_worst_row(&it);
   lg_kinsol_close(&it);

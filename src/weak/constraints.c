@@ -16,18 +16,18 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
                           const lg_field *field, int cell, tally *sum) {
   const int m = field->components, states = m * (1 + self->with_slopes);
   double value = 0;
-  for (int q = 0; q < points; q++) value += table->weight[q] * rows[q];
+  for (int q = 0; q < points; q++) value += table->measure[q] * rows[q];
   sum->value += factor * value;
   if (!sum->gradient) return;
-  for (int q = 0; q < points; q++) sum->magnitude += factor * table->weight[q] * fabs(rows[q]);
+  for (int q = 0; q < points; q++) sum->magnitude += factor * table->measure[q] * fabs(rows[q]);
   for (int v = 0; v < states; v++)
-    lg_add_moments(table->weight, v < m ? table->value : table->slope, points, modes,
+    lg_add_moments(table->measure, v < m ? table->value : table->slope, points, modes,
                    rows + (1 + v) * stride, 1,
                    v < m ? factor : 2 * factor / lg_field_width(field, cell),
                    sum->gradient + field->first[cell] + (v < m ? v : v - m) * modes, 1);
   for (int j = 0; j < self->model->parameters; j++)
     sum->by_parameters[j] +=
-        factor * lg_dot(table->weight, rows + (1 + states + j) * stride, points);
+        factor * lg_dot(table->measure, rows + (1 + states + j) * stride, points);
 }
 
 /* A batch's share of an integral: the value, the magnitude, then the slopes by the parameters. */
@@ -35,6 +35,15 @@ static double *share_of(const lg_volume *self, const lg_batch *batch, int index)
   const int parameters = self->model->parameters;
   return self->shares +
          ((batch - self->quadrature.batches) * parameters + index) * (2 + parameters);
+}
+
+static void add_node_slopes(const lg_function *f, const double *rows, const lg_table *table,
+                            double width, double *by_nodes) {
+  const double *by_x = rows + lg_slope_row(f, 0, f->variables - 1) * LG_BATCH;
+  for (int end = 0; end < 2; end++)
+    for (int q = 0; q < table->points; q++)
+      by_nodes[end] += table->measure[q] / 2 *
+                       (width * lg_node_share(table, q, end) * by_x[q] + (2 * end - 1) * rows[q]);
 }
 
 LG_VECTORISED static lg_status integrate(const lg_volume *self, int index, const lg_batch *batch,
@@ -53,6 +62,9 @@ LG_VECTORISED static lg_status integrate(const lg_volume *self, int index, const
   add_points(self, rows, LG_BATCH, table, points, modes, half, field, panel.cell, &sum)
     LG_FOR_TABLE(table, CALL)
 #undef CALL
+    if (gradient && self->by_nodes[index])
+      add_node_slopes(sampled->function, rows, table, 2 * half,
+                      self->by_nodes[index] + 2 * panel.cell);
     rows += table->points;
   }
   share[0] = sum.value;
@@ -62,11 +74,14 @@ LG_VECTORISED static lg_status integrate(const lg_volume *self, int index, const
 
 lg_status lg_sample_constraints(const lg_volume *self, const lg_batch *batch, const lg_field *field,
                                 bool with_jacobian) {
-  const int begin = field->first[lg_batch_fresh_cell(&self->quadrature, batch)];
-  const int end = field->first[lg_batch_end_cell(&self->quadrature, batch)];
+  const int fresh = lg_batch_fresh_cell(&self->quadrature, batch);
+  const int beyond = lg_batch_end_cell(&self->quadrature, batch);
+  const int begin = field->first[fresh], end = field->first[beyond];
   for (int j = 0; j < self->model->parameters; j++) {
     double *gradient = with_jacobian ? self->gradients[j] : NULL;
     if (gradient) memset(gradient + begin, 0, (end - begin) * sizeof(double));
+    if (gradient && self->by_nodes[j])
+      memset(self->by_nodes[j] + 2 * fresh, 0, sizeof(double) * 2 * (beyond - fresh));
     if (self->model->constraints[j].kind == LG_INTEGRAL_CONSTRAINT)
       LG_TRY(integrate(self, j, batch, field, gradient));
   }
@@ -87,8 +102,9 @@ static void add_shares(const lg_volume *self, int index, tally *sum) {
   }
 }
 
-static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
-                           const lg_state *state, tally *sum) {
+static lg_status add_value(lg_volume *self, int index, const lg_state *state, tally *sum) {
+  const lg_sampled *sampled = &self->constraints[index];
+  const double x = self->model->constraints[index].at;
   const lg_field *field = &state->field;
   const int cell = lg_field_locate(field, x, LG_RIGHT), m = field->components;
   const double xi = lg_field_xi(field, cell, x);
@@ -102,10 +118,17 @@ static lg_status add_value(lg_volume *self, const lg_sampled *sampled, double x,
   lg_legendre(field->degrees[cell], xi, value, slope);
   const lg_table point = {.points = 1,
                           .modes = field->degrees[cell] + 1,
-                          .weight = (double[]){1},
+                          .measure = (double[]){1},
                           .value = value,
                           .slope = slope};
   add_points(self, sampled->rows, 1, &point, 1, point.modes, 1, field, cell, sum);
+  if (!sum->gradient || !self->by_nodes[index]) return LG_OK;
+  double slopes[LG_MAX_COMPONENTS]; /* the polynomial slides under the point */
+  lg_field_slopes(field, cell, xi, slopes);
+  const double by_x = lg_dot(sampled->rows + 1, slopes, m);
+  const double fraction = lg_bend_fraction(field->bends[cell], xi);
+  self->by_nodes[index][2 * cell] = -by_x * (1 - fraction);
+  self->by_nodes[index][2 * cell + 1] = -by_x * fraction;
   return LG_OK;
 }
 
@@ -117,8 +140,9 @@ static void add_linear(const lg_volume *self, int index, const lg_state *state, 
       const int mode = (i - direction->first[cell]) % (direction->degrees[cell] + 1);
       const double weight =
           direction->coefficients[i] * lg_field_width(direction, cell) / (2 * mode + 1);
-      sum->value += weight * state->field.coefficients[i];
-      if (sum->gradient) sum->gradient[i] += weight;
+      const int at = state->field.first[cell] + i - direction->first[cell];
+      sum->value += weight * state->field.coefficients[at];
+      if (sum->gradient) sum->gradient[at] += weight;
     }
   for (int j = 0; j < self->model->parameters; j++) {
     sum->value += self->model->constraints[index].weights[j] * state->parameters[j];
@@ -134,7 +158,7 @@ lg_status lg_volume_constraint(lg_volume *self, int index, const lg_state *state
   if (constraint->kind == LG_INTEGRAL_CONSTRAINT)
     add_shares(self, index, &sum);
   else if (constraint->kind == LG_POINT_CONSTRAINT)
-    LG_TRY(add_value(self, &self->constraints[index], constraint->at, state, &sum));
+    LG_TRY(add_value(self, index, state, &sum));
   else
     add_linear(self, index, state, &sum);
   *residual = sum.value - constraint->equals;

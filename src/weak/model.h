@@ -16,8 +16,7 @@ typedef struct {
   lg_function *function;
   double at, equals;
   const lg_field *direction;
-  double
-      weights[LG_MAX_PARAMETERS + LG_MAX_SHOCKS]; /* tracked shocks' places count as parameters */
+  const double *weights; /* of the parameters, and then of the places of any tracked turns */
 } lg_constraint;
 
 /* The variables of each function are u, then u' if it has a second group, then the parameters. */
@@ -27,7 +26,16 @@ typedef struct {
   lg_constraint constraints[LG_MAX_PARAMETERS];
   const double *breakpoints; /* increasing */
   int breakpoint_count;
+  bool relative; /* u is measured against its size in each cell */
 } lg_model;
+
+/* The inputs of a function of x, u and the parameters. */
+static inline void lg_fill_point(const lg_model *model, double x, const double *u,
+                                 const double *parameters, double *point) {
+  *point++ = x;
+  for (int c = 0; c < model->components; c++) *point++ = u[c];
+  for (int j = 0; j < model->parameters; j++) *point++ = parameters[j];
+}
 
 /* An iterate: a field and the values of the unknown parameters. */
 typedef struct {

@@ -3,22 +3,27 @@
 #include "base/numeric.h"
 
 /* The Gauss rule on [from, to] within [-1, 1]; NULL if out of memory. */
-static const lg_table *make_table(int degree, double from, double to, lg_arena *arena) {
+static const lg_table *make_table(int degree, double bend, double from, double to,
+                                  lg_arena *arena) {
   const lg_gauss *rule = lg_gauss_rule(lg_points_for(degree));
   const int points = rule->points, modes = degree + 1;
   lg_table *table = LG_TAKE(arena, 1, lg_table);
-  double *data = LG_TAKE(arena, 2 * points * (1 + 2 * modes) + LG_TABLE_PADDING, double);
+  double *data = LG_TAKE(arena, 4 * points * (1 + modes) + LG_TABLE_PADDING, double);
   if (!table || !data) return NULL;
   *table = (lg_table){.points = points,
                       .modes = modes,
                       .xi = data,
                       .weight = data + points,
-                      .value = data + 2 * points};
+                      .fraction = data + 2 * points,
+                      .measure = data + 3 * points,
+                      .value = data + 4 * points};
   table->slope = table->value + points * modes;
   for (int i = 0; i < 2; i++) table->by_mode[i] = table->value + (2 + i) * points * modes;
   for (int q = 0; q < points; q++) {
     table->xi[q] = (from + to) / 2 + rule->xi[q] * (to - from) / 2;
     table->weight[q] = rule->weight[q] * (to - from) / 2;
+    table->fraction[q] = lg_bend_fraction(bend, table->xi[q]);
+    table->measure[q] = table->weight[q] * (1 + bend * table->xi[q]);
     lg_legendre(degree, table->xi[q], table->value + q * modes, table->slope + q * modes);
     for (int k = 0; k < modes; k++) {
       table->by_mode[0][k * points + q] = table->value[q * modes + k];
@@ -28,13 +33,15 @@ static const lg_table *make_table(int degree, double from, double to, lg_arena *
   return table;
 }
 
-/* The table for a whole cell is made once, and kept until the program ends. */
-static const lg_table *whole_table(int degree, lg_arena *arena) {
-  static const lg_table *tables[LG_MAX_MODES];
+/* The tables for the usual whole cells are made once, and kept until the program ends. */
+static const lg_table *whole_table(int degree, double bend, lg_arena *arena) {
+  if (bend != (int)bend) return make_table(degree, bend, -1, 1, arena);
+  static const lg_table *tables[LG_MAX_MODES][3];
   static lg_arena kept;
-  if (!tables[degree]) tables[degree] = make_table(degree, -1, 1, &kept);
-  arena->failed |= !tables[degree];
-  return tables[degree];
+  const lg_table **table = &tables[degree][1 + (int)bend];
+  if (!*table) *table = make_table(degree, bend, -1, 1, &kept);
+  arena->failed |= !*table;
+  return *table;
 }
 
 static lg_status make_panels(lg_quadrature *self, const lg_field *field, const lg_model *model,
@@ -43,16 +50,17 @@ static lg_status make_panels(lg_quadrature *self, const lg_field *field, const l
   LG_TRY(lg_arena_status(arena));
   for (int cell = 0, next = 0; cell < field->cells; cell++) {
     const int degree = field->degrees[cell];
+    const double bend = field->bends[cell];
     double from = -1;
     for (; next < model->breakpoint_count && model->breakpoints[next] < field->nodes[cell + 1];
          next++) {
       const double cut = lg_field_xi(field, cell, model->breakpoints[next]);
       if (cut - from < 1e-13 || 1 - cut < 1e-13) continue;
-      self->panels[(*count)++] = (lg_panel){cell, make_table(degree, from, cut, arena)};
+      self->panels[(*count)++] = (lg_panel){cell, make_table(degree, bend, from, cut, arena)};
       from = cut;
     }
     const lg_table *table =
-        from == -1 ? whole_table(degree, arena) : make_table(degree, from, 1, arena);
+        from == -1 ? whole_table(degree, bend, arena) : make_table(degree, bend, from, 1, arena);
     self->panels[(*count)++] = (lg_panel){cell, table};
   }
   return lg_arena_status(arena);
@@ -96,7 +104,7 @@ LG_KERNEL void panel_inputs(const lg_field *field, lg_panel panel, int points, i
                             bool with_slopes, double *restrict inputs) {
   const double left = field->nodes[panel.cell], half = lg_field_width(field, panel.cell) / 2;
   const double *series = field->coefficients + field->first[panel.cell];
-  for (int q = 0; q < points; q++) inputs[q] = left + half * (1 + panel.table->xi[q]);
+  for (int q = 0; q < points; q++) inputs[q] = left + 2 * half * panel.table->fraction[q];
   for (int c = 0; c < field->components; c++, series += modes) {
     double *column = inputs + (1 + c) * LG_BATCH;
     evaluate(panel.table->by_mode[0], points, modes, series, 1, column);

@@ -11,10 +11,17 @@
 typedef struct {
   int points, modes;
   double *xi, *weight, *value, *slope;
+  double *fraction;   /* of the cell's width, left of each point */
+  double *measure;    /* `weight` times dx/dxi over half the width: for integrals over x */
   double *by_mode[2]; /* the transposes of `value` and `slope` */
 } lg_table;
 
 enum { LG_TABLE_PADDING = 8 }; /* entries that may be read beyond each array */
+
+/* How far a point moves when one end of its cell does. */
+static inline double lg_node_share(const lg_table *table, int point, lg_side end) {
+  return end == LG_RIGHT ? table->fraction[point] : 1 - table->fraction[point];
+}
 
 /* Consecutive entries of a table. */
 typedef double lg_four __attribute__((vector_size(32), aligned(8), may_alias));

@@ -41,6 +41,7 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
     const bool keep_nothing = nodes_move || constraint->kind == LG_POINT_CONSTRAINT;
     LG_TRY(init_sampled(self, &self->constraints[i], constraint->function, field, keep_nothing,
                         arena));
+    if (nodes_move) self->by_nodes[i] = LG_TAKE(arena, 2 * field->cells, double);
     if (constraint->kind != LG_LINEAR_CONSTRAINT) continue;
     self->directions[i] = *field;
     self->directions[i].coefficients = LG_TAKE(arena, lg_field_size(field), double);
@@ -95,7 +96,8 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
                             double factor, double width, const lg_cell_terms *terms) {
   const lg_function *f = sampled->function;
   const int first_parameter = m * (1 + self->with_slopes);
-  const double *rows = sampled->rows + offset, *weight = table->weight;
+  const double *rows = sampled->rows + offset,
+               *weight = test == table->value ? table->measure : table->weight;
   for (int c = 0; c < m; c++) {
     const double *values = rows + c * LG_BATCH, *slopes = rows + lg_slope_row(f, c, 0) * LG_BATCH;
     lg_add_moments(weight, test, points, modes, values, 1, factor, terms->residual + c * modes, 1);
@@ -134,4 +136,26 @@ LG_VECTORISED void lg_volume_add(const lg_volume *self, lg_panel panel, int offs
          : add_panel(self, panel.table, m, points, modes, offset, width, terms)
   LG_FOR_TABLE(panel.table, CALL)
 #undef CALL
+}
+
+/* A point moves with its share of the node, and dx grows or shrinks with the cell. */
+void lg_volume_add_node_slopes(const lg_volume *self, lg_panel panel, int offset, double width,
+                               lg_side end, double *column, int stride) {
+  const lg_table *table = panel.table;
+  const lg_function *flux = self->flux.function, *source = self->source.function;
+  for (int c = 0; c < self->model->components; c++, column += table->modes * stride) {
+    double terms[LG_MAX_POINTS] = {0};
+    const double *by_x = self->flux.rows + lg_slope_row(flux, c, flux->variables - 1) * LG_BATCH;
+    for (int q = 0; q < table->points; q++)
+      terms[q] = lg_node_share(table, q, end) * by_x[offset + q];
+    lg_add_moments(table->weight, table->slope, table->points, table->modes, terms, 1, -1, column,
+                   stride);
+    if (!source) continue;
+    const double *values = self->source.rows + c * LG_BATCH + offset;
+    by_x = self->source.rows + lg_slope_row(source, c, source->variables - 1) * LG_BATCH + offset;
+    for (int q = 0; q < table->points; q++)
+      terms[q] = width * lg_node_share(table, q, end) * by_x[q] + (2.0 * end - 1) * values[q];
+    lg_add_moments(table->measure, table->value, table->points, table->modes, terms, 1, -0.5,
+                   column, stride);
+  }
 }

@@ -21,6 +21,8 @@ typedef struct {
   lg_sampled flux, source, constraints[LG_MAX_PARAMETERS];
   lg_field directions[LG_MAX_PARAMETERS]; /* of linear constraints, on this mesh */
   double *shares;                         /* of the constraints' integrals, by batch */
+  /* If nodes move: each constraint's derivatives by the left and right node of each cell. */
+  double *by_nodes[LG_MAX_PARAMETERS];
   /* Room, which the owner provides, for each constraint's derivatives by the coefficients. */
   double *gradients[LG_MAX_PARAMETERS];
 } lg_volume;
@@ -35,7 +37,7 @@ typedef struct {
   int stride;            /* between rows, in both */
 } lg_cell_terms;
 
-/* `nodes_move` says that nothing may be kept for a point. */
+/* `nodes_move` says that the functions vary x, and nothing may be kept for a point. */
 lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field *field,
                          bool with_slopes, bool nodes_move, lg_arena *arena);
 
@@ -50,6 +52,11 @@ lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_stat
 /* Adds the terms of a panel whose points start at `offset` in the sampled batch. */
 void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
                    const lg_cell_terms *terms);
+
+/* Adds a sampled panel's derivatives by the place of one end of its cell to a column whose rows
+ * are `stride` apart. */
+void lg_volume_add_node_slopes(const lg_volume *self, lg_panel panel, int offset, double width,
+                               lg_side end, double *column, int stride);
 
 /* One constraint's residual, once every batch is sampled. Unless `magnitude` is NULL, it is set,
  * the gradient is completed, and `by_parameters` gains the derivatives by the parameters. */

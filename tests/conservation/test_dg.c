@@ -75,9 +75,10 @@ START_TEST(tracked_scalar_shocks_match_differences) {
   for (int seed = 0; seed < SEEDS; seed++) {
     sample_law sample;
     open_law(&sample, pairing(_i, LG_GODUNOV), CELLS, seed);
-    sample.law.shock_count = 2;
-    sample.law.shocks[0].node = 1;
-    sample.law.shocks[1].node = CELLS - 1;
+    const lg_turn turns[] = {{.node = 1, .moves = true}, {.node = CELLS - 1, .moves = true}};
+    sample.law.point_source_count = sample.law.point_source_count > 0; /* the one on a node */
+    sample.law.turn_count = 2;
+    sample.law.turns = turns;
     compare_with_differences(&sample, 1);
     close_law(&sample);
   }
@@ -92,12 +93,36 @@ START_TEST(a_standing_shock_of_a_system_matches_differences) {
   for (int seed = 0; seed < SEEDS; seed++) {
     sample_law sample;
     open_law(&sample, pairing(_i ? EULER : SHALLOW_WATER, LG_ROE), CELLS, seed);
-    sample.law.shock_count = 1;
-    sample.law.shocks[0] = (lg_tracked_shock){.node = CELLS / 2, .wave = 0};
+    const lg_turn shock = {.node = CELLS / 2, .moves = true};
+    sample.law.turn_count = 1;
+    sample.law.turns = &shock;
     for (int side = 0, cell = CELLS / 2 - 1; side < 2; side++, cell++)
       for (int c = 0; c < sample.field->components; c++)
         lg_field_series(sample.field, cell, c)[0] +=
             states[_i][side][c] - lg_field_trace(sample.field, cell, c, 1 - side);
+    compare_with_differences(&sample, 1);
+    close_law(&sample);
+  }
+}
+END_TEST
+
+/* A control's Jacobian is exact where the traces are sonic: here with g = 1, and with gamma = 1.4.
+ * The cells beside it bend, and its place is fixed or free. */
+START_TEST(a_control_matches_differences) {
+  const law_name names[] = {CHANNEL, SHALLOW_WATER, EULER};
+  const double sonic[3][3] = {{0}, {1, 1}, {1.4, 1.4, 3.2}};
+  for (int seed = 1; seed < 4; seed++) {
+    sample_law sample;
+    open_law(&sample, pairing(names[_i], LG_ROE), CELLS, seed);
+    const lg_turn control = {.node = 2, .roles = {LG_SONIC, LG_SONIC}, .moves = seed % 2};
+    sample.law.turn_count = 1;
+    sample.law.turns = &control;
+    for (int side = 0, cell = 1; side < 2; side++, cell++) {
+      sample.field->bends[cell] = side == LG_LEFT ? -1 : 0.5F;
+      for (int c = 0; c < sample.field->components; c++)
+        lg_field_series(sample.field, cell, c)[0] +=
+            sonic[_i][c] - lg_field_trace(sample.field, cell, c, 1 - side);
+    }
     compare_with_differences(&sample, 1);
     close_law(&sample);
   }
@@ -145,5 +170,6 @@ void dg_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_jacobian_matches_differences_across_batches, 0, LAW_COUNT);
   tcase_add_loop_test(tests, tracked_scalar_shocks_match_differences, 0, SCALAR_LAWS);
   tcase_add_loop_test(tests, a_standing_shock_of_a_system_matches_differences, 0, 2);
+  tcase_add_loop_test(tests, a_control_matches_differences, 0, 3);
   add_for_every_flux(tests, cells_conserve);
 }

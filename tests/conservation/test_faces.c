@@ -1,6 +1,6 @@
 #include "../laws.h"
 
-#include "conservation/faces.h"
+#include "conservation/fluxes.h"
 
 static void numerical_flux(const sample_law *sample, double x, const double *ul, const double *ur,
                            double *values) {

@@ -207,11 +207,10 @@ END_TEST
 
 START_TEST(rows_may_have_different_units) {
   toy t = {.f = circle_and_hyperbola, .size = 2, .z = {3, 0.5}};
-  const lg_newton_options options = {.method = _i, .max_steps = 100, .probes = 1};
+  const lg_newton_options options = {.method = _i, .max_steps = 100};
   ASSERT_OK(solve_with(&t, options));
   ASSERT_NEAR(t.z[0], 2, 1e-13);
   ASSERT_NEAR(t.z[1], 1, 1e-13);
-  ASSERT_NEAR(t.report.response[0], 1.0 / 3, 1e-4); /* from the factors of the last step */
 }
 END_TEST
 

@@ -25,7 +25,8 @@ local C_LAYERS = {
 }
 
 -- The folders of src/ whose files do not use each other in circles.
-local C_WITHOUT_CIRCLES = "base bind elliptic expr flow io linalg line mpi newton plane"
+local C_WITHOUT_CIRCLES =
+  "base bind conservation elliptic expr flow io linalg line mpi newton plane"
 
 local function lines_of(command)
   local status, output, errors = t.shell(command)

@@ -24,6 +24,9 @@ local figures = {
   own_adaptation = { { "max error (%S+)", 0, 1e-4 } },
   -- Copper in series with Rayleigh's conductivity for a square array of holes.
   plate = { { "Heat in: +(%S+)", 2831.9, 1 }, { "Heat out: +(%S+)", 2831.9, 1 } },
+  -- By the march in reaches.lua.
+  survey = { { "Control at (%S+)", 330, 0 }, { "depth (%S+)", 0.7682804, 1e-6 },
+    { "Jump at (%S+)", 421.7531, 1e-3 }, { ".*Jump at (%S+)", 812.4406, 1e-3 } },
   three_features = { { "moved[^\n]-jump +([%d.]+)%%", 7.73503, 0.05 } },
 }
 

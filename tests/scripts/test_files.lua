@@ -51,7 +51,8 @@ for _, name in ipairs { "channel", "flume", "wall" } do
     local s, folder = solve(name), t.folder()
     s:save(folder .. "/first.json")
     local loaded = lg.load(folder .. "/first.json")
-    for _, key in ipairs { "mesh", "degrees", "components", "parameters", "shocks", "scheme" } do
+    for _, key in ipairs { "mesh", "degrees", "components", "parameters", "shocks", "controls",
+      "scheme" } do
       assert_same(loaded[key], s[key], key)
     end
     assert_same(loaded.stats, s.stats, "stats")
@@ -71,7 +72,8 @@ for _, name in ipairs { "channel", "flume", "wall" } do
 
   t.case(("the %s that was saved in version 1 still loads"):format(name), function()
     local old, new = lg.load(data .. name .. "-1.json"), solve(name)
-    t.at_most(old:error(new, "L1"), 1e-4)
+    local exact, tolerance = kept[name][1].exact, kept[name][2].tolerance
+    t.at_most(old:error(exact or new, "max"), tolerance or 1e-12)
     t.equal(#old.shocks, #new.shocks)
     assert_same(old.components, new.components, "components")
     if new.scheme then t.near(old.scheme:eigenvalue(1), new.scheme:eigenvalue(1), 1e-10) end
@@ -92,7 +94,7 @@ t.case("a damaged, foreign or newer file is refused by name", function()
   for message, text in pairs {
     ["is damaged or is not JSON"] = whole:sub(1, #whole // 2),
     ["do not match its checksum"] = whole:gsub("%-0%.25", "-0.26"),
-    ["version 2, which is newer"] = whole:gsub('"version": 1', '"version": 2'),
+    ["version 3, which is newer"] = whole:gsub('"version": 1', '"version": 3'),
     ["is not a saved Lugal solution"] = "[1, 2]",
     ["its version, kind or solution"] = whole:gsub('"line"', '"ring"'),
     ["is damaged: the number of cells"] = unsigned:gsub('"mesh": %[', '%0-1, '),

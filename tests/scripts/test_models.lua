@@ -30,10 +30,6 @@ local function river(fall, inputs)
     flows.backwater(2, inputs.manning, fall)
 end
 
--- At a sonic point on a kink or an end, u goes as a square root. Doubles then cannot even place x
--- well enough for 1e-8.
-local SQUARE_ROOT = 1e-6
-
 t.case("backwater and drawdown curves with Manning friction", function()
   for _, depth in ipairs { 3, 0.9 } do
     local s, slope = river(0.001, { length = 1000, manning = 0.03, depth = depth })
@@ -67,18 +63,16 @@ end)
 
 t.case("a mild slope that turns steep is critical at the break", function()
   local s = models.shallow_water { bed = { { 0, 3 }, { 500, 2.5 }, { 600, 0.5 } },
-    interpolation = "linear", discharge = 2, manning = 0.02 }:solve { tolerance = SQUARE_ROOT }
+    interpolation = "linear", discharge = 2, manning = 0.02 }:solve { tolerance = 1e-10 }
   local slope = flows.backwater(2, 0.02, 0.001)
   local function run(h, x) return 1 / slope(x, h) end
   t.near(flows.integrate(run, (4 / g) ^ (1 / 3), 500, s:at(0).h), 0, 1e-2)
 end)
 
-t.case("still water over a step in the bed is level, or the step is refused", function()
-  local solved, s = pcall(function()
-    return models.shallow_water { domain = { 0, 10 }, breakpoints = { 5 }, discharge = 0, depth = 1,
-      bed = function(x) return x < 5 and 0 or 0.3 end }:solve()
-  end)
-  if solved then t.near(s:at(0).h, 1.3, 1e-8) else t.contains(s, "bed", "5") end
+t.case("still water over a step in the bed is level", function()
+  local s = models.shallow_water { domain = { 0, 10 }, breakpoints = { 5 }, discharge = 0,
+    depth = 1, bed = function(x) return x < 5 and 0 or 0.3 end }:solve()
+  t.near(s:at(0).h, 1.3, 1e-8)
 end)
 
 local function nozzle(shape, inputs)
@@ -114,10 +108,10 @@ end)
 t.case("a converging nozzle chokes at its exit", function()
   local model = models.nozzle { domain = { 0, 1 }, area = function(x) return 2 - x end,
     exit_pressure = 0.3 }
-  local s = model:solve { tolerance = SQUARE_ROOT }
-  t.near(model.outputs(s, 0.5).mass_flow, math.sqrt(1.4) / 1.2 ^ 3, 1e-7)
-  t.at_most(s:error(model.exact), 2 * SQUARE_ROOT * s:magnitude())
-  t.raises(function() model:solve { tolerance = 1e-9 } end, "was not met", "best error estimate")
+  local s = model:solve { tolerance = 1e-10 }
+  t.near(model.outputs(s, 0.5).mass_flow, math.sqrt(1.4) / 1.2 ^ 3, 1e-10)
+  t.near(model.outputs(s, 1).mach, 1, 1e-9)
+  t.at_most(s:error(model.exact), 2e-10 * s:magnitude())
 end)
 
 t.case("the channel model", function()

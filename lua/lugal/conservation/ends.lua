@@ -4,6 +4,7 @@ local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
+local reason = require "lugal.solve.reason"
 local util = require "lugal.base.util"
 
 local ends = { names = { "left", "right" } }
@@ -80,16 +81,18 @@ function ends.speeds(job, x, u, parameters)
   return core.wave_speeds(job.native.flux, job.point(x, u, parameters)) or {}
 end
 
+local surveys = util.private() -- by field, since one is often asked for again
+
 --- The iterate's sonic points, and its fastest wave's speed.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@return table[], number
 function ends.survey(job, iterate)
-  local survey = job.survey -- the latest is often asked for again
-  if not survey or survey.field ~= iterate.field then
+  local survey = surveys[iterate.field]
+  if not survey or survey.flux ~= job.native.flux then
     local points, fastest = core.sonic_points(job.native.flux, iterate.field, iterate.parameters)
-    survey = { field = iterate.field, points = points or {}, fastest = points and fastest or 0 }
-    job.survey = survey
+    survey = { flux = job.native.flux, points = points or {}, fastest = points and fastest or 0 }
+    surveys[iterate.field] = survey
   end
   return util.map(survey.points, function(point) return util.merge(point) end), survey.fastest
 end
@@ -108,6 +111,14 @@ function ends.incoming(job, iterate, side, threshold)
   )
 end
 
+--- Whether the iterate has a turn on an end.
+---@return boolean
+local function is_controlled(iterate, side)
+  local turns = iterate.turns or {}
+  local turn = turns[side == 1 and 1 or #turns]
+  return turn ~= nil and turn.node == (side == 1 and 1 or iterate.field:cells() + 1)
+end
+
 --- The complaint about an outflow end where waves come in, if there is one, and whether all do.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
@@ -115,7 +126,8 @@ end
 ---@return string?, boolean?
 function ends.inflow(job, iterate, threshold)
   for side, name in ipairs(ends.names) do
-    local count = not job.native[name] and ends.incoming(job, iterate, side, threshold) or 0
+    local is_free = not job.native[name] and not is_controlled(iterate, side)
+    local count = is_free and ends.incoming(job, iterate, side, threshold) or 0
     if count > 0 then
       local x, _, u = ends.inside(iterate.field, side)
       local all = count == job.problem.size
@@ -134,19 +146,22 @@ function ends.inflow(job, iterate, threshold)
   end
 end
 
+-- As fractions of the fastest wave: a speed that is not round-off, and one that shows that a flow
+-- which first came in has really turned round, not merely died away.
+local MOVING, TURNED = 1e-6, 1e-3
+
 --- Returns the converged iterate, unless the flow comes in at an outflow end.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate?
----@return lugal.Iterate?
-function ends.verify(job, iterate)
+---@param inflow_speed number? the fastest wave of a start that came in there
+---@return lugal.Iterate?, lugal.Reason?
+function ends.verify(job, iterate, inflow_speed)
   if not iterate or (job.native.left and job.native.right) then return iterate end
   local _, fastest = ends.survey(job, iterate)
-  -- A flow that first came in must really have turned round, not merely died away.
   local complaint =
-    ends.inflow(job, iterate, job.inflow_speed and -1e-3 * job.inflow_speed or 1e-6 * fastest)
+    ends.inflow(job, iterate, inflow_speed and -TURNED * inflow_speed or MOVING * fastest)
   if not complaint then return iterate end
-  job:refuse(iterate, "%s", complaint)
-  job.bad_input = job.bad_input or complaint
+  return nil, reason.new("bad_input", iterate, "%s", complaint)
 end
 
 return ends

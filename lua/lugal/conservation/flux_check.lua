@@ -138,7 +138,7 @@ function flux_check.report(read, numerical_flux, options)
   local ranges =
     callback.read_state(options.range, "'range' in check_flux", read.components, definition.domain)
   local job = Job.new(read, { numerical_flux = numerical_flux, parameters = options.parameters })
-  for _, f in ipairs(job.functions) do
+  for _, f in ipairs(job.native.audited) do
     f:audit(1)
   end
   local parameters, report = job:guessed_parameters(), {}

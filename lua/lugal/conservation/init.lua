@@ -1,17 +1,22 @@
 -- lg.conservation_law: F(x, u)' = S(x, u). The core knows only orientation 1, so the other one
 -- negates F, S and all that stands for them.
 
+local adapt = require "lugal.solve.adapt"
 local callback = require "lugal.base.callback"
+local capture = require "lugal.conservation.capture"
 local check = require "lugal.base.check"
+local controls = require "lugal.conservation.controls"
 local core = require "lugal.core"
 local data_jumps = require "lugal.solve.data_jumps"
 local definition = require "lugal.solve.definition"
 local ends = require "lugal.conservation.ends"
 local nodes_of = require "lugal.solution.nodes"
+local point_sources = require "lugal.conservation.point_sources"
 local problem = require "lugal.solve.problem"
+local reason = require "lugal.solve.reason"
 local shocks = require "lugal.conservation.shocks"
 local solution = require "lugal.solution.line"
-local start = require "lugal.conservation.start"
+local starts_of = require "lugal.conservation.starts"
 local util = require "lugal.base.util"
 
 local conservation = {}
@@ -37,9 +42,8 @@ local kind = {
   },
 }
 
-function kind.prepare(job)
-  local read, native, chosen = job.problem, job.native, job.options.numerical_flux
-  local signed = { groups = 1, negated = read.orientation == -1 }
+function kind.prepare(native, read, options)
+  local chosen, signed = options.numerical_flux, { groups = 1, negated = read.orientation == -1 }
   if read.size > 1 and (chosen == "engquist_osher" or chosen == "godunov") then
     check.fail(
       "the numerical flux '%s' is for scalar laws; a system takes 'roe', 'hll', 'rusanov' "
@@ -47,27 +51,27 @@ function kind.prepare(job)
       chosen
     )
   end
-  if job.options.shocks == "limit" and job.options.tolerance then
+  if options.shocks == "limit" and options.tolerance then
     check.fail 'shocks = "limit" needs a fixed mesh: give cells or mesh, and no tolerance'
   end
-  native.flux = job:compile("the flux", read.flux, signed)
-  native.source = job:compile("the source", read.source, signed)
+  native.flux = native:compile("the flux", read.flux, signed)
+  native.source = native:compile("the source", read.source, signed)
   native.primitive =
-    job:compile("source_primitive", read.source_primitive, util.merge(signed, { groups = 0 }))
-  native.user_flux = job:compile(
+    native:compile("source_primitive", read.source_primitive, util.merge(signed, { groups = 0 }))
+  native.user_flux = native:compile(
     "numerical_flux",
     type(chosen) == "function" and chosen or nil,
     util.merge(signed, { groups = 2, second = "ur" })
   )
   for _, side in ipairs(ends.names) do
-    native[side] = job:compile(("the %s end"):format(side), read[side], kind.signature)
+    native[side] = native:compile(("the %s end"):format(side), read[side], kind.signature)
   end
-  native.point_sources = read.point_sources
-  job.jumps = util.join(
+  native.point_sources = point_sources.compile(native, read)
+  native.jumps = util.join(
     util.map(read.point_sources, function(source) return source.at end),
     native.primitive
         and util.map(
-          job:find_breakpoints {},
+          native:find_breakpoints {},
           function(x)
             return data_jumps.is_jump(native.primitive, x, read.domain[1], read.domain[2]) and x
               or nil
@@ -75,8 +79,8 @@ function kind.prepare(job)
         )
       or {}
   )
-  table.sort(job.jumps)
-  native.breakpoints = job:find_breakpoints(job.jumps)
+  table.sort(native.jumps)
+  native.breakpoints = native:find_breakpoints(native.jumps)
 end
 
 --- The fluxes inside and at the ends. Where the answer is to be sharp, the ends are upwinded
@@ -91,50 +95,47 @@ local function scheme_of(job, sharp)
   return { flux = flux, end_flux = not sharp and flux or scalar and "godunov" or "roe" }
 end
 
-local function insist_on_consistency(job, iterate)
-  if job.native.user_flux and iterate then
-    require("lugal.conservation.flux_check").insist_on_consistency(job, iterate)
+---@return lugal.Iterate?, lugal.Reason?
+local function capture_to_tolerance(job, space, starts, scheme)
+  local found, why = capture.solve(job, space, starts, scheme)
+  if found then
+    found, why = adapt.to_tolerance(found, function(from, finer)
+      local guess = util.merge(from, { trusted = true })
+      return (capture.solve(job, finer, starts_of(job, guess), scheme))
+    end, job.options)
   end
+  local hint = 'a solution with a shock can meet a tolerance only with shocks = "track"'
+  return found, not found and reason.with_hint(why, hint) or nil
 end
 
-function kind.solve_on(job, space, guess)
-  local found
-  if job.options.shocks == "track" then
-    found = require("lugal.conservation.track").search(
-      job,
-      space,
-      guess,
-      scheme_of(job, true),
-      function(iterate) return iterate end
-    )
+function kind.solve(job, space, guess)
+  local tolerance, starts = job.options.tolerance, starts_of(job, guess)
+  local is_tracked = (job.options.shocks or tolerance and "track") == "track"
+  local scheme = scheme_of(job, is_tracked or tolerance)
+  local found, why
+  if job.native.user_flux then
+    require("lugal.conservation.flux_check").insist_on_consistency(job, starts[1])
+  end
+  if tolerance then
+    local variables = util.join(starts[1].field:at(1, job.problem.domain[1]), starts[1].parameters)
+    space = job:space_like(job.native:resolving_nodes(space, variables), space, 3)
   else
-    found = start.capture(job, space, guess, scheme_of(job, false))
+    space = point_sources.with_nodes(job, space)
   end
-  insist_on_consistency(job, found or job.last)
-  return found
-end
-
-function kind.solve_to(job, space, guess)
-  local track, scheme = require "lugal.conservation.track", scheme_of(job, true)
-  local tracking, adaptations = (job.options.shocks or "track") == "track", 0
-  local first = start.candidates(job, guess)[1]
-  local state = first.field:at(1, job.problem.domain[1])
-  space = job:space_like(job:resolving_nodes(space, util.join(state, first.parameters)), space, 3)
-  local function solve_again(from, new_space)
-    if not tracking then return start.capture(job, new_space, from, scheme) end
-    job.untracked = nil
-    return track.from(job, from, new_space, scheme) or job.untracked
+  if is_tracked then
+    local terrain = { job = job, space = space, starts = starts, scheme = scheme }
+    found, why = require("lugal.conservation.flow").solve(terrain)
+  else
+    found, why = (tolerance and capture_to_tolerance or capture.solve)(job, space, starts, scheme)
   end
-  local function finish(iterate)
-    insist_on_consistency(job, iterate)
-    local result, hopeless = problem.adapt(job, iterate, solve_again)
-    adaptations = adaptations + 1
-    return result, hopeless or adaptations == 6
+  local last = found or job.attempts.last
+  if job.native.user_flux and last then
+    require("lugal.conservation.flux_check").insist_on_consistency(job, last)
   end
-  if tracking then return track.search(job, space, guess, scheme, finish) end
-  job.hint = 'a solution with a shock can meet a tolerance only with shocks = "track"'
-  local captured = start.capture(job, space, guess, scheme)
-  return captured and finish(captured)
+  if found then return found end
+  local inflow = starts.inflow and reason.new("bad_input", nil, "%s", starts.inflow) or nil
+  why = reason.with_hint(reason.prefer(why, inflow))
+  return nil, reason.with_hint(why, why.hint or starts.hint)
 end
 
 --- At each end, the state outside if it comes in, and else the trace.
@@ -150,17 +151,40 @@ local function end_states(job, iterate)
   end)
 end
 
+--- A system's inflow is given as a whole state, but a choked flow cannot take it.
+local function warn_of_choking(job, iterate, control)
+  for side, name in ipairs(job.problem.size > 1 and job.options.tolerance and ends.names or {}) do
+    local x, _, trace = ends.inside(iterate.field, side)
+    local outside, inwards = ends.outside(job, side, trace, iterate.parameters), 3 - 2 * side
+    local speeds = outside and ends.speeds(job, x, outside, iterate.parameters) or {}
+    local first, last = inwards * (speeds[1] or 0), inwards * (speeds[#speeds] or 0)
+    local is_fast, own = math.min(first, last) > 0, ends.speeds(job, x, trace, iterate.parameters)
+    local change = math.abs(inwards * (own[1] or 0) - first)
+      + math.abs(inwards * (own[#own] or 0) - last)
+    local is_unmet = change > math.sqrt(job.options.tolerance) * math.abs(first - last)
+    local is_inlet = first + last > 0 and not nodes_of.has(job.native.jumps, x)
+    if is_inlet and is_unmet and (is_fast or control) then
+      util.warn(
+        "%sthe flow %s, so the state given at the %s end does not come in as it is",
+        core.script_place(),
+        control and ("chokes at x = %.6g"):format(control.x) or "pushes a shock out",
+        name
+      )
+    end
+  end
+end
+
 function kind.publish(job, iterate)
   local read, found, sides = job.problem, shocks.find(job, iterate), end_states(job, iterate)
   if job.options.shocks == "limit" then
-    iterate = util.merge(
-      iterate,
-      { field = require("lugal.conservation.limit").apply(iterate.field, found, job.jumps, sides) }
-    )
+    local limit = require "lugal.conservation.limit"
+    local limited = limit.apply(iterate.field, found, job.native.jumps, sides)
+    iterate = util.merge(iterate, { field = limited })
   end
-  local s = solution.new(job, iterate)
+  local s = job:solution(iterate, { controls = controls.list(job, iterate, found) })
   local record = solution.record_of(s)
-  s.stats.round_off = iterate.report.noise * s:magnitude()
+  warn_of_choking(job, iterate, record.controls[1])
+  s.stats.round_off = math.max(table.unpack(iterate.report.component_noise))
   record.sides, record.smears = sides, {}
   for _, shock in ipairs(found) do
     if shock.tracked or shock.pinned or not job.options.tolerance then
@@ -224,16 +248,7 @@ function conservation.new(given)
   for _, side in ipairs(ends.names) do
     ends.read(read, side)
   end
-  read.point_sources = util.map(read.point_sources or {}, function(source, i)
-    local what = ("point source %d"):format(i)
-    nodes_of.inside(read.domain, source.at, "'at' of " .. what)
-    local strength =
-      callback.read_state(source.strength, "the strength of " .. what, read.components)
-    return {
-      at = source.at + 0.0,
-      strength = util.map(strength, function(value) return read.orientation * value end),
-    }
-  end)
+  read.point_sources = point_sources.read(read)
   return problem.new(read, class)
 end
 

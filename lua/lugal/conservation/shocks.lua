@@ -4,9 +4,10 @@
 -- their direction is never one. Its place is where a sharp jump between the two sides' states would
 -- have the same integral as the cells that smear it.
 
-local hidden = require "lugal.conservation.hidden"
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
+local exit_shock = require "lugal.conservation.exit_shock"
+local nodes_of = require "lugal.solution.nodes"
 local util = require "lugal.base.util"
 
 local shocks = {}
@@ -19,27 +20,23 @@ local shocks = {}
 ---@field from number the smeared cells' extent
 ---@field to number
 ---@field sharp boolean it is much steeper than its surroundings
----@field tracked? boolean
+---@field tracked? lugal.Turn
+---@field pinned? boolean a breakpoint holds it
 
 local MAX_SPREAD = 6 -- cells on each side
-
----@param field userdata
----@param cell integer
----@param size integer
----@return number[]
-local function mean_state(field, cell, size)
-  local state = {}
-  for c = 1, size do
-    state[c] = field:series(cell, c)[1]
-  end
-  return state
-end
+-- A gap between traces is a jump's tail if it is this much of the jump, and falls off this fast.
+local TAIL_SHARE, TAIL_FALL = 0.01, 1.7
+local STANDS_OUT = 1.5 -- a smooth flow's slope changes less than this within three cells
+-- The weakest jumps that count, for the size of u: a smeared one must stand out from the scheme's
+-- error, and one on a node only from round-off.
+local WEAKEST_SMEARED, WEAKEST_ON_NODE = 1e-4, 1e-6
+local SMOOTH_SIDES = 0.02 -- of a jump: cells whose last terms are smaller do not ring
 
 --- A wave that leaves the end's cell while the state outside sends it back: a shock in that cell,
 --- unless the end's flux takes no notice of the outside.
 ---@return table? point
 local function point_at_end(job, iterate, side)
-  local behind, held_back = hidden.entering_shock(job, iterate, side)
+  local behind, held_back = exit_shock.entering(job, iterate, side)
   if behind then
     local _, cell = ends.inside(iterate.field, side)
     return {
@@ -54,7 +51,7 @@ local function point_at_end(job, iterate, side)
   local outside = ends.outside(job, side, trace, iterate.parameters)
   if not outside then return nil end
   local outwards, size = 2 * side - 3, job.problem.size
-  local inner = ends.speeds(job, x, mean_state(iterate.field, cell, size), iterate.parameters)
+  local inner = ends.speeds(job, x, iterate.field:mean(cell), iterate.parameters)
   for wave, speed in ipairs(ends.speeds(job, x, outside, iterate.parameters)) do
     if outwards * speed < 0 and outwards * (inner[wave] or 0) > 0 then
       local record = core.face_flux(
@@ -96,12 +93,18 @@ function shocks.is_swept_out(job, iterate)
   return (left and not left.felt or right and not right.felt) == true
 end
 
+local sizes = util.private() -- of each field's components
+
 --- The component that changes most, for its size, between two states, and by how much.
 local function leading_component(field, left, right)
   local best, most = 1, -1
+  sizes[field] = sizes[field] or {}
   for c = 1, #left do
-    local low, high = field:bounds(c)
-    local change = math.abs(right[c] - left[c]) / (math.max(-low, high) + 1e-300)
+    if not sizes[field][c] then
+      local low, high = field:bounds(c)
+      sizes[field][c] = math.max(-low, high) + 1e-300
+    end
+    local change = math.abs(right[c] - left[c]) / sizes[field][c]
     if change > most then
       best, most = c, change
     end
@@ -130,7 +133,7 @@ local function spread(field, c, first, last)
   local function is_tail(node, further)
     if further < 2 or further > field:cells() then return false end
     local rings = #field:series(node, c) > 1 -- at degree 0 a tail has the jump's own sign
-    return math.abs(gap(node)) > math.max(0.01 * peak, 1.7 * math.abs(gap(further)))
+    return math.abs(gap(node)) > math.max(TAIL_SHARE * peak, TAIL_FALL * math.abs(gap(further)))
       and (rings or gap(node) * gap(2 * node - further) > 0)
   end
   for _ = 1, MAX_SPREAD do
@@ -139,7 +142,7 @@ local function spread(field, c, first, last)
   end
   local before = math.min(slope(first - 1), slope(first - 2), slope(first - 3))
   local after = math.min(slope(last + 2), slope(last + 3), slope(last + 4))
-  return first, last, steepest > 1.5 * math.max(before, after)
+  return first, last, steepest > STANDS_OUT * math.max(before, after)
 end
 
 --- The state on one side as a function of x: the next cell's, continued as a straight line.
@@ -162,11 +165,11 @@ end
 
 ---@return lugal.Candidate
 local function measure(job, iterate, point, after)
-  local field, size, outside = iterate.field, job.problem.size, point.outside or {}
+  local field, outside = iterate.field, point.outside or {}
   local c, strength = leading_component(
     field,
-    outside[1] or mean_state(field, math.max(1, point.first - 1), size),
-    outside[2] or mean_state(field, math.min(field:cells(), point.last + 1), size)
+    outside[1] or field:mean(math.max(1, point.first - 1)),
+    outside[2] or field:mean(math.min(field:cells(), point.last + 1))
   )
   local first, last, sharp = spread(field, c, point.first, point.last)
   first = math.min(point.first, math.max(first, after))
@@ -197,7 +200,7 @@ local function measure(job, iterate, point, after)
     right = right(x),
     from = from,
     to = to,
-    sharp = sharp and strength > 1e-4,
+    sharp = sharp and strength > WEAKEST_SMEARED,
   },
     last
 end
@@ -218,7 +221,7 @@ local function on_node(field, node, wave)
     right = right,
     from = x,
     to = x,
-    sharp = strength > 1e-6,
+    sharp = strength > WEAKEST_ON_NODE,
   }
 end
 
@@ -226,31 +229,40 @@ end
 local function pinned(job, iterate, point)
   local field = iterate.field
   if point.last ~= point.first + 1 or point.outside then return nil end
-  for _, x in ipairs(job.native.breakpoints) do
-    if x == field:node(point.last) then
-      local shock = on_node(field, point.last, point.wave)
-      local c = leading_component(field, shock.left, shock.right)
-      local roughness = 0
-      for cell = point.first, point.last do
-        local series = field:series(cell, c)
-        roughness = roughness + (#series > 1 and math.abs(series[#series]) or math.huge)
-      end
-      shock.pinned = true
-      return roughness < 0.02 * math.abs(shock.left[c] - shock.right[c]) and shock or nil
-    end
+  if not nodes_of.has(job.native.breakpoints, field:node(point.last)) then return nil end
+  local shock = on_node(field, point.last, point.wave)
+  local c = leading_component(field, shock.left, shock.right)
+  local roughness = 0
+  for cell = point.first, point.last do
+    local series = field:series(cell, c)
+    roughness = roughness + (#series > 1 and math.abs(series[#series]) or math.huge)
   end
+  shock.pinned = true
+  return roughness < SMOOTH_SIDES * math.abs(shock.left[c] - shock.right[c]) and shock or nil
 end
 
 --- The iterate's tracked shocks.
 ---@param iterate lugal.Iterate
 ---@return lugal.Candidate[]
 function shocks.tracked(iterate)
-  return util.map(
-    iterate.shocks or {},
-    function(shock)
-      return util.merge(on_node(iterate.field, shock.node, shock.wave), { tracked = true })
+  return util.map(iterate.turns or {}, function(turn)
+    if turn.left ~= "arrives" and turn.right ~= "arrives" then return nil end
+    return util.merge(on_node(iterate.field, turn.node, turn.wave), { tracked = turn })
+  end)
+end
+
+--- The sonic points that no turn accounts for.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@return table[]
+function shocks.loose_points(job, iterate)
+  local turns, next_turn = iterate.turns or {}, 1
+  return util.map(ends.survey(job, iterate), function(point)
+    while turns[next_turn] and turns[next_turn].node <= point.first do
+      next_turn = next_turn + 1
     end
-  )
+    return not (turns[next_turn] and turns[next_turn].node <= point.last) and point or nil
+  end)
 end
 
 --- Tracked shocks, and every other place where a wave converges, in order of x.
@@ -258,21 +270,18 @@ end
 ---@param iterate lugal.Iterate
 ---@return lugal.Candidate[]
 function shocks.candidates(job, iterate)
-  local found, points, taken = shocks.tracked(iterate), {}, {}
-  for _, shock in ipairs(iterate.shocks or {}) do
-    taken[shock.node] = true
-  end
+  local found, points = shocks.tracked(iterate), {}
   for _, point in
     ipairs(
       util.join(
         { point_at_end(job, iterate, 1) },
-        (ends.survey(job, iterate)),
+        shocks.loose_points(job, iterate),
         { point_at_end(job, iterate, 2) }
       )
     )
   do
     local before = points[#points]
-    if point.outside or (point.compressive and not taken[point.last]) then
+    if point.outside or point.compressive then
       if before and before.wave == point.wave and point.first <= before.last + 1 then
         before.last, before.outside = point.last, before.outside or point.outside -- ringing
       else
@@ -316,8 +325,8 @@ function shocks.sharpen(job, field, found, space)
     local from = math.max(done, math.min(shock.from, shock.x))
     local to = math.min(math.max(shock.to, shock.x), found[i + 1] and found[i + 1].x or math.huge)
     space:add(field, done, from)
-    space:add(job:line(shock.left, shock.left), from, shock.x)
-    space:add(job:line(shock.right, shock.right), shock.x, to)
+    if from < shock.x then space:add(job:line(shock.left, shock.left), from, shock.x) end
+    if shock.x < to then space:add(job:line(shock.right, shock.right), shock.x, to) end
     done = to
   end
   return space:add(field, done)

@@ -45,7 +45,7 @@ return function(inputs)
   local standard = inputs.area == nil and inputs.domain == nil
   if inputs.area == nil then inputs.area = standard_area end
   if type(inputs.area) == "function" then inputs.domain = inputs.domain or { 0, 1 } end
-  local area, integral = lg.shape(inputs, "area"), inputs.integral or -0.25
+  local area, integral = lg.shape(inputs, "area", { steps = true }), inputs.integral or -0.25
   local throat, narrowest = area.lowest()
   check.positive(narrowest, ("the area at x = %g"):format(throat))
   local length = area.domain[2] - area.domain[1]
@@ -63,8 +63,8 @@ return function(inputs)
       },
     },
     outputs = function(s, x, side)
-      local u = s:at(x, side)
-      return { u = u, area = area.at(x), mass_flow = area.at(x) * (1 - u ^ 2) / 2 }
+      local u, a = s:at(x, side), area.beside(x, side)
+      return { u = u, area = a, mass_flow = a * (1 - u ^ 2) / 2 }
     end,
     closed_form = standard and function() return standard_solution(integral) end or nil,
   }

@@ -57,6 +57,7 @@ end
 
 ---@return (fun(x: number): lugal.State)?, number?
 local function exact_solution(inputs, area, gamma, conserved)
+  if area.steps[1] then return nil end
   local gas, p0, rho0 = perfect_gas(gamma), inputs.inlet_pressure, inputs.inlet_density
   local throat, _, single = area.lowest()
   if inputs.inlet == "static" then -- choked, so the areas give the inlet's Mach number
@@ -76,6 +77,29 @@ local function exact_solution(inputs, area, gamma, conserved)
     shock
 end
 
+--- A step's force is whatever leaves the stagnation pressure unchanged, as a short ramp does.
+---@param area lugal.Shape
+---@param gamma number
+---@param pressure fun(u: table): number
+---@return table[]
+local function step_forces(area, gamma, pressure)
+  local function momentum(u) return u.m ^ 2 / u.rho + pressure(u) end
+  local function stagnation(u)
+    local heating = 1 + (gamma - 1) / (2 * gamma) * u.m ^ 2 / (u.rho * pressure(u))
+    return pressure(u) * heating ^ (gamma / (gamma - 1))
+  end
+  local sources = {}
+  for i, step in ipairs(area.steps) do
+    local function strength(left, right)
+      local jump = step.right * momentum(right) - step.left * momentum(left)
+      local gain = stagnation(right) - stagnation(left)
+      return { 0, jump - (step.left + step.right) / 2 * gain, 0 }
+    end
+    sources[i] = { at = step.x, strength = strength }
+  end
+  return sources
+end
+
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
@@ -92,7 +116,7 @@ return function(inputs)
   }, { "area", "exit_pressure" })
   inputs.inlet_pressure, inputs.inlet_density =
     inputs.inlet_pressure or 1, inputs.inlet_density or 1
-  local area, gamma = lg.shape(inputs, "area"), inputs.gamma or 1.4
+  local area, gamma = lg.shape(inputs, "area", { steps = true }), inputs.gamma or 1.4
   check.expect(gamma > 1, "'gamma'", "above 1", gamma)
   check.expect(
     inputs.inlet == "static" or inputs.exit_pressure < inputs.inlet_pressure,
@@ -120,6 +144,7 @@ return function(inputs)
         return { a * u.m, a * (u.m * v + p), a * v * (u.E + p) }
       end,
       source = function(x, u) return { 0, pressure(u) * area.slope(x), 0 } end,
+      point_sources = step_forces(area, gamma, pressure),
       left = function(_, u, p)
         local v, cooling = u.m / u.rho, 1 -- T / T0
         if inputs.inlet ~= "static" then
@@ -138,9 +163,9 @@ return function(inputs)
         density = u.rho,
         velocity = v,
         pressure = p,
-        area = area.at(x),
+        area = area.beside(x, side),
         mach = v / math.sqrt(gamma * p / u.rho),
-        mass_flow = area.at(x) * u.m,
+        mass_flow = area.beside(x, side) * u.m,
       }
     end,
     positive = { density = function(u) return u.rho end, pressure = pressure },

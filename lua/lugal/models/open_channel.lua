@@ -49,7 +49,7 @@ end
 local function read_bank(inputs, name)
   local given = inputs[name] or 0
   if type(given) ~= "number" then
-    local bank = lg.shape(inputs, name)
+    local bank = lg.shape(inputs, name, { steps = true })
     local x, least = bank.lowest()
     return bank, check.not_negative(least, ("'%s' at x = %g"):format(name, x))
   end
@@ -70,7 +70,7 @@ end
 ---@param inputs table
 ---@return lugal.Canal
 local function read_canal(inputs)
-  local bed = lg.shape(inputs, "bed")
+  local bed = lg.shape(inputs, "bed", { steps = true })
   inputs.domain = bed.domain
   local width, narrowest = read_bank(inputs, "width")
   local side_slope, steepest = read_bank(inputs, "side_slope")
@@ -90,6 +90,41 @@ end
 ---@return number
 local function momentum(canal, area, q, b, m)
   return q * q / area + canal.g * thrust(depth_of(area, b, m), b, m)
+end
+
+--- A step's force is whatever leaves the head unchanged, as a short ramp does. Steps in several
+--- shapes at one place, but for round-off, are one.
+---@param canal lugal.Canal
+---@return table[]
+local function step_forces(canal)
+  local places, sources, domain, g = {}, {}, canal.bed.domain, canal.g
+  for _, shape in ipairs { canal.bed, canal.width, canal.side_slope } do
+    for _, step in ipairs(shape.steps) do
+      table.insert(places, step.x)
+    end
+  end
+  table.sort(places)
+  local function side_of(x, side)
+    local z, b = canal.bed.beside(x, side), canal.width.beside(x, side)
+    local m = canal.side_slope.beside(x, side)
+    return function(u)
+      local head = z + depth_of(u.area, b, m) + (u.discharge / u.area) ^ 2 / (2 * g)
+      return momentum(canal, u.area, u.discharge, b, m), head
+    end
+  end
+  local first = 1
+  for last, x in ipairs(places) do
+    if (places[last + 1] or math.huge) - x > 1e-12 * (domain[2] - domain[1]) then
+      local before, after = side_of(places[first], "left"), side_of(x, "right")
+      local function strength(left, right)
+        local flux_in, head_in = before(left)
+        local flux_out, head_out = after(right)
+        return { 0, flux_out - flux_in - g * (left.area + right.area) / 2 * (head_out - head_in) }
+      end
+      sources[#sources + 1], first = { at = x, strength = strength }, last + 1
+    end
+  end
+  return sources
 end
 
 --- The discharge is given. So is a supercritical depth, unless the water downstream drowns it.
@@ -230,6 +265,7 @@ return function(given)
         local friction = drag * (perimeter_at(h, canal.section(x)) / u.area) ^ (4 / 3)
         return { 0, g * (banks - u.area * bed.slope(x) - friction) }
       end,
+      point_sources = step_forces(canal),
       left = inlet(canal, inputs),
       right = function(_, u, p)
         if depth_beyond then return { area_at(depth_beyond(p), b, m), u.discharge } end

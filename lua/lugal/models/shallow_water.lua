@@ -44,6 +44,24 @@ local function exact_depth(bed, q, depth, g)
     shock
 end
 
+--- A step's force is whatever leaves the head unchanged, as a short ramp does.
+---@param bed lugal.Shape
+---@param g number
+---@return table[]
+local function step_forces(bed, g)
+  local function momentum(u) return u.q ^ 2 / u.h + g * u.h ^ 2 / 2 end
+  local function energy(u) return u.h + (u.q / u.h) ^ 2 / (2 * g) end
+  local sources = {}
+  for i, step in ipairs(bed.steps) do
+    local function strength(left, right)
+      local gain = energy(right) - energy(left) + (step.right - step.left)
+      return { 0, momentum(right) - momentum(left) - g * (left.h + right.h) / 2 * gain }
+    end
+    sources[i] = { at = step.x, strength = strength }
+  end
+  return sources
+end
+
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
@@ -58,7 +76,8 @@ return function(inputs)
     breakpoints = check.numbers,
     interpolation = check.choice { "cubic", "linear" },
   }, { "bed", "discharge" })
-  local bed, g, q = lg.shape(inputs, "bed"), inputs.gravity or 9.81, inputs.discharge
+  local bed, g, q =
+    lg.shape(inputs, "bed", { steps = true }), inputs.gravity or 9.81, inputs.discharge
   if q == 0 and not inputs.depth then check.fail("still water needs 'depth'") end
   local outlet, critical = bed.at(bed.domain[2]), (q * q / g) ^ (1 / 3)
   check.expect(
@@ -88,6 +107,7 @@ return function(inputs)
         local friction = p.manning ^ 2 * u.q * math.abs(u.q) / u.h ^ (7 / 3)
         return { 0, -g * (u.h * bed.slope(x) + friction) }
       end,
+      point_sources = step_forces(bed, g),
       left = function(_, u, p)
         local function momentum(h) return p.discharge ^ 2 / h + g * h ^ 2 / 2 end
         local drowned = not p.inlet_depth
@@ -100,19 +120,21 @@ return function(inputs)
     },
     guess = function(x) return { math.max(level - bed.at(x), 1.2 * critical), q } end,
     outputs = function(s, x, side)
-      local u = s:at(x, side)
+      local u, z = s:at(x, side), bed.beside(x, side)
       return {
         depth = u.h,
         discharge = u.q,
         velocity = u.q / u.h,
-        bed = bed.at(x),
-        level = u.h + bed.at(x),
+        bed = z,
+        level = u.h + z,
         froude = math.abs(u.q) / math.sqrt(g * u.h ^ 3),
       }
     end,
     positive = { depth = function(u) return u.h end },
     closed_form = function()
-      if (inputs.manning or 0) > 0 and q > 0 or inputs.inlet_depth then return nil end
+      if (inputs.manning or 0) > 0 and q > 0 or inputs.inlet_depth or bed.steps[1] then
+        return nil
+      end
       local depth, shock = exact_depth(bed, q, inputs.depth, g)
       return depth and function(x)
         local h = depth(x)

@@ -6,7 +6,7 @@ local core = require "lugal.core"
 
 local archive = {}
 
-local FORMAT, VERSION, MAX_BYTES = "lugal-solution", 1, 1 << 30
+local FORMAT, VERSION, MAX_BYTES = "lugal-solution", 2, 1 << 30
 local KINDS = { line = "lugal.output.line_archive", plane = "lugal.output.plane_archive" }
 
 --- A hash of all values, which does not depend on how the text is laid out.
@@ -67,13 +67,18 @@ function archive.load(path)
       VERSION
     )
   end
-  if file.version ~= VERSION or not KINDS[file.kind] or type(file.solution) ~= "table" then
+  local is_released = file.version == 1 or file.version == VERSION
+  if not is_released or not KINDS[file.kind] or type(file.solution) ~= "table" then
     check.fail("%s is damaged: its version, kind or solution is missing or wrong", path)
   end
   if file.checksum ~= nil and file.checksum ~= ("%016x"):format(digest(file.solution, 1)) then
     check.fail("%s is damaged: its contents do not match its checksum", path)
   end
-  local whole, s = pcall(require(KINDS[file.kind]).unpack, file.solution)
+  local whole, s = pcall(function()
+    local kind = require(KINDS[file.kind])
+    local migrate = file.version == 1 and kind.from_version_1
+    return kind.unpack(migrate and migrate(file.solution) or file.solution)
+  end)
   if whole then return s end
   if s:find "not enough memory$" or s:find "interrupted$" then error(s, 0) end
   check.fail("%s is damaged: %s", path, (s:gsub("^.-:%d+: ", "")))

@@ -10,6 +10,19 @@ local util = require "lugal.base.util"
 
 local line_archive = {}
 
+local ROLE = check.choice { "arrives", "sonic", "leaves" }
+
+--- Each cell's bend; nil if all are straight.
+---@return number[]?
+local function bends_of(field)
+  local bends, any = {}, false
+  for cell = 1, field:cells() do
+    bends[cell] = field:bend(cell)
+    any = any or bends[cell] ~= 0
+  end
+  return any and bends or nil
+end
+
 ---@param s lugal.Solution
 ---@return table
 function line_archive.pack(s)
@@ -41,7 +54,9 @@ function line_archive.pack(s)
         }
       end
     ),
-    tracked = record.tracked,
+    bends = bends_of(record.field),
+    turns = record.turns,
+    controls = record.controls or {},
     jumps = record.jumps,
     end_states = record.sides,
     stats = saved_stats.pack(s.stats),
@@ -69,6 +84,11 @@ local function read_field(data, size)
       field:series(i, c, series)
     end
   end
+  local bends = check.numbers(data.bends or {}, "'bends'")
+  check.expect(not data.bends or #bends == #cells, "the length of 'bends'", #cells, #bends)
+  for cell, bend in ipairs(bends) do
+    field:bend(cell, check.expect(math.abs(bend) <= 1, "a bend", "from -1 to 1", bend))
+  end
   return field
 end
 
@@ -79,6 +99,16 @@ local function read_parameters(values)
     check.number(value, ("the parameter '%s'"):format(check.string(name, "a parameter's name")))
   end
   return values
+end
+
+--- The contents of version 1 as those of version 2: its tracked shocks are turns that move.
+---@param data table
+---@return table
+function line_archive.from_version_1(data)
+  local shock =
+    { left = "arrives", right = "arrives", moves = true, at_capacity = false, is_control = false }
+  local function turn(tracked, what) return util.merge(check.table(tracked, what), shock) end
+  return util.merge(data, { turns = data.tracked and check.array(turn)(data.tracked, "'tracked'") })
 end
 
 ---@param data table
@@ -104,10 +134,16 @@ function line_archive.unpack(data)
       "shocks",
       { x = check.number, left = state, right = state, from = check.number, to = check.number }
     ),
-    tracked = data.tracked and array_of(
-      "tracked",
-      { node = check.integer(2, field:cells()), wave = check.integer(1, size) }
-    ),
+    turns = data.turns and array_of("turns", {
+      node = check.integer(1, field:cells() + 1),
+      wave = check.integer(1, size),
+      left = ROLE,
+      right = ROLE,
+      moves = check.boolean,
+      at_capacity = check.boolean,
+      is_control = check.boolean,
+    }),
+    controls = array_of("controls", { x = check.number, state = state }),
     jumps = check.numbers(data.jumps, "'jumps'"),
     sides = data.end_states and check.array(state)(data.end_states, "'end_states'"),
   }

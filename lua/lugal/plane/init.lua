@@ -1,5 +1,6 @@
 -- lg.poisson: -div(kappa grad u) = f.
 
+local audit = require "lugal.solve.audit"
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
@@ -22,6 +23,8 @@ local ROUND_OFF = "round-off leaves the fluxes out of balance by %.1e of the lar
 local DEFAULT_DEGREE = 2
 local MAX_DEGREE, MAX_FLUX_DEGREE = 3, 4 -- the core's bases go no higher
 local RICHER_FLUX = 3 -- at this degree, u loses order unless q has one degree more
+
+local AUDITED_TRIANGLES = 300 -- plain calls are slow, so the audit samples about this many
 
 local definitions = util.private()
 
@@ -135,20 +138,15 @@ end
 
 --- Solves while the traced functions are compared with plain calls, and again if one was wrong.
 local function audited_run(native, mesh, functions, method)
-  while true do
-    local traced = util.map(functions, function(f) return f:traced() and f or nil end)
-    for _, f in ipairs(traced) do
-      f:audit(mesh.triangle_count // 300 | 1)
-    end
-    local result, report = core.solve_poisson(
-      native,
-      plane_mesh.record_of(mesh).native,
-      { method = method, max_steps = MAX_STEPS[method] }
-    )
-    if #util.map(traced, function(f) return f:traced() or nil end) == #traced then
-      return result, report
-    end
+  local result, report
+  local function run()
+    local settings = { method = method, max_steps = MAX_STEPS[method] }
+    result, report = core.solve_poisson(native, plane_mesh.record_of(mesh).native, settings)
   end
+  repeat
+    local agreed = audit(functions, mesh.triangle_count // AUDITED_TRIANGLES, run)
+  until agreed
+  return result, report
 end
 
 local solve_options = {

@@ -3,6 +3,7 @@
 -- On each cell u is its two end values times two local solutions, plus a third that carries f. The
 -- local problems are independent, and the nodal values then satisfy a tridiagonal system exactly.
 
+local adapt = require "lugal.solve.adapt"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
@@ -10,13 +11,13 @@ local ends = require "lugal.second_order.ends"
 local mesh = require "lugal.solution.mesh"
 local nodes_of = require "lugal.solution.nodes"
 local problem = require "lugal.solve.problem"
+local reason = require "lugal.solve.reason"
 local scheme = require "lugal.solution.scheme"
-local solution = require "lugal.solution.line"
 local util = require "lugal.base.util"
 
 local elliptic = {}
 
-local LOCAL_NAMES = { "from_left", "from_right", "from_source" }
+local LOCAL_PROBLEMS = 3 -- from the left end, from the right, and from the source
 local LOCAL_TOLERANCE, LOCAL_DEGREE, MAX_PIECES = 1e-11, 8, 1 << 19
 
 ---@type lugal.Kind
@@ -27,46 +28,36 @@ local kind = {
   options = { pieces = check.integer(1, core.max_cells) },
 }
 
-function kind.prepare(job)
+function kind.prepare(native, read)
   for _, name in ipairs { "p", "q", "f" } do
-    local given = job.problem[name]
-    job.native[name] = job:compile(
+    local given = read[name]
+    native[name] = native:compile(
       name,
       type(given) == "function" and given or function() return given end,
       kind.signature
     )
   end
-  job.native.breakpoints = job:find_breakpoints {}
-  job.ever_defined = true
+  native.breakpoints = native:find_breakpoints {}
 end
 
 --- For the audit: the local problems are all that evaluates p, q and f.
-function kind.solver(native, field, parameters)
-  core.local_problems(native, field:copy())
+function kind.solver(native, field, parameters, settings)
+  core.local_problems(util.merge(native, settings), field:copy())
   return field, parameters, {}
 end
 
---- The three local solutions of every cell, as one solution with three components.
----@return lugal.Solution
-local function solve_locally(job, nodes, degrees)
-  local field = core.field(nodes, degrees, #LOCAL_NAMES)
-  local stretches = core.local_problems(job.native, field)
-  job.last = {
+--- The three local solutions of every cell, as one iterate with three components.
+---@param native table the compiled problem, with the `nodes` of the coarse mesh
+---@param field userdata zeros, which it fills
+---@return lugal.Iterate
+local function solve_locally(native, field)
+  return {
     field = field,
+    stretches = core.local_problems(native, field),
     parameters = {},
-    settings = {},
+    settings = { nodes = native.nodes },
     report = { converged = true, residual = 0, history = {} },
   }
-  return solution.assemble(
-    {
-      field = field,
-      names = LOCAL_NAMES,
-      size = #LOCAL_NAMES,
-      stretches = stretches,
-      iterate = job.last,
-    },
-    { parameters = {}, shocks = {}, stats = { unknowns = select(2, field:size()) // #LOCAL_NAMES } }
-  )
 end
 
 ---@return number[]
@@ -85,48 +76,54 @@ local function in_pieces(nodes, pieces)
 end
 
 --- Halves the pieces until the local solutions stop changing by more than the tolerance.
----@return lugal.Solution?, number|lugal.Shortfall
-local function halve_to_tolerance(job, s, tolerance)
+---@return lugal.Iterate?, lugal.Reason?
+local function halve_to_tolerance(job, native, iterate, tolerance)
   while true do
-    local nodes, change = mesh.refine(s.mesh), 0
-    local degrees = job:space_like(nodes, solution.record_of(s).field):degrees()
-    local halved = solve_locally(job, nodes, degrees)
-    for _, difference in ipairs(s:cell_differences(halved)) do
+    local nodes, change, size = mesh.refine(iterate.field:nodes()), 0, 1
+    local degrees = job:space_like(nodes, iterate.field):degrees()
+    local halved = solve_locally(native, core.field(nodes, degrees, LOCAL_PROBLEMS))
+    for _, difference in ipairs(iterate.field:halved_distances(halved.field)) do
       change = math.max(change, difference)
     end
-    if change <= tolerance * math.max(1, s:magnitude()) then return halved, change end
-    if #degrees >= MAX_PIECES then
-      return nil,
-        { reason = ("it needs more than %d pieces"):format(MAX_PIECES), estimate = change }
+    local low, high = iterate.field:bounds(LOCAL_PROBLEMS)
+    if change <= tolerance * math.max(size, -low, high) then
+      return util.merge(halved, { estimate = change })
     end
-    s = halved
+    if #degrees >= MAX_PIECES then
+      local format = "the tolerance %g was not met: it needs more than %d pieces. "
+        .. "The best error estimate was %.1e"
+      local why = reason.new("inaccurate", halved, format, tolerance, MAX_PIECES, change)
+      return nil, util.merge(why, { estimate = change })
+    end
+    iterate = halved
   end
 end
 
 --- `pieces` or `degree` fixes the local meshes; with a tolerance they are refined from there.
----@return lugal.Solution?, number|lugal.Shortfall|nil
+---@return lugal.Iterate?, lugal.Reason?
 local function local_solutions(job, space)
-  local options, tolerance = job.options, job.options.tolerance
+  local options, tolerance, coarse = job.options, job.options.tolerance, space:nodes()
+  local native = util.merge(job.native, { nodes = coarse })
   if options.pieces or (options.degree and not tolerance) then
-    local nodes = in_pieces(job.native.nodes, options.pieces or 1)
-    if tolerance or not options.pieces then
-      nodes = nodes_of.insert(nodes, util.join(job.native.breakpoints))
-    end
-    local s =
-      solve_locally(job, nodes, options.degree and job:space_like(nodes, space):degrees() or 1)
-    if tolerance then return halve_to_tolerance(job, s, tolerance) end
-    return s
+    local nodes = in_pieces(coarse, options.pieces or 1)
+    if tolerance or not options.pieces then nodes = nodes_of.insert(nodes, native.breakpoints) end
+    local degrees = options.degree and job:space_like(nodes, space):degrees() or 1
+    local iterate = solve_locally(native, core.field(nodes, degrees, LOCAL_PROBLEMS))
+    if tolerance then return halve_to_tolerance(job, native, iterate, tolerance) end
+    return iterate
   end
-  local rounding, coarse = 0, job.native.nodes -- of x, in units of a cell
+  local rounding = 0 -- of x, in units of a cell
   for i = 2, #coarse do
     rounding = math.max(rounding, 1e-14 * math.abs(coarse[i]) / (coarse[i] - coarse[i - 1]))
   end
-  local nodes = nodes_of.insert(job:resolving_nodes(space, {}), job.native.nodes)
-  return require("lugal.solve.adapt").to_tolerance(
-    solve_locally(job, nodes, LOCAL_DEGREE),
-    function(next) return solve_locally(job, next.mesh, next.degree) end,
-    (tolerance or math.max(LOCAL_TOLERANCE, rounding)) / 2,
-    options.max_unknowns or 200000 + 100 * #nodes
+  local nodes = nodes_of.insert(job.native:resolving_nodes(space, {}), coarse)
+  return adapt.to_tolerance(
+    solve_locally(native, core.field(nodes, LOCAL_DEGREE, LOCAL_PROBLEMS)),
+    function(_, finer) return solve_locally(native, finer) end,
+    {
+      tolerance = (tolerance or math.max(LOCAL_TOLERANCE, rounding)) / 2,
+      max_unknowns = LOCAL_PROBLEMS * (options.max_unknowns or 200000 + 100 * #nodes),
+    }
   )
 end
 
@@ -145,22 +142,14 @@ local function combine(locals, nodal)
   return field
 end
 
-function kind.solve_on(job, space)
-  job.native.nodes = space:nodes()
-  local s, outcome = local_solutions(job, space)
-  if not s then
-    job.best_estimate = outcome.estimate
-    return job:refuse(
-      job.last,
-      "the local problems did not reach their tolerance: %s. The best error estimate was %.1e",
-      outcome.reason,
-      outcome.estimate
-    )
+function kind.solve(job, space)
+  local locals, why = local_solutions(job, space)
+  if not locals then
+    return nil, util.merge(why, { text = "in the local problems, " .. why.text })
   end
-  local record = solution.record_of(s)
   local nodal, residual = scheme.solve(
-    job.native.nodes,
-    record.stretches,
+    locals.settings.nodes,
+    locals.stretches,
     util.map(ends.names, function(side, i)
       local condition = job.problem[side].conditions[1]
       local p = condition.derivative and job.native.p:at(0, { job.problem.domain[i] })
@@ -171,30 +160,20 @@ function kind.solve_on(job, space)
     end)
   )
   if not nodal or not check.is_finite(nodal.values[1] + nodal.values[#nodal.values]) then
-    return job:refuse(
-      job.last,
-      "the problem has no unique solution: with q = 0, one end needs a value"
-    )
+    local text = "the problem has no unique solution: with q = 0, one end needs a value"
+    return nil, reason.new("refused", locals, text)
   end
-  return util.merge(record.iterate, {
-    scheme = nodal,
-    estimate = outcome,
-    report = util.merge(record.iterate.report, { residual = residual }),
-  })
+  local report = util.merge(locals.report, { residual = residual })
+  return util.merge(locals, { scheme = nodal, report = report })
 end
 
 function kind.publish(job, iterate)
   local field = combine(iterate.field, iterate.scheme)
-  local s = solution.new(job, util.merge(iterate, { field = field }))
+  local s = job:solution(util.merge(iterate, { field = field }))
   s.scheme, s.stats.unknowns = iterate.scheme, #iterate.scheme.diagonal
   s.scheme.corrections = scheme.corrections(s.scheme, field)
   s.stats.error_estimate = iterate.estimate and iterate.estimate * math.max(1, s:magnitude())
   return s
-end
-
-function kind.solve_to(job, space)
-  job.answer = kind.solve_on(job, space)
-  return job.answer and kind.publish(job, job.answer)
 end
 
 local coefficient = check.number_or_function "a function of x"

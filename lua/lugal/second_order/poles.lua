@@ -62,7 +62,7 @@ function poles.avoiding_source(job, pole, safe)
   local margin = side
     * math.min(math.abs(safe - pole) / 4, math.max(math.abs(pole) / 2, 1e-6 * math.abs(safe)))
   local edge = pole + margin
-  return job:compile("the source", function(x, u, du, p)
+  return job.native:compile("the source", function(x, u, du, p)
     if side * (u - edge) >= 0 then return source(x, u, du, p) end
     local value = source(x, edge, du, p)
     return value + (source(x, edge + margin / 16, du, p) - value) * (u - edge) / (margin / 16)

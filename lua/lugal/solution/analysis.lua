@@ -6,8 +6,6 @@ local nodes_of = require "lugal.solution.nodes"
 local solution = require "lugal.solution.line"
 local util = require "lugal.base.util"
 
-local abs, max = math.abs, math.max
-
 ---@class lugal.Solution
 local Solution = {}
 
@@ -62,6 +60,7 @@ end
 ---@field left number the left node
 ---@field right number
 ---@field degree integer
+---@field bend number 0 unless its series is in the square root of a distance
 ---@field mean number
 ---@field left_trace number
 ---@field right_trace number
@@ -78,7 +77,7 @@ function Solution:cell(cell, component)
   local field, index, c = address(self, cell, component)
   local facts, series = field:range(index, c), field:series(index, c)
   facts.left, facts.right = field:node(index), field:node(index + 1)
-  facts.degree, facts.mean = #series - 1, series[1]
+  facts.degree, facts.mean, facts.bend = #series - 1, field:mean(index)[c], field:bend(index)
   facts.left_trace, facts.right_trace =
     field:at(index, facts.left)[c], field:at(index, facts.right)[c]
   return facts
@@ -218,45 +217,11 @@ function Solution:parabolas()
   )
 end
 
---- The size of the first term that a series leaves out, and the factor by which its terms fall.
----@param series number[]
----@return number, number
-local function tail(series)
-  local n = #series
-  if n < 4 then return abs(series[n]), 1 end
-  local span = n >= 7 and 4 or 2
-  local top = max(abs(series[n]), abs(series[n - 1]))
-  local earlier = max(abs(series[n - span]), n - span > 2 and abs(series[n - span - 1]) or 0)
-  local decay = top < earlier and (top / earlier) ^ (1 / span) or 1
-  return max(abs(series[n]), abs(series[n - 1]) * decay) * math.min(1, 2 * decay), decay
-end
-
 --- A cheap estimate of the error that each cell adds, from the tail of its series. At degree 0 it
 --- is the jump to the neighbours.
 ---@return number[] errors
 ---@return number[] decays the factor by which one more degree should shrink each; 1 if rough
-function Solution:cell_errors()
-  local record, errors, decays = solution.checked(self), {}, {}
-  local field = record.field
-  local cells = field:cells()
-  for cell = 1, cells do
-    errors[cell], decays[cell] = 0.0, 0.0
-    for c = 1, record.size do
-      local series = field:series(cell, c)
-      local size, decay = tail(series)
-      if #series == 1 then
-        size = math.max(
-          math.abs(field:series(math.max(1, cell - 1), c)[1] - series[1]),
-          math.abs(field:series(math.min(cells, cell + 1), c)[1] - series[1])
-        ) / 2
-      end
-      if size > errors[cell] then
-        errors[cell], decays[cell] = size, decay
-      end
-    end
-  end
-  return errors, decays
-end
+function Solution:cell_errors() return solution.checked(self).field:tails() end
 
 --- The largest difference in each cell from a solution on lg.mesh.refine(s.mesh).
 ---@param halved lugal.Solution
@@ -269,11 +234,7 @@ function Solution:cell_differences(halved)
     "a solution on this mesh with every cell halved",
     halved
   )
-  local differences = {}
-  for cell = 1, record.field:cells() do
-    differences[cell] = record.field:halved_distance(other.field, cell)
-  end
-  return differences
+  return record.field:halved_distances(other.field)
 end
 
 --- The largest magnitude among the cells' traces and means.

@@ -12,6 +12,10 @@ local util = require "lugal.base.util"
 ---@field left lugal.State
 ---@field right lugal.State
 
+---@class lugal.Control
+---@field x number
+---@field state lugal.State
+
 ---@class lugal.Stats
 ---@field residual number the largest row of the equations, relative to the size of its terms
 ---@field newton_steps integer of all methods and meshes together
@@ -29,6 +33,7 @@ local util = require "lugal.base.util"
 ---@field components? string[]
 ---@field parameters table<string, lugal.State>
 ---@field shocks lugal.Shock[]
+---@field controls lugal.Control[]
 ---@field stats lugal.Stats
 local Solution = methods.solution
 
@@ -36,8 +41,8 @@ local solution = {}
 
 local records = util.private()
 
---- The private side of a solution: field, names, size, values (the parameters), tracked (shocks as
---- nodes) and jumps (places where the data make u jump). Nil for anything else.
+--- The private side of a solution: field, names, size, values (the parameters), turns (shocks and
+--- controls as nodes) and jumps (places where the data make u jump). Nil for anything else.
 ---@param value any
 ---@return table?
 function solution.record_of(value) return records[value] end
@@ -78,6 +83,9 @@ function class.__tostring(self)
   for _, shock in ipairs(self.shocks) do
     lines[#lines + 1] = ("  shock at x = %.12g"):format(shock.x)
   end
+  for _, control in ipairs(self.controls) do
+    lines[#lines + 1] = ("  control at x = %.12g"):format(control.x)
+  end
   for _, name in ipairs(check.sorted_keys(record.values)) do
     lines[#lines + 1] = ("  %s = %.12g"):format(name, record.values[name])
   end
@@ -89,37 +97,12 @@ end
 ---@return lugal.Solution
 function solution.assemble(record, public)
   records[public] = record
+  public.controls = util.map(
+    record.controls or {},
+    function(control) return solution.present_control(control, record.names) end
+  )
   public.components = record.names and util.join(record.names)
   return setmetatable(public, class)
-end
-
----@param job lugal.Job
----@param iterate lugal.Iterate
----@return lugal.Solution
-function solution.new(job, iterate)
-  local values, _, coefficients = util.merge(job.values), iterate.field:size()
-  for j, name in ipairs(job.unknowns) do
-    values[name] = iterate.parameters[j]
-  end
-  return solution.assemble({
-    field = iterate.field,
-    names = job.problem.components,
-    size = job.problem.size,
-    values = values,
-    tracked = iterate.shocks,
-    jumps = job.jumps or {},
-  }, {
-    parameters = util.merge(values),
-    shocks = {},
-    stats = {
-      residual = iterate.report.residual,
-      newton_steps = job.steps,
-      unknowns = coefficients + #job.unknowns + #(iterate.shocks or {}),
-      singular = iterate.report.singular == true,
-      history = iterate.report.history,
-      seconds = 0,
-    },
-  })
 end
 
 ---@param shock { x: number, left: number[], right: number[] }
@@ -133,10 +116,21 @@ function solution.present_shock(shock, names)
   }
 end
 
+---@param control { x: number, state: number[] }
+---@param names? string[]
+---@return lugal.Control
+function solution.present_control(control, names)
+  return { x = control.x, state = callback.present(control.state, names) }
+end
+
+--- The places of the turns that are shocks.
 ---@param record table
 ---@return number[]
-function solution.tracked_places(record)
-  return util.map(record.tracked or {}, function(shock) return record.field:node(shock.node) end)
+local function shock_places(record)
+  return util.map(record.turns or {}, function(turn)
+    local is_shock = turn.left == "arrives" or turn.right == "arrives"
+    return is_shock and record.field:node(turn.node) or nil
+  end)
 end
 
 local side_of = check.choice { "left", "right" }
@@ -218,7 +212,7 @@ function Solution:error(exact, norm, component)
     ),
     norm_of(norm or "max", "the norm"),
     c or 1,
-    solution.tracked_places(record)
+    shock_places(record)
   )
 end
 

@@ -67,6 +67,15 @@ function nodes_of.nearest(nodes, x)
   return x - nodes[cell] <= nodes[cell + 1] - x and cell or cell + 1
 end
 
+--- Whether x is one of some increasing places.
+---@param places number[]
+---@param x number
+---@return boolean
+function nodes_of.has(places, x)
+  local cell = nodes_of.locate(places, x)
+  return places[cell] == x or places[cell + 1] == x
+end
+
 --- Adds the places. An inner node that is one of them but for round-off gives way to it.
 ---@param nodes number[]
 ---@param places number[] in order

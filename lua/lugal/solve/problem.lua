@@ -8,6 +8,7 @@ local definition = require "lugal.solve.definition"
 local failure = require "lugal.solve.failure"
 local methods = require "lugal.base.methods"
 local nodes_of = require "lugal.solution.nodes"
+local reason = require "lugal.solve.reason"
 local solution = require "lugal.solution.line"
 local util = require "lugal.base.util"
 
@@ -17,14 +18,15 @@ local util = require "lugal.base.util"
 ---@field options table<string, lugal.Checker> its own options of solve
 ---@field lowest_degree integer
 ---@field solver function of the core
----@field prepare fun(job: lugal.Job) traces the functions
+---@field prepare fun(native: lugal.Compiled, read: table, options: table) traces the functions
 ---@field never_folds? boolean it has one solution for any parameters
----@field solve_on fun(job: lugal.Job, space: userdata, guess: lugal.Guess?): lugal.Iterate?
----@field solve_to fun(job: lugal.Job, space: userdata, guess: lugal.Guess?): lugal.Solution?
+---@field needs_unique? boolean a singular Jacobian is a failure
+---@field solve fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
 ---@field publish fun(job: lugal.Job, iterate: lugal.Iterate): lugal.Solution
 
 ---@class lugal.Guess: lugal.Iterate
 ---@field trusted boolean it has a shape of its own, so the solution nearest to it is wanted
+---@field is_solution? boolean
 
 local problem = {}
 
@@ -57,6 +59,7 @@ local common_options = {
   cells = check.integer(1, core.max_cells),
   mesh = nodes_of.check,
   tolerance = check.positive,
+  relative = check.boolean,
   max_unknowns = check.integer(1, 100000000),
   guess = check.anything,
   parameters = definition.parameters,
@@ -142,7 +145,7 @@ function problem.read_guess(job, space, given)
     if earlier.size ~= read.size then
       check.fail("the guess has %d components, but the problem has %d", earlier.size, read.size)
     end
-    guess.field, guess.shocks = earlier.field, earlier.tracked
+    guess.field, guess.turns, guess.is_solution = earlier.field, earlier.turns, true
   elseif type(given) == "function" then
     guess.field = (
       job.options.tolerance and core.field(read.domain, 3, read.size, 128) or space:copy()
@@ -160,43 +163,6 @@ function problem.read_guess(job, space, given)
     guess.field = job:line(state, state)
   end
   return guess
-end
-
---- Adapts from a first iterate. The second result says that no other first iterate would help.
----@param job lugal.Job
----@param iterate lugal.Iterate
----@param solve_again fun(from: lugal.Guess, space: userdata): lugal.Iterate?
----@param tolerance? number if not the job's
----@return lugal.Solution?, boolean?
-function problem.adapt(job, iterate, solve_again, tolerance)
-  local iterates = util.private()
-  local function published(found)
-    local s = job.problem.kind.publish(job, found)
-    iterates[s], iterate = found, found
-    util.log("adapting: %d cells, %d unknowns", found.field:cells(), s.stats.unknowns)
-    return s
-  end
-  local s, outcome = require("lugal.solve.adapt").to_tolerance(published(iterate), function(options)
-    local found = solve_again(
-      util.merge(iterates[options.guess], { trusted = true }),
-      core.field(options.mesh, options.degree, job.problem.size)
-    )
-    return found and published(found)
-  end, tolerance or job.options.tolerance, job.options.max_unknowns)
-  if s then
-    job.answer, s.stats.error_estimate, s.stats.newton_steps = iterates[s], outcome, job.steps
-    return s
-  end
-  job.best_estimate, job.bad_input = math.min(job.best_estimate or math.huge, outcome.estimate), nil
-  job:refuse(
-    iterate,
-    "the tolerance %g was not met: %s. The best error estimate was %.1e",
-    job.options.tolerance,
-    outcome.reason,
-    job.best_estimate
-  )
-  job.shortfall = job.objection
-  return nil, outcome.final
 end
 
 --- The mesh of a guess that was itself adapted, with these parameters, if no other is asked for.
@@ -222,14 +188,31 @@ local function adapted_space(job)
 end
 
 ---@param job lugal.Job
----@return lugal.Solution?
+---@return lugal.Iterate?, lugal.Reason?
 local function attempt(job)
-  local kind, options = job.problem.kind, job.options
-  local space = adapted_space(job) or problem.space(job.problem, options)
-  local guess = problem.read_guess(job, space, options.guess)
-  if options.tolerance then return kind.solve_to(job, space, guess) end
-  job.answer = kind.solve_on(job, space, guess)
-  return job.answer and kind.publish(job, job.answer)
+  local space = adapted_space(job) or problem.space(job.problem, job.options)
+  return job.problem.kind.solve(job, space, problem.read_guess(job, space, job.options.guess))
+end
+
+--- Raises an error if the script's functions are at fault.
+---@param job lugal.Job
+---@param why lugal.Reason
+---@return lugal.Failure
+local function failure_of(job, why)
+  local attempts, is_bad_input = job.attempts, why.cause == "bad_input"
+  if attempts.first_fault and not attempts.ever_defined then
+    local misplaced_p = job.problem.kind.signature.groups == 2
+      and attempts.first_fault:find "index a number"
+    local hint = misplaced_p and "; its arguments are (x, u, du, p)" or ""
+    check.fail("%s%s", attempts.first_fault, hint)
+  end
+  if attempts.complaint and not why.estimate then check.fail("%s", attempts.complaint) end
+  local last = why.cause ~= "unconverged" and why.iterate or attempts.last
+  return failure.new({
+    reason = is_bad_input and why.text or attempts:explain(why),
+    last = last and job:solution(last),
+    error_estimate = why.estimate,
+  }, is_bad_input)
 end
 
 --- Solves with checked options.
@@ -237,39 +220,30 @@ end
 ---@param options table
 ---@return lugal.Solution?, lugal.Failure?
 function problem.try(read, options)
+  local started = core.seconds()
   options = util.merge(options)
   if not (options.mesh or options.cells) then
     options.tolerance = options.tolerance or DEFAULT_TOLERANCE
   end
   local job = Job.new(read, options)
-  local result
+  local found, why
   repeat -- a wrong trace is dropped by the audit, so this ends
-    job.objection, job.shortfall, job.best_estimate, job.bad_input = nil, nil, nil, nil
-    result = attempt(job)
-  until job:audit(result and job.answer or job.last)
+    found, why = attempt(job)
+    local last = found or why and why.iterate or job.attempts.last
+  until not last or job:audit(last)
   if not options.began then util.end_progress() end -- else this is part of longer work
-  if result then
-    if job.answer.report.singular then
-      util.warn(
-        "%sthe Jacobian is singular at this solution, so it may not be unique",
-        core.script_place()
-      )
-    end
-    result.stats.seconds = core.seconds() - job.started
-    return result
+  if not found then -- continuation needs no message: it tries a shorter step
+    return nil, not options.arc and failure_of(job, reason.with_hint(why)) or nil
   end
-  if options.arc then return nil end -- continuation tries a shorter step
-  if not job.ever_defined then
-    local misplaced_p = read.kind.signature.groups == 2 and job.first_reason:find "index a number"
-    check.fail("%s%s", job.first_reason, misplaced_p and "; its arguments are (x, u, du, p)" or "")
+  if found.report.singular then
+    util.warn(
+      "%sthe Jacobian is singular at this solution, so it may not be unique",
+      core.script_place()
+    )
   end
-  if job.complaint and not job.best_estimate then check.fail("%s", job.complaint) end
-  return nil,
-    failure.new({
-      reason = job.bad_input or job:explain(),
-      last = solution.new(job, job.last),
-      error_estimate = job.best_estimate,
-    }, job.bad_input ~= nil)
+  local result = read.kind.publish(job, found)
+  result.stats.seconds = core.seconds() - started
+  return result
 end
 
 ---@param result? lugal.Solution

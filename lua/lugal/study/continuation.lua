@@ -102,7 +102,10 @@ function Branch:plot(path, options) require("lugal.output.plot").branch(self, pa
 local Path = {}
 Path.__index = Path
 
-local places_of = solution.tracked_places
+---@return number[]
+local function places_of(record)
+  return util.map(record.turns or {}, function(turn) return record.field:node(turn.node) end)
+end
 
 --- A field on the mesh of a record, stretched so that the shocks are at the given places.
 ---@return userdata
@@ -110,17 +113,21 @@ local function stretched(field, record, places)
   if #places == 0 or #places ~= #places_of(record) then return field end
   local nodes = field:nodes()
   local anchors = { nodes[1], [#nodes] = nodes[#nodes] }
-  for i, shock in ipairs(record.tracked) do
-    if
-      places[i] <= (places[i - 1] or nodes[1]) + SHOCK_GAP * (nodes[#nodes] - nodes[1])
-      or places[i] >= nodes[#nodes] - SHOCK_GAP * (nodes[#nodes] - nodes[1])
-    then
-      return field
-    end
-    anchors[shock.node] = places[i]
+  for i, turn in ipairs(record.turns) do
+    anchors[turn.node] = turn.moves and places[i] or nodes[turn.node]
+  end
+  for _, x in ipairs(record.breakpoints or {}) do
+    local node = nodes_of.nearest(nodes, x)
+    anchors[node] = anchors[node] or nodes[node]
+  end
+  local gap, before = SHOCK_GAP * (nodes[#nodes] - nodes[1]), -math.huge
+  for node = 1, #nodes do
+    if anchors[node] and anchors[node] <= before + gap then return field end
+    before = anchors[node] or before
   end
   local result = core.field(nodes_of.stretch(nodes, anchors), field:degrees(), record.size)
   for cell = 1, #nodes - 1 do
+    result:bend(cell, field:bend(cell))
     for c = 1, record.size do
       result:series(cell, c, field:series(cell, c))
     end
@@ -212,7 +219,7 @@ function Path:correct(point, tangent, distance, fixed)
     mesh = predicted:nodes(),
     degree = point.solution.degrees,
   })
-  options.cells = nil
+  options.cells, options.is_adapted = nil, options.tolerance ~= nil
   if fixed and options.tolerance then
     options.shocks, options.tolerance =
       options.shocks or self.read.kind.options.shocks and "track", nil

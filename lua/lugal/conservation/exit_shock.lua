@@ -1,22 +1,16 @@
--- Shocks that a captured solution does not show. Both kinds are made from the state that a standing
--- shock would join to the present one.
+-- A shock that an exit would push in, which a captured solution does not show.
 --
--- At an exit: an end such as "the inside state, but with this pressure" is written for subsonic
--- flow. Applied to a supersonic state it is too weak to drive a shock in, at back pressures where
--- the real flow has one. The physical test is to stand a shock on the end, and see whether the end
--- strengthens it.
---
--- Behind a throat: a weak shock costs less than a coarse scheme's own losses, so that scheme does
--- not even choke.
+-- An end such as "the inside state, but with this pressure" is written for subsonic flow. Applied
+-- to a supersonic state it is too weak to drive a shock in, at back pressures where the real flow
+-- has one. The physical test is to stand a shock on the end, and see if the end strengthens it.
 
 local core = require "lugal.core"
 local ends = require "lugal.conservation.ends"
-local nodes_of = require "lugal.solution.nodes"
 local util = require "lugal.base.util"
 
-local hidden = {}
+local exit_shock = {}
 
-local SAMPLES = 256
+local SEEDED_CELLS = 4 -- enough for a march to feel the shock, and no further than it need go
 
 ---@return number[]
 local function along(u, factor, direction)
@@ -86,7 +80,7 @@ end
 ---@param iterate lugal.Iterate
 ---@param side integer
 ---@return number[]?, integer?
-function hidden.entering_shock(job, iterate, side)
+function exit_shock.entering(job, iterate, side)
   local size, parameters = job.problem.size, iterate.parameters
   if size == 1 or not job.native[ends.names[side]] then return nil end -- Godunov's flux knows
   local x, _, u = ends.inside(iterate.field, side)
@@ -101,16 +95,16 @@ function hidden.entering_shock(job, iterate, side)
   if push > 1e-8 then return behind, wave end
 end
 
---- An iterate of degree 0 with such a shock placed a quarter of the way in, but at most four cells.
+--- An iterate of degree 0 with such a shock placed at most a quarter of the way in.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@return lugal.Iterate?
-function hidden.seed_shock(job, iterate)
+function exit_shock.seed(job, iterate)
   for side = 1, 2 do
-    local behind = hidden.entering_shock(job, iterate, side)
+    local behind = exit_shock.entering(job, iterate, side)
     if behind then
       local field = iterate.field:copy()
-      for depth = 1, math.min(4, (field:cells() + 3) // 4) do
+      for depth = 1, math.min(SEEDED_CELLS, (field:cells() + 3) // 4) do
         for c, value in ipairs(behind) do
           field:series(side == 1 and depth or field:cells() + 1 - depth, c, { value })
         end
@@ -120,67 +114,4 @@ function hidden.seed_shock(job, iterate)
   end
 end
 
---- The inner place where the slowest or the fastest wave comes nearest to standing, for its size.
----@return number? x, integer wave, number speed
-local function throat(job, iterate)
-  local field, best = iterate.field, { ratio = 1 }
-  local a, b = field:node(1), field:node(field:cells() + 1)
-  for wave = 1, job.problem.size, math.max(1, job.problem.size - 1) do
-    local speeds, fastest = {}, 0
-    for i = 0, SAMPLES do
-      local x = a + (b - a) * i / SAMPLES
-      speeds[i] = ends.speeds(job, x, field:at(field:locate(x), x), iterate.parameters)[wave] or 0
-      fastest = math.max(fastest, math.abs(speeds[i]))
-    end
-    for i = 1, SAMPLES - 1 do
-      local ratio = math.abs(speeds[i]) / fastest
-      if
-        ratio < best.ratio
-        and ratio * fastest <= math.min(math.abs(speeds[i - 1]), math.abs(speeds[i + 1]))
-      then
-        best = {
-          ratio = ratio,
-          x = a + (b - a) * i / SAMPLES,
-          wave = wave,
-          speed = speeds[0] + speeds[SAMPLES],
-        }
-      end
-    end
-  end
-  return best.x, best.wave, best.speed
-end
-
---- An iterate that passes the sonic state at its throat, and the shock `length` further on that
---- brings it back; or nil.
----@param job lugal.Job
----@param iterate lugal.Iterate
----@param length number
----@return lugal.Iterate?, lugal.Candidate?
-function hidden.choked(job, iterate, length)
-  local field, domain = iterate.field, job.problem.domain
-  local sonic, wave, speed = throat(job, iterate)
-  if not sonic then return nil end
-  local x = sonic + (speed < 0 and length or -length) -- the wave comes from there
-  if x <= domain[1] or x >= domain[2] then return nil end
-  local function state(place) return field:at(field:locate(place), place) end
-  local before = conjugate(job, x, state(x), iterate.parameters, wave)
-  if not before then return nil end
-  local from, to = math.min(sonic, x), math.max(sonic, x)
-  local nodes = nodes_of.insert(field:nodes(), { from, to })
-  local stretch = core.field({ from, to }, 1, job.problem.size)
-  for c, value in ipairs(state(sonic)) do
-    stretch:series(1, c, { (value + before[c]) / 2, (before[c] - value) / (x > sonic and 2 or -2) })
-  end
-  local choked =
-    job:space_like(nodes, field):add(field, -math.huge, from):add(stretch, from, to):add(field, to)
-  return { field = choked, parameters = iterate.parameters }, {
-    x = x,
-    wave = wave,
-    from = x,
-    to = x,
-    left = x > sonic and before or state(x),
-    right = x > sonic and state(x) or before,
-  }
-end
-
-return hidden
+return exit_shock

@@ -1,0 +1,159 @@
+-- Ways to propose the structure of a flow. Each has a condition under which it applies, and gives
+-- a rough state with its turns, or the reason why it has none.
+
+local capture = require "lugal.conservation.capture"
+local controls = require "lugal.conservation.controls"
+local core = require "lugal.core"
+local ends = require "lugal.conservation.ends"
+local march = require "lugal.conservation.march"
+local mesh = require "lugal.solution.mesh"
+local nodes_of = require "lugal.solution.nodes"
+local reason = require "lugal.solve.reason"
+local shocks = require "lugal.conservation.shocks"
+local structure = require "lugal.conservation.structure"
+local util = require "lugal.base.util"
+
+---@class lugal.Proposal
+---@field source lugal.Iterate a rough state
+---@field plans? lugal.Plan[] its turns, unless it has them all on its own nodes
+---@field space? userdata a mesh that resolves it
+---@field is_swept? boolean it omits no turn, to the sweeps' accuracy
+
+---@class lugal.Terrain what every survey is given
+---@field job lugal.Job
+---@field space userdata
+---@field starts lugal.Starts
+---@field scheme table
+
+local surveys = {}
+
+local SWEPT_CELLS = 16 -- no step of a sweep is longer than one of these, so none skips the data
+local MOST_MARCHED = 256 -- of the mesh's own nodes, in the mesh of a march
+local VANISHED, UNBOUNDED = 1e-3, 1e4 -- a component's size where a sweep stops, for its start's
+
+--- The shocks and controls that a state shows.
+---@param job lugal.Job
+---@param source lugal.Iterate
+---@param with_controls boolean
+---@return lugal.Proposal
+local function read(job, source, with_controls)
+  local plans = structure.plans(source)
+  for _, shock in ipairs(shocks.find(job, source)) do
+    if not (shock.tracked or shock.pinned) then plans[#plans + 1] = structure.shock(shock) end
+  end
+  if with_controls then plans = util.join(plans, controls.suggested(job, source)) end
+  table.sort(plans, function(a, b) return a.x < b.x end)
+  return { source = source, plans = plans }
+end
+
+--- A guess chooses among several flows if it is a solution, or shows where the waves turn. Any
+--- shape can do that for a scalar law, or with unknown parameters. Only sweeps can tell whether a
+--- point source still holds a shock.
+---@param terrain lugal.Terrain
+---@return lugal.Proposal?
+function surveys.guess(terrain)
+  local job, guess = terrain.job, terrain.starts[1] --[[@as lugal.Guess]]
+  local may_choose = guess.is_solution or job.problem.size == 1 or #job.unknowns > 0
+  if not guess.trusted or not (may_choose or capture.is_telling(job, guess)) then return nil end
+  local field, domain = guess.field, job.problem.domain
+  if field:node(1) ~= domain[1] or field:node(field:cells() + 1) ~= domain[2] then return nil end
+  for _, turn in ipairs(guess.turns or {}) do
+    if structure.is_shock(turn) and not turn.moves then return nil end
+  end
+  return read(job, guess, not guess.is_solution)
+end
+
+--- What a sweep that came to a stop says about the flow itself.
+---@param job lugal.Job
+---@param found table the core's answer
+---@param start number[] the state at the inlet
+---@return lugal.Reason?
+local function obstacle(job, found, start)
+  local function impossible(format, ...)
+    return reason.new("impossible", nil, "there is no steady flow: " .. format, ...)
+  end
+  for c, value in ipairs(found.state or {}) do
+    local name = job.problem.components and job.problem.components[c] or "u"
+    if job.problem.size > 1 and math.abs(value) < VANISHED * math.abs(start[c]) then
+      local format = "'%s' falls to zero at x = %.6g. Dry ground and a vacuum are not modelled"
+      return impossible(format, name, found.x)
+    elseif
+      math.abs(value) > UNBOUNDED * math.max(math.abs(start[c]), job.problem.size == 1 and 1 or 0)
+      and start[c] ~= 0
+    then
+      return impossible("'%s' grows without bound near x = %.6g", name, found.x)
+    end
+  end
+  if found.reason then
+    return found.reason:find "^the flow" and impossible("%s", found.reason) or nil
+  end
+  local choke = util.map(found.turns, function(turn) return turn.is_control and turn or nil end)[1]
+  local unmet = found.mismatch[1] > found.mismatch[2] and "the inlet's condition"
+    or "the constraints"
+  if not choke then return reason.new("refused", nil, "no flow was found that meets %s", unmet) end
+  return impossible(
+    "the flow chokes at x = %.6g, and %s cannot be met",
+    found.field:node(choke.node),
+    unmet
+  )
+end
+
+--- Sweeps, for a flow in which at most one wave turns. They need no guess, and take linear time.
+---@param terrain lugal.Terrain
+---@param accuracy number
+---@return lugal.Proposal?, lugal.Reason?
+function surveys.sweeps(terrain, accuracy)
+  local job, first = terrain.job, terrain.starts[1]
+  local domain, low, high = job.problem.domain, first.field:bounds(1)
+  ---@type table<string, any>
+  local settings = { accuracy = accuracy, size = math.max(-low, high) }
+  for side, name in ipairs(ends.names) do
+    local u = first.field:at(first.field:locate(domain[side]), domain[side])
+    settings[name] = ends.outside(job, side, u, first.parameters) or u
+  end
+  local space = terrain.space
+  if not job.options.tolerance then
+    local variables = util.join(settings.left, first.parameters)
+    space = core.field(
+      job.native:resolving_nodes(core.field(domain, 0, 1), variables),
+      0,
+      job.problem.size
+    )
+  end
+  settings.grid = nodes_of.insert(space:nodes(), mesh.uniform(domain[1], domain[2], SWEPT_CELLS))
+  local found = core.survey_flow(job.native, space, first.parameters, settings)
+  util.log("sweeps to %g: %s", accuracy, found.reason or #found.turns .. " turns")
+  local mismatch = found.mismatch and math.max(table.unpack(found.mismatch))
+  if not mismatch or mismatch > math.sqrt(accuracy) then
+    return nil, obstacle(job, found, settings.left)
+  end
+  local source = { field = found.field, parameters = found.parameters, turns = found.turns }
+  return { source = source, is_swept = true }
+end
+
+--- Newton's method from the starts, for a flow with no shock.
+---@param terrain lugal.Terrain
+---@return lugal.Proposal?, lugal.Reason?
+function surveys.newton(terrain)
+  local found, why, doubtful =
+    capture.directly(terrain.job, terrain.space, terrain.starts, terrain.scheme)
+  found = found or doubtful
+  return found and read(terrain.job, found, false), why
+end
+
+--- A march at degree 0, for any law. It costs more, and overlooks shocks too weak for its mesh.
+---@param terrain lugal.Terrain
+---@param cells integer
+---@param before lugal.Proposal? that of a march on fewer cells
+---@return lugal.Proposal?
+function surveys.march(terrain, cells, before)
+  local job, domain = terrain.job, terrain.job.problem.domain
+  if not capture.may_march(job) then return nil end
+  local own = terrain.space:thinned(0, 1 + terrain.space:cells() // MOST_MARCHED):nodes()
+  local nodes = nodes_of.insert(mesh.uniform(domain[1], domain[2], cells), own)
+  local space = core.field(nodes, 0, job.problem.size)
+  local low = march.low_order(job, space, terrain.starts, before and before.source)
+  return low and read(job, low, true)
+end
+
+return surveys

@@ -1,0 +1,74 @@
+#include "line/estimate.h"
+
+#include "base/numeric.h"
+
+/* A local size is the lesser of the values near the cell's two ends: near enough to follow a steep
+ * decay, and not so near that a zero on a node would ask for every digit. */
+static double size_in(const lg_field *field, const lg_gauge *gauge, int cell, int c) {
+  if (!gauge->is_local[c]) return gauge->sizes[c];
+  const double *series = lg_field_series(field, cell, c);
+  const double left = fabs(lg_series_value(series, field->degrees[cell], -0.91));
+  const double right = fabs(lg_series_value(series, field->degrees[cell], 0.93));
+  const double size = lg_max(lg_min(left, right), 1e-4 * lg_max(left, right));
+  return size > 1e-280 ? size : gauge->sizes[c];
+}
+
+static double series_tail(const double *series, int last, double *decay) {
+  *decay = 1;
+  if (last < 3) return fabs(series[last]);
+  const int span = last >= 6 ? 4 : 2;
+  const double top = lg_max(fabs(series[last]), fabs(series[last - 1]));
+  const double earlier =
+      lg_max(fabs(series[last - span]), last - span > 1 ? fabs(series[last - span - 1]) : 0);
+  if (top < earlier) *decay = span == 4 ? sqrt(sqrt(top / earlier)) : sqrt(top / earlier);
+  return lg_max(fabs(series[last]), fabs(series[last - 1]) * *decay) * lg_min(1, 2 * *decay);
+}
+
+void lg_field_tail(const lg_field *field, const lg_gauge *gauge, int cell, double *tail,
+                   double *decay) {
+  *tail = *decay = 0;
+  for (int c = 0; c < field->components; c++) {
+    const double *series = lg_field_series(field, cell, c);
+    double own_decay = 1, own = series_tail(series, field->degrees[cell], &own_decay);
+    if (field->degrees[cell] == 0)
+      own =
+          lg_max(fabs(*lg_field_series(field, lg_imax(cell - 1, 0), c) - *series),
+                 fabs(*lg_field_series(field, lg_imin(cell + 1, field->cells - 1), c) - *series)) /
+          2;
+    own /= size_in(field, gauge, cell, c);
+    if (!(own > *tail)) continue;
+    *tail = own;
+    *decay = own_decay;
+  }
+}
+
+double lg_field_halved_distance(const lg_field *field, const lg_field *halved,
+                                const lg_gauge *gauge, int cell) {
+  double distances[LG_MAX_COMPONENTS] = {0}, largest = 0;
+  const double *x = halved->nodes + 2 * cell, split = (x[1] - x[0]) / (x[2] - x[0]);
+  const double bend = field->bends[cell];
+  for (int half = 0, child = 2 * cell; half < 2; half++, child++) {
+    const lg_gauss *rule = lg_gauss_rule(halved->degrees[child] + 2);
+    for (int q = -2; q < rule->points; q++) {
+      const double xi = q < 0 ? 2 * q + 3 : rule->xi[q];
+      const double part = lg_bend_fraction(halved->bends[child], xi);
+      const double left = half ? split + (1 - split) * part : split * part;
+      const double right = half ? (1 - split) * (1 - part) : 1 - left;
+      const double coarse_xi = bend >= 0 ? lg_bend_xi(bend, left) : -lg_bend_xi(-bend, right);
+      double coarse[LG_MAX_COMPONENTS], fine[LG_MAX_COMPONENTS];
+      lg_field_values(field, cell, coarse_xi, coarse);
+      lg_field_values(halved, child, xi, fine);
+      for (int c = 0; c < field->components; c++)
+        distances[c] = lg_max(distances[c], fabs(coarse[c] - fine[c]));
+    }
+  }
+  const double shift = lg_max(fabs(field->nodes[cell] - halved->nodes[2 * cell]),
+                              fabs(field->nodes[cell + 1] - halved->nodes[2 * cell + 2]));
+  for (int c = 0; c < field->components; c++) {
+    const double rise =
+        lg_field_trace(field, cell, c, LG_RIGHT) - lg_field_trace(field, cell, c, LG_LEFT);
+    const double moved = fabs(rise) * shift / lg_field_width(field, cell);
+    largest = lg_max(largest, (distances[c] + moved) / size_in(field, gauge, cell, c));
+  }
+  return largest;
+}
