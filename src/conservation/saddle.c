@@ -114,10 +114,7 @@ lg_status lg_dg_steady_saddle(lg_dg *dg, const lg_junction *control, double *res
   const lg_field *field = &dg->state.field;
   if (!dg->faces.flux->traced || dg->law->primitive) return LG_OK;
   for (int side = 0, way = -1; side < 2; side++, way = 1) {
-    saddle self;
-    self.dg = dg;
-    self.wave = control->turn->wave;
-    self.side = side;
+    saddle self = {.dg = dg, .wave = control->turn->wave, .side = side};
     const lg_junction *next = control + way;
     for (int node = control->node; node != next->node || !(next->turn || next->is_interface);
          node += way) {

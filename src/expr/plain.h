@@ -15,6 +15,7 @@ typedef struct {
   int count;
 } lg_pieces;
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): few exist; the fields go by subject
 typedef struct {
   char name[160]; /* for messages */
   char second[8]; /* what messages call a second group of `states` variables; "" if none */

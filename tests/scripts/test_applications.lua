@@ -20,8 +20,8 @@ local function queue(name, tolerance, lanes)
   }, function(x) return (1 + (x < 0.5 and 1 or -1) * math.sqrt(1 - 0.5 / lanes(x))) / 2 end)
 end
 
-queue("a bottleneck", 1e-6, function(x) return 1 - math.exp(-100 * (x - 0.5) ^ 2) / 2 end)
-queue("a lane that ends", 1e-6, function(x) return x < 0.5 and 1 or 0.5 end)
+queue("a bottleneck", 1e-10, function(x) return 1 - math.exp(-100 * (x - 0.5) ^ 2) / 2 end)
+queue("a lane that ends", 1e-10, function(x) return x < 0.5 and 1 or 0.5 end)
 
 local ramp = {
   flux = function(_, u) return u * (1 - u) end,
@@ -30,13 +30,7 @@ local ramp = {
   right = 0,
 }
 local function jam(x) return x < 0.43 and 0.8 or 0.5 end
--- On a stretch of sonic flow u is a double root, known to about half the digits.
-smooth("a ramp that fills the road", 1e-5, ramp, jam)
-
-t.case("a road at capacity meets a tight tolerance or fails", function()
-  local s = laws.new(ramp):try_solve { tolerance = 1e-9 }
-  if s then t.at_most(s:error(jam), 2e-9) end
-end)
+smooth("a ramp that fills the road", 1e-10, ramp, jam)
 
 smooth("a triangular flux", 1e-8, {
   flux = function(_, u) return math.min(u, (1 - u) / 3) end,
