@@ -10,7 +10,7 @@ static void read_constraint(lua_State *L, int table, lg_constraint *constraint) 
   if (constraint->kind != LG_LINEAR_CONSTRAINT) return;
   lua_getfield(L, table, "direction");
   constraint->direction = lg_check_field(L, -1);
-  constraint->weights = lg_numbers_field(L, table, "weights", &(int){0});
+  constraint->weights = lg_numbers_field(L, table, "weights", &constraint->weight_count);
 }
 
 void lg_read_model(lua_State *L, int table, lg_model *model) {

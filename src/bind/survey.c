@@ -52,8 +52,8 @@ static void read_survey(lua_State *L, const lg_law *law, lg_survey *survey) {
 }
 
 /* survey_flow(problem, like, parameters, { accuracy, size, grid, left, right }): a table with
- * `field`, `parameters`, `turns` and `mismatch`; or with `reason`, and perhaps the `x` and `state`
- * at which the flow stopped. */
+ * `field`, `parameters`, `turns` and `mismatch`; or with `reason`. Either may have `used_up`, and
+ * the `x` and `state` at which a sweep stopped. */
 static int survey_flow(lua_State *L) {
   lg_law law;
   lg_read_law(L, &law);
@@ -81,6 +81,7 @@ static int survey_flow(lua_State *L) {
     lg_push_numbers(L, survey->stopped.u, law.model.components);
     lua_setfield(L, -2, "state");
   }
+  if (!isnan(survey->used_up)) lg_set_number(L, "used_up", survey->used_up);
   if (status != LG_OK) return 1;
   lg_account(L, field->arena.bytes);
   lg_push_numbers(L, survey->law.parameters, law.model.parameters);

@@ -288,6 +288,7 @@ lg_status lg_ghost_fluxes(const lg_law *law, const lg_faces *faces, const lg_tra
   LG_TRY(begin(&g));
   LG_TRY(converge(&g, matrix, pivots));
   for (int j = 0; j < faces->width; j++) {
+    memset(follow[j], 0, sizeof follow[j]);
     for (int i = 0; i < g.count; i++) follow[j][i] = g.equations[i].row[j];
     lg_dense_solve(g.count, matrix, pivots, follow[j]);
   }

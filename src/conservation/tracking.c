@@ -85,7 +85,7 @@ static void add_constraint_terms(const lg_dg *dg, int j, double *residual, bool 
   const lg_constraint *constraint = &law->model.constraints[j];
   double *row = lg_blocks_border_row(&dg->matrix, j);
   for (int t = 0; constraint->kind == LG_LINEAR_CONSTRAINT && t < law->turn_count; t++) {
-    if (!law->turns[t].moves) continue;
+    if (!law->turns[t].moves || law->model.parameters + t >= constraint->weight_count) continue;
     const double weight = constraint->weights[law->model.parameters + t];
     residual[dg->inner + j] += weight * dg->state.field.nodes[law->turns[t].node];
     if (with_jacobian) row[lg_dg_node_index(dg, law->turns[t].node)] += weight;

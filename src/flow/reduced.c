@@ -239,7 +239,34 @@ static lg_status follow_branch(const lg_reduced *law, const lg_balance *balance,
   return LG_FAIL(LG_BAD_STATE, "no state carries the flow at x = %.6g", balance->x);
 }
 
-/* Near the fold the branch is a parabola, which gives Newton's method its start. */
+/* Near the fold the branch is a parabola, which gives Newton's method its start. `square` is that
+ * of the wave's speed, if the parabola held. */
+static lg_status leave_fold(const lg_reduced *law, const lg_balance *balance, int heading,
+                            const lg_fold *fold, double square, lg_station *station) {
+  const double speed = heading * lg_min(sqrt(square), fold->speed / 8);
+  *station = fold->station;
+  for (int c = 0; c < law->components; c++) station->u[c] += speed * fold->direction[c];
+  return follow_branch(law, balance, heading, true, station);
+}
+
+/* A source that depends on the state has a slope at the fold, where the flux has none, and that may
+ * lead Newton's method back to the fold. So it starts from beyond the root. */
+static lg_status pass_root(const lg_reduced *law, const lg_balance *balance, int heading,
+                           const lg_fold *fold, double square, lg_station *station) {
+  lg_balance sourceless = *balance;
+  sourceless.source = NULL;
+  for (int doubling = 0; doubling < MAX_EVALUATIONS; doubling++) {
+    linearised system = {0};
+    double speed = 0;
+    sourceless.flux[law->active] = fold->station.flux[law->active] + square / fold->bend;
+    LG_TRY(leave_fold(law, &sourceless, heading, fold, square, station));
+    LG_TRY(linearise_balance(law, balance, station, &speed, &system));
+    if (system.residual[law->active] * fold->bend >= 0) break;
+    square *= 2;
+  }
+  return follow_branch(law, balance, heading, true, station);
+}
+
 static lg_status settle_from_fold(const lg_reduced *law, const lg_balance *balance, int heading,
                                   const double *u, lg_station *station) {
   lg_fold fold;
@@ -252,9 +279,8 @@ static lg_status settle_from_fold(const lg_reduced *law, const lg_balance *balan
   const double excess = system.residual[law->active], square = -excess * fold.bend;
   if (fabs(excess) <= 4 * NEGLIGIBLE * system.size[law->active]) return LG_OK;
   if (square < 0) return LG_FAIL(LG_NO_CONVERGENCE, "the flow chokes at x = %.6g", balance->x);
-  speed = heading * lg_min(sqrt(square), fold.speed / 8);
-  for (int c = 0; c < law->components; c++) station->u[c] += speed * fold.direction[c];
-  return follow_branch(law, balance, heading, true, station);
+  const bool depends_on_state = balance->source && balance->source->function;
+  return (depends_on_state ? pass_root : leave_fold)(law, balance, heading, &fold, square, station);
 }
 
 lg_status lg_settle(const lg_reduced *law, const lg_balance *balance, int heading, const double *u,

@@ -62,6 +62,18 @@ static lg_status find_end(const lg_reduced *law, const lg_station *from, double 
   return LG_OK;
 }
 
+/* A step that was cut short to reach the limit says nothing against the longer one. */
+static double next_length(double wanted, double taken, double factor, bool was_cut) {
+  return was_cut && factor > 1 ? lg_max(wanted, factor * taken) : factor * taken;
+}
+
+static lg_status look_for_end(const lg_reduced *law, const lg_station *from, double limit,
+                              lg_station *to, bool *ends) {
+  const lg_status status = find_end(law, from, limit, to, ends);
+  *ends = status == LG_OK && *ends && from->heading;
+  return lg_is_setback(status) ? LG_OK : status;
+}
+
 lg_status lg_step_along(const lg_reduced *law, const lg_station *from, double limit, double *length,
                         lg_station *to) {
   const double room = fabs(limit - from->x), direction = limit > from->x ? 1 : -1;
@@ -75,15 +87,14 @@ lg_status lg_step_along(const lg_reduced *law, const lg_station *from, double li
     if (status != LG_OK && !lg_is_setback(status)) return status;
     const double factor = lg_max(0.2, lg_min(5, 0.85 / cbrt(excess)));
     if (excess <= 1 || (status == LG_OK && h <= shortest)) {
-      *length = lg_max(shortest, is_last && factor > 1 ? lg_max(*length, factor * h) : factor * h);
+      *length = lg_max(shortest, next_length(*length, h, factor, is_last));
       return LG_OK;
     }
     *length = factor * h;
     if (has_looked && h > shortest) continue;
     bool ends = false;
-    const lg_status looked = find_end(law, from, limit, to, &ends);
-    if (looked != LG_OK && !lg_is_setback(looked)) return looked;
-    if (looked == LG_OK && ends && from->heading) return LG_OK;
+    LG_TRY(look_for_end(law, from, limit, to, &ends));
+    if (ends) return LG_OK;
     if (h <= shortest) return status == LG_NO_CONVERGENCE ? status : LG_BAD_STATE;
     has_looked = true;
   }

@@ -29,6 +29,19 @@ typedef struct {
   bool has_trail; /* the survey's is that of `latest` */
 } shooting;
 
+static double where_used_up(const lg_reduced *law) {
+  lg_station gained, before = {.x = NAN};
+  for (int k = 0; k < law->gained.count; k++, before = gained) {
+    lg_trail_get(&law->gained, law->flow > 0 ? k : law->gained.count - 1 - k, &gained);
+    for (int c = 0; c < law->components; c++) {
+      const double left = law->inflow[c] + gained.flux[c];
+      if (c != law->active && left * law->inflow[c] < 0)
+        return gained.x - left * (gained.x - before.x) / (gained.flux[c] - before.flux[c]);
+    }
+  }
+  return NAN;
+}
+
 /* Sweeps and carries in turn, with less of each correction while they grow or fail. */
 static lg_status settle_flow(lg_survey *survey) {
   lg_reduced *law = &survey->law;
@@ -39,6 +52,7 @@ static lg_status settle_flow(lg_survey *survey) {
     const lg_status status =
         lg_sweep_flow(law, (const double(*)[M])survey->start, &survey->trail, &stopped);
     if (status != LG_OK && isnan(survey->stopped.x)) survey->stopped = stopped;
+    if (status != LG_OK && isnan(survey->used_up)) survey->used_up = where_used_up(law);
     if (status != LG_OK && (!lg_is_setback(status) || i == 0 || share < 0.3)) return status;
     if (status != LG_OK) {
       law->gained.count = 0;
@@ -327,7 +341,7 @@ lg_status lg_survey_flow(lg_survey *survey) {
   double parameters[LG_MAX_PARAMETERS];
   memcpy(parameters, law->parameters, sizeof parameters);
   law->gained = survey->trail = lg_trail_of(m);
-  survey->stopped.x = NAN;
+  survey->stopped.x = survey->used_up = NAN;
   if (m == 1) {
     for (int end = 0; end < 2; end++) law->size = lg_max(law->size, fabs(survey->start[end][0]));
     law->law->model.flux->typical[0] = law->size = law->size > 0 ? law->size : 1;

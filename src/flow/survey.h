@@ -11,6 +11,7 @@ typedef struct {
   lg_trail trail;
   /* Where the first sweep that failed came to a stop; its x is NaN if none did. */
   lg_station stopped;
+  double used_up; /* where sinks first took all of a carried component; NaN if they did not */
   /* The largest relative mismatch that is left at the inlet, and in the constraints. */
   double mismatch[2];
 } lg_survey;

@@ -169,7 +169,7 @@ static lg_status wait(sweep *self) {
   LG_TRY(drive_at(&probe, from, &first));
   if (first > idle) return march(self);
   self->step = lg_max(self->step, 1e-3 * fabs(stop - from));
-  for (;; self->step = fabs(x - from) / 3) {
+  for (;;) {
     x = self->step < fabs(stop - from) ? from + self->direction * self->step : stop;
     LG_TRY(drive_at(&probe, from + inner * (x - from), &middle));
     LG_TRY(drive_at(&probe, x, &last));
@@ -177,6 +177,7 @@ static lg_status wait(sweep *self) {
     const double clearance =
         first * last > 0 ? lg_min(fabs(first), fabs(last)) : fabs(last - first);
     if (sag <= lg_max(idle, clearance / 4) || fabs(x - from) < 1e-7 * self->span) break;
+    self->step = fabs(x - from) / 3;
   }
   self->step = lg_max(self->step, 3 * fabs(x - from));
   if (last > idle && first >= -idle) return march(self);

@@ -92,6 +92,17 @@ static void add_to_line(const lg_field *from, int source, double a, double b, lg
   }
 }
 
+/* The projection on a whole cell of a line that covers it. */
+static void add_part_of_line(const lg_field *from, int source, double from_a, double from_b,
+                             lg_field *to, int cell) {
+  for (int c = 0; c < to->components; c++) {
+    const double *line = lg_field_series(from, source, c);
+    double *series = lg_field_series(to, cell, c);
+    series[0] += line[0] + line[1] * (from_a + from_b) / 2;
+    if (to->degrees[cell] > 0) series[1] += line[1] * (from_b - from_a) / 2;
+  }
+}
+
 /* The part of the projection that comes from [a, b], which lies in one cell of each field. */
 static void project_piece(const lg_field *from, int source, double a, double b, lg_field *to,
                           int cell) {
@@ -108,11 +119,7 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
   }
   if (!is_bent && to_a == -1 && to_b == 1 && from->degrees[source] == 1 && from_a >= -1 &&
       from_b <= 1) {
-    for (int c = 0; c < to->components; c++) {
-      const double *line = lg_field_series(from, source, c);
-      lg_field_series(to, cell, c)[0] += line[0] + line[1] * (from_a + from_b) / 2;
-      lg_field_series(to, cell, c)[common] += common * line[1] * (from_b - from_a) / 2;
-    }
+    add_part_of_line(from, source, from_a, from_b, to, cell);
     return;
   }
   if (!is_bent && from_a == -1 && from_b == 1 && degree <= 1) {

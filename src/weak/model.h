@@ -17,6 +17,7 @@ typedef struct {
   double at, equals;
   const lg_field *direction;
   const double *weights; /* of the parameters, and then of the places of any tracked turns */
+  int weight_count;
 } lg_constraint;
 
 /* The variables of each function are u, then u' if it has a second group, then the parameters. */

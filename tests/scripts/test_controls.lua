@@ -155,6 +155,16 @@ t.case("an inflow that a choked pipe cannot take is not changed in silence", fun
   t.contains(warning, "the flow chokes at x = 3", "left end")
 end)
 
+t.case("nor is an outflow that it cannot deliver", function()
+  local _, _, warning = t.lugal("-e", [[
+    require("lugal").conservation_law { domain = { 0, 3 }, components = { "rho", "m" },
+      flux = function(_, u) return { u.m, u.m ^ 2 / u.rho + u.rho } end,
+      source = function(_, u) return { 0, -u.m ^ 2 / u.rho } end,
+      left = function(_, u) return { 1, u.m } end, right = function(_, u) return { u.rho, 0.8 } end,
+    }:solve()]])
+  t.contains(warning, "the flow chokes at x = 3", "right end")
+end)
+
 t.case("a flow that does not exist says what happens, and where", function()
   local function reason_of(fields) return select(2, laws.new(fields):try_solve()).reason end
   local fixed_inflow = { { at = 0, value = laws.identity, equals = 0.3 } }
@@ -171,6 +181,12 @@ t.case("a flow that does not exist says what happens, and where", function()
     left = function(_, u) return { u.h, 0 } end, right = function(_, u) return { 1, u.q } end,
   }:try_solve()
   t.contains(dry.reason, "'h' falls to zero at x = 5. Dry ground")
+  _, dry = lg.conservation_law {
+    domain = { 0, 800 }, components = { "h", "q" }, flux = flows.water_flux,
+    source = function(_, u) return { -0.002, 0.01 * u.h - FRICTION * (u.q / u.h) ^ 2 } end,
+    left = function(_, u) return { u.h, 0.6 } end, right = lg.outflow,
+  }:try_solve()
+  t.contains(dry.reason, "used up at x = 300.")
 end)
 
 t.case("a stellar wind from rest is right to the last decade", function()

@@ -53,6 +53,13 @@ t.case("a canal keeps its head where its bed, width and banks step together", fu
   end
 end)
 
+t.case("a short crest between vertical faces sets the head upstream", function()
+  local weir = lg.models.open_channel { width = 3, discharge = 6, interpolation = "linear",
+    bed = { { 0, 0 }, { 20, 0 }, { 20, 1.2 }, { 22, 1.2 }, { 23, 0 }, { 30, 0 } } }
+  local head = 1.2 + 1.5 * (4 / 9.81) ^ (1 / 3)
+  t.near(weir.outputs(weir:solve { tolerance = 1e-10 }, 5).head, head, 1e-9)
+end)
+
 t.case("gas passes a sudden contraction isentropically", function()
   local function area_ratio(mach) return ((1 + 0.2 * mach ^ 2) / 1.2) ^ 3 / mach end
   local model = lg.models.nozzle { area = stepped(2, 1), exit_pressure = 1.05 ^ -3.5 }

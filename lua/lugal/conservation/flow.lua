@@ -104,12 +104,12 @@ function flow.solve(terrain)
     { space = job:space_like(nodes_of.insert(space:nodes(), job.native.breakpoints), space) }
   )
   ---@return lugal.Iterate?, boolean? is_final
-  local function try(proposal, unproposed)
-    local found, failed = nil, unproposed
+  local function try(proposal, doubt)
+    local found, failed
     if proposal then
       found, failed = pursue(terrain, proposal)
     end
-    why = reason.prefer(why, failed)
+    why = reason.prefer(reason.prefer(why, doubt), failed)
     return found, failed and failed.is_final
   end
   local found = try(surveys.guess(terrain))
@@ -125,7 +125,8 @@ function flow.solve(terrain)
   local marched
   for level, cells in ipairs(MARCHED_CELLS) do
     local is_hopeless = terrain.starts.inflow or why and why.cause == "impossible"
-    if found or is_final or (level > 1 and is_hopeless) or (level > 2 and not marched) then
+    local has_stalled = not marched or marched.source.field:cells() < MARCHED_CELLS[level - 1]
+    if found or is_final or (level > 1 and is_hopeless) or (level > 2 and has_stalled) then
       break
     end
     marched = surveys.march(terrain, cells, marched)

@@ -174,6 +174,24 @@ local function warn_of_choking(job, iterate, control)
   end
 end
 
+--- Nor can it deliver what is asked at its outlet. Any lower level or pressure there is no fault.
+local function warn_of_overdrawing(job, iterate, list)
+  for side, name in ipairs(job.problem.size > 1 and list[1] and ends.names or {}) do
+    local x, _, trace = ends.inside(iterate.field, side)
+    local outside = ends.outside(job, side, trace, iterate.parameters)
+    local function flux(u) return job.native.flux:at(0, job.point(x, u, iterate.parameters)) end
+    local asked = outside and list[side == 1 and 1 or #list].x == x and flux(outside)
+    local speeds, is_more = ends.speeds(job, x, trace, iterate.parameters), asked
+    for c, value in ipairs(asked and flux(trace) or {}) do
+      is_more = is_more and asked[c] / value > 1 + math.sqrt(job.options.tolerance or 1e-4)
+    end
+    if is_more and (2 * side - 3) * (speeds[1] + speeds[#speeds]) > 0 then
+      local format = "%sthe flow chokes at x = %.6g, so less leaves than the %s end asks for"
+      util.warn(format, core.script_place(), x, name)
+    end
+  end
+end
+
 function kind.publish(job, iterate)
   local read, found, sides = job.problem, shocks.find(job, iterate), end_states(job, iterate)
   if job.options.shocks == "limit" then
@@ -184,6 +202,7 @@ function kind.publish(job, iterate)
   local s = job:solution(iterate, { controls = controls.list(job, iterate, found) })
   local record = solution.record_of(s)
   warn_of_choking(job, iterate, record.controls[1])
+  warn_of_overdrawing(job, iterate, record.controls)
   s.stats.round_off = math.max(table.unpack(iterate.report.component_noise))
   record.sides, record.smears = sides, {}
   for _, shock in ipairs(found) do

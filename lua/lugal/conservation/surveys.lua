@@ -30,6 +30,7 @@ local surveys = {}
 local SWEPT_CELLS = 16 -- no step of a sweep is longer than one of these, so none skips the data
 local MOST_MARCHED = 256 -- of the mesh's own nodes, in the mesh of a march
 local VANISHED, UNBOUNDED = 1e-3, 1e4 -- a component's size where a sweep stops, for its start's
+local NOT_MODELLED = "Dry ground and a vacuum are not modelled"
 
 --- The shocks and controls that a state shows.
 ---@param job lugal.Job
@@ -63,27 +64,35 @@ function surveys.guess(terrain)
   return read(job, guess, not guess.is_solution)
 end
 
+---@param format string
+---@return lugal.Reason
+local function impossible(format, ...)
+  return reason.new("impossible", nil, "there is no steady flow: " .. format, ...)
+end
+
 --- What a sweep that came to a stop says about the flow itself.
 ---@param job lugal.Job
 ---@param found table the core's answer
 ---@param start number[] the state at the inlet
 ---@return lugal.Reason?
-local function obstacle(job, found, start)
-  local function impossible(format, ...)
-    return reason.new("impossible", nil, "there is no steady flow: " .. format, ...)
-  end
+local function dead_end(job, found, start)
+  local least = job.problem.size == 1 and 1 or 0
   for c, value in ipairs(found.state or {}) do
     local name = job.problem.components and job.problem.components[c] or "u"
     if job.problem.size > 1 and math.abs(value) < VANISHED * math.abs(start[c]) then
-      local format = "'%s' falls to zero at x = %.6g. Dry ground and a vacuum are not modelled"
-      return impossible(format, name, found.x)
-    elseif
-      math.abs(value) > UNBOUNDED * math.max(math.abs(start[c]), job.problem.size == 1 and 1 or 0)
-      and start[c] ~= 0
-    then
+      return impossible("'%s' falls to zero at x = %.6g. %s", name, found.x, NOT_MODELLED)
+    elseif start[c] ~= 0 and math.abs(value) > UNBOUNDED * math.max(math.abs(start[c]), least) then
       return impossible("'%s' grows without bound near x = %.6g", name, found.x)
     end
   end
+  local format = "what flows in is used up at x = %.6g. %s"
+  return found.used_up and impossible(format, found.used_up, NOT_MODELLED)
+end
+
+--- Why the sweeps found no flow that meets the conditions.
+---@param found table the core's answer
+---@return lugal.Reason?
+local function obstacle(found)
   if found.reason then
     return found.reason:find "^the flow" and impossible("%s", found.reason) or nil
   end
@@ -99,6 +108,7 @@ local function obstacle(job, found, start)
 end
 
 --- Sweeps, for a flow in which at most one wave turns. They need no guess, and take linear time.
+--- A reason beside a proposal is the likely cause if that comes to nothing.
 ---@param terrain lugal.Terrain
 ---@param accuracy number
 ---@return lugal.Proposal?, lugal.Reason?
@@ -124,11 +134,10 @@ function surveys.sweeps(terrain, accuracy)
   local found = core.survey_flow(job.native, space, first.parameters, settings)
   util.log("sweeps to %g: %s", accuracy, found.reason or #found.turns .. " turns")
   local mismatch = found.mismatch and math.max(table.unpack(found.mismatch))
-  if not mismatch or mismatch > math.sqrt(accuracy) then
-    return nil, obstacle(job, found, settings.left)
-  end
+  local stopped = dead_end(job, found, settings.left)
+  if not mismatch or mismatch > math.sqrt(accuracy) then return nil, stopped or obstacle(found) end
   local source = { field = found.field, parameters = found.parameters, turns = found.turns }
-  return { source = source, is_swept = true }
+  return { source = source, is_swept = true }, stopped
 end
 
 --- Newton's method from the starts, for a flow with no shock.

@@ -16,7 +16,11 @@ local reason = {}
 
 -- The further an attempt got, the more its end says about the problem.
 local WEIGHTS =
-  { unconverged = 1, refused = 2, singular = 3, bad_input = 4, impossible = 5, inaccurate = 6 }
+  { unconverged = 1, refused = 2, singular = 3, bad_input = 4, inaccurate = 5, impossible = 6 }
+
+---@param why lugal.Reason
+---@return number
+local function weight(why) return why.is_final and math.huge or WEIGHTS[why.cause] end
 
 ---@param cause lugal.Cause
 ---@param iterate lugal.Iterate?
@@ -34,7 +38,7 @@ end
 ---@return lugal.Reason?
 function reason.prefer(earlier, later)
   if not (earlier and later) then return earlier or later end
-  local chosen = util.merge(WEIGHTS[earlier.cause] > WEIGHTS[later.cause] and earlier or later)
+  local chosen = util.merge(weight(earlier) > weight(later) and earlier or later)
   local estimates = util.join({ earlier.estimate }, { later.estimate })
   chosen.hint = later.hint or earlier.hint
   chosen.estimate = estimates[1] and math.min(table.unpack(estimates))
