@@ -27,7 +27,7 @@ typedef struct {
 extern const lg_module lg_modules[];
 
 /* Each adds its functions to the module table on top of the stack. */
-void lg_bind_symbols(lua_State *L);
+void lg_bind_trace(lua_State *L);
 void lg_bind_function(lua_State *L);
 void lg_bind_profile(lua_State *L);
 void lg_bind_field(lua_State *L);
@@ -73,6 +73,10 @@ lg_field *lg_push_field_copy(lua_State *L, const lg_field *from);
  * branches. `names` is the index of the components' names, or of nil for a scalar. Returns whether
  * f->graph and f->roots now describe it. */
 bool lg_trace(lua_State *L, int callable, int names, lg_function *f);
+
+/* One run at the path's inputs, as an lg_follower. */
+lg_status lg_follow(lua_State *L, int callable, int names, lg_function *f, lg_path *path,
+                    int *roots);
 
 /* What goes before the name of a value's type in a message: "a ", or "" for nil. */
 const char *lg_article(lua_State *L, int index);

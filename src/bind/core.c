@@ -55,7 +55,7 @@ static int open_core(lua_State *L) {
                                        {"gauss_nodes", gauss_nodes},
                                        {NULL, NULL}};
   luaL_newlib(L, functions);
-  lg_bind_symbols(L);
+  lg_bind_trace(L);
   lg_bind_function(L);
   lg_bind_profile(L);
   lg_bind_field(L);

@@ -2,6 +2,7 @@
 #include "bind/bind.h"
 
 #include "base/process.h"
+#include "expr/places.h"
 
 #include <stdio.h>
 
@@ -10,7 +11,7 @@
 typedef struct {
   lg_function function;
   lua_State *main;     /* the thread that plain calls run on */
-  int callable, names; /* references in the registry */
+  int callable, names, differentiated; /* references in the registry */
   double sign;
 } script_function;
 
@@ -66,6 +67,20 @@ static lg_status call(void *context, const double *inputs, double *values) {
   return status;
 }
 
+static lg_status follow(void *context, lg_path *path, int *roots) {
+  script_function *self = context;
+  lua_State *L = self->main;
+  const int top = lua_gettop(L);
+  if (!lua_checkstack(L, LUA_MINSTACK)) return LG_NO_MEMORY;
+  lua_rawgeti(L, LUA_REGISTRYINDEX, self->callable);
+  lua_rawgeti(L, LUA_REGISTRYINDEX, self->names);
+  lg_status status = lg_follow(L, top + 1, top + 2, &self->function, path, roots);
+  lua_settop(L, top);
+  for (int o = 0; status == LG_OK && self->sign < 0 && o < self->function.outputs; o++)
+    roots[o] = lg_graph_unary(&path->graph, LG_NEG, roots[o]);
+  return status;
+}
+
 static void copy_text(lua_State *L, const char *field, char *text, size_t size) {
   lua_getfield(L, 1, field);
   snprintf(text, size, "%s", luaL_optstring(L, -1, ""));
@@ -80,7 +95,7 @@ static int new_function(lua_State *L) {
   lua_getfield(L, 1, "call");
   lua_getfield(L, 1, "names");
   script_function *self = lua_newuserdatauv(L, sizeof *self, 0);
-  *self = (script_function){.callable = LUA_NOREF, .names = LUA_NOREF};
+  *self = (script_function){.callable = LUA_NOREF, .names = LUA_NOREF, .differentiated = LUA_NOREF};
   luaL_setmetatable(L, FUNCTION);
   lg_function *f = &self->function;
   copy_text(L, "name", f->name, sizeof f->name);
@@ -92,6 +107,7 @@ static int new_function(lua_State *L) {
   f->forgiving = lg_flag_field(L, 1, "forgiving");
   f->planar = lg_flag_field(L, 1, "planar");
   f->call = call;
+  f->follow = follow;
   f->context = self;
   self->sign = lg_flag_field(L, 1, "negated") ? -1 : 1;
   lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
@@ -100,6 +116,8 @@ static int new_function(lua_State *L) {
   self->callable = luaL_ref(L, LUA_REGISTRYINDEX);
   lua_pushvalue(L, NAMES);
   self->names = luaL_ref(L, LUA_REGISTRYINDEX);
+  lua_getfield(L, 1, "differentiated");
+  self->differentiated = luaL_ref(L, LUA_REGISTRYINDEX);
   lua_settop(L, RESULT);
   if (lg_flag_field(L, 1, "plain")) return 1;
   lg_raise_unless_ok(L, lg_graph_init(&f->graph));
@@ -119,7 +137,8 @@ static int collect(lua_State *L) {
   lg_function_free(&self->function);
   luaL_unref(L, LUA_REGISTRYINDEX, self->callable);
   luaL_unref(L, LUA_REGISTRYINDEX, self->names);
-  self->callable = self->names = LUA_NOREF;
+  luaL_unref(L, LUA_REGISTRYINDEX, self->differentiated);
+  self->callable = self->names = self->differentiated = LUA_NOREF;
   return 0;
 }
 
@@ -134,6 +153,15 @@ static int complaint(lua_State *L) {
   if (!f->complaint[0]) return 0;
   lua_pushstring(L, f->complaint);
   f->complaint[0] = 0;
+  return 1;
+}
+
+/* differentiated_at(x): if x is that of the call of an untraced function that is under way, the
+ * table `differentiated` that the function was made with. */
+static int differentiated_at(lua_State *L) {
+  if (!under_way || under_way->function->traced || lua_tonumber(L, 1) != under_way->inputs[0])
+    return 0;
+  lua_rawgeti(L, LUA_REGISTRYINDEX, ((script_function *)under_way->function->context)->differentiated);
   return 1;
 }
 
@@ -170,27 +198,42 @@ static int denominators(lua_State *L) {
   return 1;
 }
 
-/* f:switches(a, b): an array of the places where it changes formula. */
-static int switches(lua_State *L) {
-  const double *places = NULL;
-  int count = 0;
-  lg_raise_unless_ok(L, lg_function_switches(lg_check_function(L, 1), luaL_checknumber(L, 2),
-                                             luaL_checknumber(L, 3), &places, &count));
-  lg_push_numbers(L, places, count);
+static int push_list(lua_State *L) {
+  const lg_list *list = lua_touserdata(L, 1);
+  lg_push_numbers(L, list->x, list->count);
   return 1;
 }
 
-/* f:features(a, b, variables): an array of narrow features, and how closely they are located. */
+/* The list is pushed in a protected call, so that it is freed whatever happens. */
+static int return_list(lua_State *L, lg_status status, lg_list *list) {
+  lua_pushcfunction(L, push_list);
+  lua_pushlightuserdata(L, list);
+  const int outcome = status == LG_OK ? lua_pcall(L, 1, 1, 0) : LUA_OK;
+  lg_arena_free(&list->arena);
+  lg_raise_unless_ok(L, status);
+  return outcome == LUA_OK ? 1 : lua_error(L);
+}
+
+/* These three take (a, b) and return an array, as expr/places.h describes. */
+static int switches(lua_State *L) {
+  lg_list list = {0};
+  return return_list(L, lg_function_switches(lg_check_function(L, 1), luaL_checknumber(L, 2),
+                                             luaL_checknumber(L, 3), &list), &list);
+}
+
+static int hidden_steps(lua_State *L) {
+  lg_list list = {0};
+  return return_list(L, lg_function_hidden_steps(lg_check_function(L, 1), luaL_checknumber(L, 2),
+                                                 luaL_checknumber(L, 3), &list), &list);
+}
+
+/* The variables come third. */
 static int features(lua_State *L) {
-  const double a = luaL_checknumber(L, 2), b = luaL_checknumber(L, 3);
-  double variables[LG_MAX_VARIABLES] = {0}, places[LG_FEATURE_SAMPLES];
-  int count = 0;
+  double variables[LG_MAX_VARIABLES] = {0};
+  lg_list list = {0};
   lg_read_numbers(L, 4, variables, LG_MAX_VARIABLES);
-  lg_raise_unless_ok(
-      L, lg_function_features(lg_check_function(L, 1), variables, a, b, places, &count));
-  lg_push_numbers(L, places, count);
-  lua_pushnumber(L, (b - a) / LG_FEATURE_SAMPLES);
-  return 2;
+  return return_list(L, lg_function_features(lg_check_function(L, 1), variables,
+                                             luaL_checknumber(L, 2), luaL_checknumber(L, 3), &list), &list);
 }
 
 void lg_bind_function(lua_State *L) {
@@ -199,11 +242,14 @@ void lg_bind_function(lua_State *L) {
                                      {"audit", audit},
                                      {"at", at},
                                      {"switches", switches},
-                                     {"features", features},
+                                     {"hidden_steps", hidden_steps},
+ {"features", features},
                                      {"denominators", denominators},
                                      {"complaint", complaint},
                                      {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");
+  lua_pushcfunction(L, differentiated_at);
+  lua_setfield(L, -2, "differentiated_at");
 }

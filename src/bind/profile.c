@@ -2,7 +2,7 @@
  *
  * Beyond its table a profile is an error, except for a state: Newton's trial states, and the
  * overshoot at a captured shock, may stray there. */
-#include "bind/bind.h"
+#include "bind/tracer.h"
 
 #include "base/numeric.h"
 
@@ -84,6 +84,7 @@ static int collect(lua_State *L) {
 void lg_bind_profile(lua_State *L) {
   static const luaL_Reg methods[] = {{"__gc", collect}, {"derivative", derivative}, {NULL, NULL}};
   lg_define_class(L, PROFILE, methods);
+  lg_declare_call(L, evaluate, LG_TAKES_SYMBOLS);
   lua_pushcfunction(L, new_profile);
   lua_setfield(L, -2, "profile");
 }

@@ -1,220 +1,219 @@
-/* Symbols: userdata that record what a function does to them.
- *
- * Lua turns the result of a comparison into a boolean, so a branch cannot be recorded. The function
- * is run again for each other outcome instead, and the results are joined by selects. Whatever
- * cannot be recorded raises an error, and the function is then called with plain numbers. */
-#include "bind/bind.h"
+/* Symbols, and the operators and functions of `math` that record them. */
+#include "bind/tracer.h"
 
 #include "base/numeric.h"
 
 #define SYMBOL "traced value"
-
-enum { MAX_BRANCHES = 64, MAX_PATHS = 512 };
 
 typedef struct {
   lua_Integer trace; /* the serial number of its tracer */
   int node;
 } symbol;
 
-typedef struct {
-  lg_function *function;
-  lua_Integer serial;
-  int conditions[MAX_BRANCHES];
-  bool outcomes[MAX_BRANCHES];
-  int depth, forced; /* branches met on this run; how many of the outcomes are prescribed */
-  int paths;
-  bool spoilt; /* set even if the script catches the error */
-} tracer;
+enum { OPERATION = 1, ORIGINAL, NAME }; /* the upvalues of all that `install` makes */
 
-static _Thread_local tracer *current;
+_Thread_local lg_tracer *lg_tracing;
 
-static int give_up(lua_State *L, const char *why) {
-  if (current) current->spoilt = true;
+static const char call_kinds = 0; /* its address is a key in the registry */
+
+void lg_declare_call(lua_State *L, lua_CFunction function, lg_call_kind kind) {
+  if (lua_rawgetp(L, LUA_REGISTRYINDEX, &call_kinds) == LUA_TNIL) {
+    lua_newtable(L);
+    lua_copy(L, -1, -2);
+    lua_rawsetp(L, LUA_REGISTRYINDEX, &call_kinds);
+  }
+  lua_pushcfunction(L, function);
+  lua_pushinteger(L, kind);
+  lua_rawset(L, -3);
+  lua_pop(L, 1);
+}
+
+lg_call_kind lg_call_kind_of(lua_State *L, lua_CFunction function) {
+  lua_rawgetp(L, LUA_REGISTRYINDEX, &call_kinds);
+  lua_pushcfunction(L, function);
+  lua_rawget(L, -2);
+  const lg_call_kind kind = (lg_call_kind)lua_tointeger(L, -1);
+  lua_pop(L, 2);
+  return kind;
+}
+
+int lg_give_up(lua_State *L, const char *why) {
+  if (lg_tracing) lg_tracing->spoilt = true;
   return luaL_error(L, "%s", why);
 }
 
-static int node_of(lua_State *L, int index) {
-  const symbol *s = luaL_testudata(L, index, SYMBOL);
-  if (!current || (s && s->trace != current->serial))
-    return give_up(L, "an argument of a solver's function was kept and used after that call");
-  if (s) return s->node;
-  if (lua_type(L, index) != LUA_TNUMBER) return give_up(L, "number expected");
-  return lg_graph_constant(&current->function->graph, lua_tonumber(L, index));
+bool lg_is_symbol(lua_State *L, int index) {
+  return lua_type(L, index) == LUA_TUSERDATA && luaL_testudata(L, index, SYMBOL);
 }
 
-static int push_symbol(lua_State *L, int node) {
-  if (current->function->graph.status != LG_OK) return give_up(L, "the expression is too large");
-  *(symbol *)lua_newuserdatauv(L, sizeof(symbol), 0) = (symbol){current->serial, node};
+int lg_node_of(lua_State *L, int index) {
+  const symbol *s = lua_type(L, index) == LUA_TUSERDATA ? luaL_testudata(L, index, SYMBOL) : NULL;
+  if (!lg_tracing || (s && s->trace != lg_tracing->serial))
+    return lg_give_up(L, "an argument of a solver's function was stored, and used after that call");
+  if (s) return s->node;
+  if (lua_type(L, index) != LUA_TNUMBER) return lg_give_up(L, "number expected");
+  return lg_graph_constant(lg_tracing->graph, lua_tonumber(L, index));
+}
+
+int lg_push_symbol(lua_State *L, int node) {
+  lg_tracing->exhausted |= lg_tracing->graph->status != LG_OK;
+  if (lg_tracing->exhausted) return lg_give_up(L, "the expression is too large");
+  *(symbol *)lua_newuserdatauv(L, sizeof(symbol), 0) = (symbol){lg_tracing->serial, node};
   luaL_setmetatable(L, SYMBOL);
   return 1;
 }
 
-static int combine(lua_State *L, lg_op op) {
-  const int a = node_of(L, 1), b = op >= LG_COPY ? LG_ZERO : node_of(L, 2);
-  lg_graph *graph = &current->function->graph;
-  return op >= LG_COPY ? lg_graph_unary(graph, op, a) : lg_graph_binary(graph, op, a, b);
+bool lg_decide(lua_State *L, int condition) {
+  lg_tracer *self = lg_tracing;
+  if (condition == LG_ZERO || condition == LG_ONE) return condition == LG_ONE;
+  if (self->path) return lg_path_value(self->path, condition) != 0;
+  int branch = 0;
+  while (branch < self->depth && self->conditions[branch] != condition) branch++;
+  self->exhausted |= branch == LG_MAX_BRANCHES;
+  if (branch == LG_MAX_BRANCHES) return lg_give_up(L, "too many branches");
+  if (branch == self->depth) {
+    self->conditions[self->depth++] = condition;
+    if (branch >= self->forced) self->outcomes[branch] = true;
+  }
+  return self->outcomes[branch];
 }
 
-static lg_op own_op(lua_State *L) { return (lg_op)lua_tointeger(L, lua_upvalueindex(1)); }
+static int unary(lg_op op, int a) { return lg_graph_unary(lg_tracing->graph, op, a); }
+static int binary(lg_op op, int a, int b) { return lg_graph_binary(lg_tracing->graph, op, a, b); }
 
-static int arithmetic(lua_State *L) { return push_symbol(L, combine(L, own_op(L))); }
+static int combine(lua_State *L, lg_op op) {
+  const int a = lg_node_of(L, 1);
+  return op >= LG_COPY ? unary(op, a) : binary(op, a, lg_node_of(L, 2));
+}
 
-static int comparison(lua_State *L) {
-  const int condition = combine(L, own_op(L));
-  int branch = 0;
-  while (branch < current->depth && current->conditions[branch] != condition) branch++;
-  if (condition == LG_ZERO || condition == LG_ONE) {
-    lua_pushboolean(L, condition == LG_ONE);
-    return 1;
-  }
-  if (branch == MAX_BRANCHES) return give_up(L, "too many branches");
-  if (branch == current->depth) {
-    current->conditions[current->depth++] = condition;
-    if (branch >= current->forced) current->outcomes[branch] = true;
-  }
-  lua_pushboolean(L, current->outcomes[branch]);
+static int own_operation(lua_State *L) { return (int)lua_tointeger(L, lua_upvalueindex(OPERATION)); }
+
+/* Along a path a whole number is a plain one, so that it can index a table. */
+static int push_whole(lua_State *L, int node) {
+  if (!lg_tracing->path) return lg_push_symbol(L, node);
+  const double value = lg_path_value(lg_tracing->path, node);
+  if (fabs(value) < 0x1p62)
+    lua_pushinteger(L, (lua_Integer)value);
+  else
+    lua_pushnumber(L, value);
   return 1;
 }
 
-/* A symbol kept from an earlier call simply differs, so that a script may cache by argument. */
-static int equality(lua_State *L) {
-  const symbol *a = luaL_testudata(L, 1, SYMBOL), *b = luaL_testudata(L, 2, SYMBOL);
-  if (a && b && a->trace == b->trace) return give_up(L, "equality cannot be traced");
-  return 0;
+/* A number has no operators of its own, so those of a table on its right come first. */
+static bool defer_to_table(lua_State *L) {
+  if (!lua_istable(L, 2) ||
+      luaL_getmetafield(L, 2, lua_tostring(L, lua_upvalueindex(NAME))) == LUA_TNIL)
+    return false;
+  lua_insert(L, 1);
+  lua_call(L, 2, 1);
+  return true;
+}
+
+static int arithmetic(lua_State *L) {
+  if (defer_to_table(L)) return 1;
+  if (own_operation(L) != LG_FLOOR) return lg_push_symbol(L, combine(L, own_operation(L)));
+  const int quotient = unary(LG_FLOOR, combine(L, LG_DIV));
+  if (!lg_tracing->path) return lg_push_symbol(L, quotient);
+  lua_pushnumber(L, lg_path_value(lg_tracing->path, quotient));
+  return 1;
+}
+
+static int comparison(lua_State *L) {
+  if (!defer_to_table(L)) lua_pushboolean(L, lg_decide(L, combine(L, own_operation(L))));
+  return 1;
+}
+
+static int unrecordable(lua_State *L) {
+  lg_node_of(L, lg_is_symbol(L, 1) ? 1 : 2);
+  return lg_give_up(L, "this operation cannot be traced");
 }
 
 static bool has_symbol(lua_State *L) {
   for (int i = lua_gettop(L); i > 0; i--)
-    if (lua_type(L, i) == LUA_TUSERDATA && luaL_testudata(L, i, SYMBOL)) return true;
+    if (lg_is_symbol(L, i)) return true;
   return false;
 }
 
-/* A function of `math`. Upvalues: the operation, and Lua's own function if it has one. */
+static int call_original(lua_State *L) { return lua_tocfunction(L, lua_upvalueindex(ORIGINAL))(L); }
+
 static int elementary(lua_State *L) {
-  const lg_op op = own_op(L);
+  const lg_op op = own_operation(L);
   if (!has_symbol(L)) {
-    const lua_CFunction original = lua_tocfunction(L, lua_upvalueindex(2));
-    if (original) return original(L);
+    if (lua_iscfunction(L, lua_upvalueindex(ORIGINAL))) return call_original(L);
     lua_pushnumber(L, lg_elementaries[op].apply(luaL_checknumber(L, 1)));
     return 1;
   }
-  if (lua_isnoneornil(L, 2) || (op != LG_ATAN && op != LG_LOG)) return arithmetic(L);
-  if (op == LG_ATAN) return push_symbol(L, combine(L, LG_ATAN2));
-  const int logarithm = combine(L, LG_LOG), base = node_of(L, 2);
-  lg_graph *graph = &current->function->graph;
-  return push_symbol(
-      L, lg_graph_binary(graph, LG_DIV, logarithm, lg_graph_unary(graph, LG_LOG, base)));
+  if (op == LG_FLOOR) return push_whole(L, combine(L, op));
+  if (lua_isnoneornil(L, 2) || (op != LG_ATAN && op != LG_LOG))
+    return lg_push_symbol(L, combine(L, op));
+  if (op == LG_ATAN) return lg_push_symbol(L, combine(L, LG_ATAN2));
+  const int logarithm = combine(L, LG_LOG);
+  return lg_push_symbol(L, binary(LG_DIV, logarithm, unary(LG_LOG, lg_node_of(L, 2))));
 }
 
-/* math.max or math.min. Upvalues: whether it is max, and Lua's own function. */
-static int extremum(lua_State *L) {
-  if (!has_symbol(L)) return lua_tocfunction(L, lua_upvalueindex(2))(L);
-  const bool greatest = lua_tointeger(L, lua_upvalueindex(1));
-  int best = node_of(L, 1);
-  lg_graph *graph = &current->function->graph;
+/* The functions of `math` that are made of several operations. */
+typedef enum { MAX, MIN, CEIL, FMOD, MODF, RAD, DEG, COMPOSITE_COUNT } composite_kind;
+
+static int extremum(lua_State *L, bool greatest) {
+  int best = lg_node_of(L, 1);
   for (int i = 2; i <= lua_gettop(L); i++) {
-    const int next = node_of(L, i);
-    const int better =
-        lg_graph_binary(graph, LG_LESS, greatest ? best : next, greatest ? next : best);
-    best = lg_graph_select(graph, better, next, best);
+    const int next = lg_node_of(L, i);
+    const int better = binary(LG_LESS, greatest ? best : next, greatest ? next : best);
+    best = lg_graph_select(lg_tracing->graph, better, next, best);
   }
-  return push_symbol(L, best);
+  return best;
 }
 
-bool lg_trace_profile(lua_State *L, lg_profile *profile, int order) {
-  if (!luaL_testudata(L, 1, SYMBOL)) return false;
-  const int argument = node_of(L, 1);
-  return push_symbol(L, lg_graph_profile(&current->function->graph, profile, order, argument));
+/* What is left of a after rounding towards zero to a multiple of b. */
+static int rest(int a, int b) {
+  const int size = binary(LG_MOD, unary(LG_ABS, a), unary(LG_ABS, b));
+  return lg_graph_select(lg_tracing->graph, binary(LG_LESS, a, LG_ZERO), unary(LG_NEG, size), size);
 }
 
-/* derive(f, x): the symbol for f'(x), or nothing if x is a plain value. */
-static int derive(lua_State *L) {
-  if (!has_symbol(L)) return 0;
-  const int place = node_of(L, 2);
-  lg_graph *graph = &current->function->graph;
-  const int variable = lg_graph_unary(graph, LG_COPY, place);
-  int slope = LG_ZERO;
-  lua_settop(L, 1);
-  push_symbol(L, variable);
-  lua_call(L, 1, 1);
-  const int value = node_of(L, 1);
-  if (lg_graph_derive(graph, &value, 1, variable, &slope, 1) != LG_OK)
-    return give_up(L, lg_message());
-  return push_symbol(L, slope);
-}
-
-/* One run, protected. Arguments: the callable, the names, and where the roots go. */
-static int run_once(lua_State *L) {
-  lg_function *f = current->function;
-  int *roots = lua_touserdata(L, 3);
-  luaL_checkstack(L, f->variables + f->outputs + LUA_MINSTACK, NULL);
-  lua_pushvalue(L, 1);
-  for (int i = 0; i <= f->variables; i++) push_symbol(L, lg_graph_input(&f->graph, i));
-  lua_call(L, 1 + f->variables, 1);
-  if (lg_spread_result(L, 2, f->outputs) != LG_OK) return give_up(L, lg_message());
-  for (int o = 0; o < f->outputs; o++) roots[o] = node_of(L, o - f->outputs);
-  return 0;
-}
-
-/* Joins all paths that begin with the first `forced` outcomes. */
-// NOLINTNEXTLINE(misc-no-recursion): at most MAX_BRANCHES deep
-static bool explore(lua_State *L, int callable, int names, int forced, int *roots) {
-  tracer *self = current;
-  self->forced = forced;
-  self->depth = 0;
-  lua_pushcfunction(L, run_once);
-  lua_pushvalue(L, callable);
-  lua_pushvalue(L, names);
-  lua_pushlightuserdata(L, roots);
-  if (lua_pcall(L, 3, 0, 0) != LUA_OK) {
-    lua_pop(L, 1);
-    return false;
+static int composite(lua_State *L) {
+  if (!has_symbol(L)) return call_original(L);
+  const composite_kind kind = own_operation(L);
+  const int a = lg_node_of(L, 1);
+  if (kind == MAX || kind == MIN) return lg_push_symbol(L, extremum(L, kind == MAX));
+  if (kind == CEIL) return push_whole(L, unary(LG_NEG, unary(LG_FLOOR, unary(LG_NEG, a))));
+  if (kind == FMOD) return lg_push_symbol(L, rest(a, lg_node_of(L, 2)));
+  if (kind == MODF) {
+    push_whole(L, binary(LG_SUB, a, rest(a, LG_ONE)));
+    return 1 + lg_push_symbol(L, rest(a, LG_ONE));
   }
-  if (self->spoilt || ++self->paths > MAX_PATHS) return false;
-  for (int branch = self->depth - 1; branch >= forced; branch--) {
-    const int condition = self->conditions[branch];
-    int otherwise[LG_MAX_COMPONENTS] = {0};
-    self->outcomes[branch] = false;
-    if (!explore(L, callable, names, branch + 1, otherwise)) return false;
-    for (int o = 0; o < self->function->outputs; o++)
-      roots[o] = lg_graph_select(&self->function->graph, condition, roots[o], otherwise[o]);
-  }
-  return true;
+  const double factor = kind == RAD ? LG_PI / 180 : 180 / LG_PI;
+  return lg_push_symbol(L, binary(LG_MUL, a, lg_graph_constant(lg_tracing->graph, factor)));
 }
 
-bool lg_trace(lua_State *L, int callable, int names, lg_function *f) {
-  static _Thread_local lua_Integer traces;
-  tracer self = {.function = f, .serial = ++traces}, *outer = current;
-  current = &self;
-  const bool traced = explore(L, callable, names, 0, f->roots);
-  current = outer;
-  return traced && f->graph.status == LG_OK;
-}
-
-/* Sets table[name] to `function`, with `code` and the value it replaces as upvalues. */
-static void install(lua_State *L, const char *name, lua_CFunction function, int code) {
-  lua_pushinteger(L, code);
+static void install(lua_State *L, const char *name, lua_CFunction function, int operation) {
+  lg_declare_call(L, function, LG_TAKES_SYMBOLS);
+  lua_pushinteger(L, operation);
   lua_getfield(L, -2, name);
-  lua_pushcclosure(L, function, 2);
+  lua_pushstring(L, name);
+  lua_pushcclosure(L, function, NAME);
   lua_setfield(L, -2, name);
 }
 
 void lg_bind_symbols(lua_State *L) {
+  static const char *const composites[] = {"max", "min", "ceil", "fmod", "modf", "rad", "deg"};
+  static const char *const others[] = {"__band", "__bor",  "__bxor",  "__shl",
+                                       "__shr",  "__bnot", "__concat"};
   luaL_newmetatable(L, SYMBOL);
   install(L, "__add", arithmetic, LG_ADD);
   install(L, "__sub", arithmetic, LG_SUB);
   install(L, "__mul", arithmetic, LG_MUL);
   install(L, "__div", arithmetic, LG_DIV);
+  install(L, "__mod", arithmetic, LG_MOD);
+  install(L, "__idiv", arithmetic, LG_FLOOR);
   install(L, "__pow", arithmetic, LG_POW);
   install(L, "__unm", arithmetic, LG_NEG);
   install(L, "__lt", comparison, LG_LESS);
   install(L, "__le", comparison, LG_AT_MOST);
-  install(L, "__eq", equality, 0);
+  for (size_t i = 0; i < sizeof others / sizeof *others; i++)
+    install(L, others[i], unrecordable, 0);
   lua_getglobal(L, "math");
   for (int op = LG_ABS; op < LG_OP_COUNT; op++)
     install(L, lg_elementaries[op].name, elementary, op);
-  install(L, "max", extremum, true);
-  install(L, "min", extremum, false);
+  for (int kind = 0; kind < COMPOSITE_COUNT; kind++) install(L, composites[kind], composite, kind);
   lua_pop(L, 2);
-  install(L, "derive", derive, 0);
 }

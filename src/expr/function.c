@@ -31,6 +31,7 @@ lg_status lg_function_adopt_graph(lg_function *f) {
 
 void lg_function_free(lg_function *f) {
   lg_graph_free(&f->graph);
+  lg_path_free(&f->path);
   lg_arena_free(&f->arena);
   f->traced = false;
 }
@@ -50,7 +51,7 @@ void lg_function_vary_x(lg_function *f, const lg_pieces *pieces) {
 }
 
 static int input_of(lg_function *f, int variable) {
-  return lg_graph_input(&f->graph, variable < lg_function_arguments(f) ? 1 + variable : 0);
+  return lg_graph_input(&f->graph, lg_function_input(f, variable));
 }
 
 static lg_program **program_of(lg_function *f, int order, bool given) {

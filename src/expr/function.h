@@ -1,7 +1,7 @@
 /* A user's function of x and some variables, with its derivatives by the variables.
  *
  * A traced function runs as a compiled graph with exact derivatives. Any other is called point by
- * point and differenced. Results are rows: the values, then the first derivatives, then the
+ * point. Results are rows: the values, then the first derivatives, then the
  * second derivatives of which one is by a state. */
 #ifndef LUGAL_EXPR_FUNCTION_H
 #define LUGAL_EXPR_FUNCTION_H
@@ -31,17 +31,5 @@ lg_status lg_function_point(lg_function *f, int order, const double *inputs, dou
 enum { LG_MAX_DIVISORS = 16 };
 lg_status lg_function_denominators(lg_function *f, const double *inputs, double *values,
                                    int *count);
-
-/* The places in (a, b) where a traced function switches between formulas on x alone, in order.
- * The array lasts as long as the function. */
-lg_status lg_function_switches(lg_function *f, double a, double b, const double **places,
-                               int *count);
-
-enum { LG_FEATURE_SAMPLES = 16 * LG_BATCH };
-
-/* The middles of narrow features in (a, b), with the variables fixed. `places` has room for
- * LG_FEATURE_SAMPLES. A function that is not finite there has none. */
-lg_status lg_function_features(lg_function *f, const double *variables, double a, double b,
-                               double *places, int *count);
 
 #endif

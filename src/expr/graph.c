@@ -11,8 +11,13 @@ const lg_elementary lg_elementaries[LG_OP_COUNT] = {
     [LG_SIN] = {"sin", sin},       [LG_COS] = {"cos", cos},    [LG_TAN] = {"tan", tan},
     [LG_ASIN] = {"asin", asin},    [LG_ACOS] = {"acos", acos}, [LG_ATAN] = {"atan", atan},
     [LG_SINH] = {"sinh", sinh},    [LG_COSH] = {"cosh", cosh}, [LG_TANH] = {"tanh", tanh},
-    [LG_ERF] = {"erf", erf},       [LG_ERFC] = {"erfc", erfc},
+    [LG_ERF] = {"erf", erf},       [LG_ERFC] = {"erfc", erfc}, [LG_FLOOR] = {"floor", floor},
 };
+
+static double modulo(double a, double b) {
+  const double rest = fmod(a, b);
+  return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
 
 double lg_op_apply(lg_op op, double a, double b, double c) {
   switch (op) {
@@ -23,6 +28,8 @@ double lg_op_apply(lg_op op, double a, double b, double c) {
   case LG_DIV: return a / b;
   case LG_POW: return pow(a, b);
   case LG_ATAN2: return atan2(a, b);
+  case LG_MOD: return modulo(a, b);
+  case LG_EQUAL: return a == b;
   case LG_LESS: return a < b;
   case LG_AT_MOST: return a <= b;
   case LG_SELECT: return a != 0 ? b : c;
@@ -74,7 +81,10 @@ static int intern(lg_graph *graph, lg_node node) {
   if (graph->status != LG_OK) return LG_ZERO;
   int *entry = find_entry(graph, &node);
   if (*entry == 0) {
-    for (int i = 0; i < 3; i++) node.traits |= graph->nodes[node.operand[i]].traits;
+    for (int i = 0; i < 3 && node.op > LG_INPUT; i++) {
+      node.traits |= graph->nodes[node.operand[i]].traits;
+      node.height = lg_imax(node.height, 1 + graph->nodes[node.operand[i]].height);
+    }
     if (node.op >= LG_SQRT || node.op == LG_POW || node.op == LG_ATAN2) node.traits |= LG_COSTLY;
     if (node.profile) lg_profile_retain(node.profile);
     graph->nodes[graph->count++] = node;
@@ -94,6 +104,14 @@ void lg_graph_free(lg_graph *graph) {
   for (int n = 0; n < graph->count; n++) lg_profile_release(graph->nodes[n].profile);
   lg_arena_free(&graph->arena);
   *graph = (lg_graph){0};
+}
+
+void lg_graph_clear(lg_graph *graph) {
+  for (int n = graph->count - 1; n > LG_ONE; n--) { /* backwards, so that no probe is cut short */
+    *find_entry(graph, &graph->nodes[n]) = 0;
+    lg_profile_release(graph->nodes[n].profile);
+  }
+  graph->count = LG_ONE + 1;
 }
 
 int lg_graph_constant(lg_graph *graph, double value) {
@@ -161,7 +179,7 @@ int lg_graph_select(lg_graph *graph, int condition, int when_true, int when_fals
 
 int lg_graph_profile(lg_graph *graph, lg_profile *profile, int order, int a) {
   if (order > profile->degree) return LG_ZERO;
-  return intern(graph, (lg_node){LG_PROFILE, {a}, order, LG_COSTLY, profile});
+  return intern(graph, (lg_node){LG_PROFILE, {a}, order, LG_COSTLY, 0, profile});
 }
 
 void lg_graph_mark(const lg_graph *graph, const int *roots, int count, bool *needed) {

@@ -17,12 +17,15 @@ typedef enum {
   LG_DIV,
   LG_POW,
   LG_ATAN2,
+  LG_MOD, /* as in Lua: it has the sign of b */
   LG_LESS,
   LG_AT_MOST,
+  LG_EQUAL,
   LG_SELECT, /* a ? b : c */
   LG_COPY,   /* a; each is a new node, by which one can differentiate */
   LG_NEG,
   LG_ABS,
+  LG_FLOOR,
   LG_SQRT,
   LG_EXP,
   LG_EXPM1,
@@ -56,6 +59,7 @@ typedef struct {
   int operand[3]; /* node 0 where unused */
   double value;   /* a constant, an input's number, a copy's serial number, or a profile's order */
   unsigned traits;
+  int height;          /* the longest way down to an input or a constant */
   lg_profile *profile; /* the graph is one of its users */
 } lg_node;
 
@@ -73,6 +77,9 @@ typedef struct {
 
 lg_status lg_graph_init(lg_graph *graph);
 void lg_graph_free(lg_graph *graph);
+
+/* Drops all nodes but the first two, and keeps the memory. */
+void lg_graph_clear(lg_graph *graph);
 
 /* Each returns a node, simplified where that is possible. */
 int lg_graph_constant(lg_graph *graph, double value);

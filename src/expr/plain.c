@@ -1,4 +1,5 @@
-/* A function called point by point, with central differences for its derivatives. */
+/* A function called point by point, with the slopes of the path that each call takes. Central
+ * differences stand in where that cannot be recorded, or says nothing of the neighbourhood. */
 #include "expr/plain.h"
 
 #include "base/numeric.h"
@@ -7,6 +8,10 @@
 #include <string.h>
 
 enum { TEXT_SIZE = 400 };
+
+/* Of a variable's size. These balance truncation and round-off, in a slope and in its slope. */
+#define SLOPE_STEP 6e-6
+#define CURVATURE_STEP 1e-4
 
 static void append_group(char *text, const char *name, const double *values, int count) {
   for (int i = 0; i < count; i++) {
@@ -53,13 +58,18 @@ static void places_beside(const lg_pieces *pieces, double x, double relative_ste
   at[1] = x + step < to ? x + step : x;
 }
 
+static double size_of(const lg_function *f, const double *inputs, int variable) {
+  const double size =
+      lg_max(fabs(inputs[lg_function_input(f, variable)]), 0.01 * f->typical[variable]);
+  return size > 0 ? size : 1;
+}
+
 /* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain.
  */
 static lg_status difference(lg_function *f, evaluator *evaluate, const double *inputs, int variable,
                             double relative_step, const double *centre, int count, double *slopes) {
-  const int input = variable < lg_function_arguments(f) ? 1 + variable : 0;
-  const double here = inputs[input], size = lg_max(fabs(here), 0.01 * f->typical[variable]);
-  const double step = relative_step * (size > 0 ? size : 1);
+  const int input = lg_function_input(f, variable);
+  const double here = inputs[input], step = relative_step * size_of(f, inputs, variable);
   double moved[1 + LG_MAX_VARIABLES], sides[2][LG_MAX_FIRST_ROWS],
       at[2] = {here - step, here + step};
   if (input == 0) places_beside(&f->pieces, here, relative_step, at);
@@ -77,11 +87,62 @@ static lg_status difference(lg_function *f, evaluator *evaluate, const double *i
   return lg_all_finite(slopes, count) ? LG_OK : LG_FAIL(LG_BAD_STATE, "has no finite derivative");
 }
 
+/* A path that holds over less than a difference's step may be a short piece of a table. Or it may
+ * be how an iteration happened to end, or a special case such as u == 0. Only in the first case do
+ * the values just beyond it lie on its tangent. */
+static bool slopes_hold(lg_function *f, const double *inputs, int variable, const double *values,
+                        const double *slopes, const double reach[2]) {
+  const int input = lg_function_input(f, variable);
+  const double width = reach[0] + reach[1];
+  if (!lg_all_finite(slopes, f->outputs)) return false;
+  if (width >= SLOPE_STEP * size_of(f, inputs, variable)) return true;
+  if (!(width > 1e4 * DBL_EPSILON * fabs(inputs[input]))) return false;
+  double moved[1 + LG_MAX_VARIABLES], beyond[LG_MAX_COMPONENTS];
+  const int side = reach[1] >= reach[0];
+  const double step = (2 * side - 1) * 1.001 * reach[side];
+  memcpy(moved, inputs, (1 + lg_function_arguments(f)) * sizeof(double));
+  moved[input] += step;
+  if (values_at(f, moved, beyond) != LG_OK) return false;
+  for (int o = 0; o < f->outputs; o++)
+    if (!(fabs(beyond[o] - values[o] - slopes[o] * step) <= 0.1 * fabs(slopes[o] * step)))
+      return false;
+  return true;
+}
+
+typedef struct {
+  double slopes[LG_MAX_VARIABLES][LG_MAX_COMPONENTS], reach[LG_MAX_VARIABLES][2];
+} tangent;
+
+static lg_status follow_path(lg_function *f, lg_follower *follow, const double *inputs,
+                             tangent *found) {
+  int roots[LG_MAX_COMPONENTS] = {0};
+  LG_TRY(lg_path_begin(&f->path, inputs));
+  LG_TRY(follow(f->context, &f->path, roots));
+  const int nodes = f->path.graph.count;
+  for (int v = 0; v < f->variables; v++)
+    LG_TRY(lg_path_slopes(&f->path, nodes, roots, f->outputs, lg_function_input(f, v),
+                          found->slopes[v], found->reach[v]));
+  return LG_OK;
+}
+
+/* A traced function comes here only where its graph, and so its path, has no finite slope. */
+static bool find_tangent(lg_function *f, const double *inputs, tangent *found) {
+  lg_follower *follow = f->follow;
+  if (!follow || f->traced) return false;
+  f->follow = NULL; /* the function may call its own derivative */
+  const lg_status status = follow_path(f, follow, inputs, found);
+  if (status != LG_BAD_INPUT) f->follow = follow;
+  return status == LG_OK;
+}
+
 static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
+  tangent path;
+  const bool is_followed = find_tangent(f, inputs, &path);
   LG_TRY(values_at(f, inputs, rows));
   for (int v = 0; v < f->variables; v++) {
-    double slopes[LG_MAX_COMPONENTS] = {0};
-    LG_TRY(difference(f, values_at, inputs, v, 6e-6, rows, f->outputs, slopes));
+    double *slopes = path.slopes[v];
+    if (!is_followed || !slopes_hold(f, inputs, v, rows, slopes, path.reach[v]))
+      LG_TRY(difference(f, values_at, inputs, v, SLOPE_STEP, rows, f->outputs, slopes));
     for (int o = 0; o < f->outputs; o++) rows[lg_slope_row(f, o, v)] = slopes[o];
   }
   return LG_OK;
@@ -95,7 +156,7 @@ static lg_status fill_rows(lg_function *f, int order, const double *inputs, doub
   LG_TRY(order == 0 ? values_at(f, inputs, first) : slopes_at(f, inputs, first));
   for (int row = 0; row < count; row++) rows[row * stride] = first[row];
   for (int s = 0; order > 1 && s < f->states; s++) {
-    LG_TRY(difference(f, slopes_at, inputs, s, 1e-4, first, count, second));
+    LG_TRY(difference(f, slopes_at, inputs, s, CURVATURE_STEP, first, count, second));
     for (int o = 0; o < f->outputs; o++)
       for (int v = 0; v < f->variables; v++)
         rows[lg_curvature_row(f, o, s, v) * stride] = second[lg_slope_row(f, o, v)];

@@ -3,10 +3,15 @@
 #define LUGAL_EXPR_PLAIN_H
 
 #include "base/limits.h"
+#include "expr/path.h"
 #include "expr/program.h"
 
 /* `inputs` is x and then the variables. On failure, the message says what the function did. */
 typedef lg_status lg_callback(void *context, const double *inputs, double *values);
+
+/* Records the function along a path, and sets the nodes of its outputs. LG_BAD_INPUT means that
+ * no run of it can be recorded. */
+typedef lg_status lg_follower(void *context, lg_path *path, int *roots);
 
 /* An interval, and the increasing places inside it where a function may jump. */
 typedef struct {
@@ -15,6 +20,8 @@ typedef struct {
   int count;
 } lg_pieces;
 
+enum { LG_MAX_DIFFERENTIATED = 64 };
+
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): few exist; the fields go by subject
 typedef struct {
   char name[160]; /* for messages */
@@ -22,6 +29,8 @@ typedef struct {
   int states;     /* the variables are u, perhaps a second group, then unknown parameters */
   int variables, outputs;
   lg_callback *call;
+  lg_follower *follow; /* may be NULL */
+  lg_path path;
   void *context;
   double typical[LG_MAX_VARIABLES]; /* each variable's size, for difference steps; 0 if unknown */
 
@@ -40,6 +49,9 @@ typedef struct {
   bool traced;
   lg_graph graph;
   int roots[LG_MAX_COMPONENTS];
+  bool has_hints; /* though it is not traced, the graph's switches are its own */
+  /* The nodes of what lg.derivative was taken of; NaN where that is not used. */
+  int differentiated[LG_MAX_DIFFERENTIATED], differentiated_count;
 
   /* If positive, every nth point is compared with a plain call; a mismatch clears `traced`. */
   int audit_stride;
@@ -55,6 +67,10 @@ typedef struct {
 
 /* The number of inputs after x. */
 static inline int lg_function_arguments(const lg_function *f) { return f->variables - f->by_x; }
+
+static inline int lg_function_input(const lg_function *f, int variable) {
+  return variable < lg_function_arguments(f) ? 1 + variable : 0;
+}
 
 static inline int lg_slope_row(const lg_function *f, int output, int variable) {
   return f->outputs + output * f->variables + variable;

@@ -141,6 +141,8 @@ LG_KERNEL void execute(const instruction *step, int count, double *restrict r, c
   case LG_MUL: EACH(a[i] * b[i]);
   case LG_CHAIN: EACH(b[i] == 0 ? 0 : a[i] * b[i]);
   case LG_DIV: EACH(a[i] / b[i]);
+  case LG_MOD: EACH(lg_op_apply(LG_MOD, a[i], b[i], 0));
+  case LG_EQUAL: EACH(a[i] == b[i] ? 1.0 : 0.0);
   case LG_LESS: EACH(a[i] < b[i] ? 1.0 : 0.0);
   case LG_AT_MOST: EACH(a[i] <= b[i] ? 1.0 : 0.0);
   case LG_SELECT: EACH(a[i] != 0 ? b[i] : c[i]);

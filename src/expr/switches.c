@@ -1,65 +1,56 @@
-/* The data kink or jump where a comparison or an absolute value that depends on x alone changes
- * sides, and where a profile's argument passes a knot. Sampling finds each change, and bisection
- * pins it to the last bit. The places found so far are samples too: a band such as |x - c| < w may
- * be narrower than the spacing, but it holds a switch that was found before it. */
-#include "expr/function.h"
+/* The data kink or jump where a comparison, an absolute value or a floor that depends on x alone
+ * changes sides, and where a profile's argument passes a knot. Interval arithmetic rules out the
+ * stretches with no change and finds those where the argument is monotone, however narrow.
+ * Bisection then pins each change to the last bit. */
+#include "expr/places.h"
 
 #include "base/numeric.h"
+#include "expr/interval.h"
 
+#include <stdlib.h>
 #include <string.h>
 
-enum { GAPS = 16 * (LG_BATCH - 1) };
+/* Bounds that never close in, as on sin^2 + cos^2 - 1, get this many halvings for nothing found.
+ * After that, the search is only as fine as so many samples. */
+enum { PATIENCE = 20000, SAMPLES = 2048 };
+/* A floor with more steps is rounding, not data. */
+enum { MOST_STEPS = 200000 };
 
-/* Numbers in order, without repeats. The zero value is empty. */
-typedef struct {
-  double *x;
-  int count, capacity;
-  lg_arena arena;
-} list;
-
-/* Ignores a number that is not beyond the last. A failure is remembered by the arena. */
-static void append(list *self, double x) {
-  if (self->count && x <= self->x[self->count - 1]) return;
-  if (self->count == self->capacity) {
-    const int capacity = self->capacity ? 4 * self->capacity : 4096;
-    double *room = self->capacity < LG_MAX_CELLS ? LG_TAKE_RAW(&self->arena, capacity) : NULL;
-    self->arena.failed = self->arena.failed || !room;
+void lg_list_add(lg_list *list, double x) {
+  if (list->count == list->capacity) {
+    const int capacity = list->capacity ? 4 * list->capacity : 64;
+    double *room = list->capacity < LG_MAX_CELLS ? LG_TAKE_RAW(&list->arena, capacity) : NULL;
+    list->arena.failed = list->arena.failed || !room;
     if (!room) return;
-    if (self->count) memcpy(room, self->x, self->count * sizeof(double));
-    self->x = room;
-    self->capacity = capacity;
+    if (list->count) memcpy(room, list->x, list->count * sizeof(double));
+    list->x = room;
+    list->capacity = capacity;
   }
-  self->x[self->count++] = x;
+  list->x[list->count++] = x;
 }
 
-static lg_status absorb(list *self, const list *other) {
-  LG_TRY(lg_arena_status(&other->arena));
-  if (other->count == 0) return LG_OK;
-  list both = {0};
-  for (int i = 0, j = 0; i < self->count || j < other->count;) {
-    const bool own = j == other->count || (i < self->count && self->x[i] <= other->x[j]);
-    append(&both, own ? self->x[i++] : other->x[j++]);
-  }
-  lg_arena_free(&self->arena);
-  *self = both;
-  return lg_arena_status(&self->arena);
-}
-
-/* Which formula holds at x: the outcome of a comparison, or the piece of a profile. */
 typedef struct {
-  lg_program *program;
-  const lg_profile *profile;
-  double a, b; /* the interval */
-} test;
+  lg_enclosure argument;
+  lg_node node;
+  double a, b;
+  long patience;
+  lg_list *found;
+} search;
 
-static int side_of(const test *self, double value) {
-  return self->profile ? lg_profile_piece(self->profile, value) : value != 0;
+/* Which formula holds for a value of the argument. It never falls as the value rises. */
+static double side_of(const search *self, double value) {
+  if (isnan(value)) return self->node.op == LG_PROFILE ? 0 : 1;
+  if (self->node.op == LG_PROFILE) return lg_profile_piece(self->node.profile, value);
+  if (self->node.op == LG_FLOOR || self->node.op == LG_MOD) return floor(value);
+  return self->node.op == LG_AT_MOST ? value > 0 : value >= 0;
 }
 
-static int side_at(const test *self, double x) {
-  double value = 0;
-  lg_program_run_point(self->program, &x, &value);
-  return side_of(self, value);
+static double side_at(search *self, double x) {
+  return side_of(self, lg_enclosed_at(&self->argument, x));
+}
+
+static bool can_halve(const search *self, double from, double to) {
+  return to - from > DBL_EPSILON * lg_max(lg_max(fabs(from), fabs(to)), 1e-3 * (self->b - self->a));
 }
 
 /* Of two neighbouring numbers, the one that the user is more likely to have written. */
@@ -71,52 +62,45 @@ static double rounder(double a, double b) {
   return b;
 }
 
-/* Appends the changes between two samples, taking the side to move one way only. */
-static void pin_down(const test *self, double from, int side, double to, int last, list *found) {
-  const double length = self->b - self->a;
-  for (int most = side < last ? last - side : side - last; most > 0 && side != last; most--) {
+/* Adds the changes between two places, taking the side to move one way only. */
+static void pin_down(search *self, double from, double to) {
+  const double last = side_at(self, to), length = self->b - self->a;
+  double side = side_at(self, from);
+  if (!(fabs(last - side) <= (self->node.profile ? INFINITY : MOST_STEPS))) return;
+  for (long most = (long)fabs(last - side); most > 0 && side != last; most--) {
     double beyond = to;
-    while (beyond - from > DBL_EPSILON * lg_max(lg_max(fabs(from), fabs(beyond)), 1e-3 * length)) {
+    while (can_halve(self, from, beyond)) {
       const double middle = (from + beyond) / 2;
       *(side_at(self, middle) == side ? &from : &beyond) = middle;
     }
     const double place = rounder(from, beyond);
-    if (lg_min(place - self->a, self->b - place) > 1e-12 * length) append(found, place);
+    if (lg_min(place - self->a, self->b - place) > 1e-12 * length) lg_list_add(self->found, place);
+    if (self->found->count < MOST_STEPS) self->patience += 100;
     from = beyond;
     side = side_at(self, from);
   }
 }
 
-static lg_status scan(lg_graph *graph, int root, const lg_profile *profile, const list *samples,
-                      list *found) {
-  LG_TRY(graph->status);
-  lg_arena code = {0};
-  test self = {NULL, profile, samples->x[0], samples->x[samples->count - 1]};
-  const lg_status status = lg_program_compile(graph, &root, 1, NULL, 0, &code, &self.program);
-  for (int first = 0; status == LG_OK && first < samples->count - 1; first += LG_BATCH - 1) {
-    const int count = lg_imin(LG_BATCH, samples->count - first);
-    const double *x = samples->x + first;
-    double values[LG_BATCH];
-    lg_program_run(self.program, count, x, NULL, values);
-    for (int i = 1; i < count; i++)
-      if (values[i] != values[i - 1])
-        pin_down(&self, x[i - 1], side_of(&self, values[i - 1]), x[i], side_of(&self, values[i]),
-                 found);
-  }
-  lg_arena_free(&code);
-  return status;
+static bool is_one_sided(const search *self, lg_interval range) {
+  return isnan(range.low) || side_of(self, range.low) == side_of(self, range.high);
 }
 
-/* With its turning points among the samples, the argument is monotone from each to the next. */
-static lg_status scan_knots(lg_graph *graph, lg_node node, list *samples, list *found) {
-  int slope = LG_ZERO;
-  list turns = {0};
-  LG_TRY(lg_graph_derive(graph, node.operand, 1, lg_graph_input(graph, 0), &slope, 1));
-  lg_status status =
-      scan(graph, lg_graph_binary(graph, LG_LESS, slope, LG_ZERO), NULL, samples, &turns);
-  if (status == LG_OK) status = absorb(samples, &turns);
-  lg_arena_free(&turns.arena);
-  return status == LG_OK ? scan(graph, node.operand[0], node.profile, samples, found) : status;
+/* The bounds are rounded differently from the values, so the ends have the last word. */
+// NOLINTNEXTLINE(misc-no-recursion): no deeper than x has bits
+static void isolate(search *self, double from, double to) {
+  const bool is_coarse = to - from > (self->b - self->a) / SAMPLES;
+  if (can_halve(self, from, to) && (self->patience-- > 0 || is_coarse)) {
+    const lg_interval range = lg_enclosed_range(&self->argument, from, to);
+    const lg_interval slope =
+        is_one_sided(self, range) ? (lg_interval){0, 0} : lg_enclosed_slope(&self->argument);
+    if (slope.low < 0 && slope.high > 0 &&
+        !is_one_sided(self, lg_enclosed_by_slope(&self->argument, from, to, range, slope))) {
+      isolate(self, from, (from + to) / 2);
+      isolate(self, (from + to) / 2, to);
+      return;
+    }
+  }
+  pin_down(self, from, to);
 }
 
 static bool is_x(const lg_graph *graph, int n) {
@@ -134,61 +118,102 @@ static int written_places(const lg_graph *graph, const lg_node *node, const doub
   const int own = is_x(graph, node->operand[0]) ? 0 : 1;
   const lg_node *other = &graph->nodes[node->operand[1 - own]];
   *places = &other->value;
-  return is_x(graph, node->operand[own]) && other->op == LG_CONSTANT;
+  return node->op != LG_FLOOR && node->op != LG_MOD && is_x(graph, node->operand[own]) &&
+         other->op == LG_CONSTANT;
 }
 
-/* Adds one node's switches to `places`. `samples` may lack those that needed no search. */
-static lg_status add_switches(lg_graph *graph, int n, list *samples, list *places) {
-  const double a = samples->x[0], b = samples->x[samples->count - 1], *written = NULL;
-  if (graph->nodes[n].op == LG_ABS)
-    n = lg_graph_binary(graph, LG_LESS, graph->nodes[n].operand[0], LG_ZERO);
-  LG_TRY(graph->status);
-  const lg_node node = graph->nodes[n];
-  const int count = written_places(graph, &node, &written);
-  list found = {0};
+static lg_status add_switches(lg_graph *graph, int n, double a, double b, lg_list *places) {
+  const double *written = NULL;
+  const int count = written_places(graph, &graph->nodes[n], &written);
   for (int i = 0; i < count; i++)
-    if (written[i] > a && written[i] < b) append(&found, written[i]);
-  lg_status status = count ? LG_OK : absorb(samples, places);
-  if (status == LG_OK && count == 0)
-    status = node.op == LG_PROFILE ? scan_knots(graph, node, samples, &found)
-                                   : scan(graph, n, NULL, samples, &found);
-  if (status == LG_OK) status = absorb(places, &found);
-  lg_arena_free(&found.arena);
+    if (written[i] > a && written[i] < b) lg_list_add(places, written[i]);
+  if (count) return LG_OK;
+  search self = {.node = graph->nodes[n], .a = a, .b = b, .patience = PATIENCE, .found = places};
+  const int argument = lg_graph_binary(graph, self.node.op == LG_MOD ? LG_DIV : LG_SUB,
+                                       self.node.operand[0], self.node.operand[1]);
+  const int before = places->count;
+  const lg_status status = lg_enclosure_init(&self.argument, graph, argument, NULL);
+  if (status == LG_OK && (self.node.profile || !(fabs(side_at(&self, b) - side_at(&self, a)) >
+                                                 MOST_STEPS)))
+    isolate(&self, a, b);
+  if (!self.node.profile && places->count - before > MOST_STEPS) places->count = before;
+  lg_enclosure_free(&self.argument);
   return status;
 }
 
 static bool is_switch(const lg_node *node) {
   return (node->traits & ~LG_COSTLY) == LG_USES_X &&
          (node->op == LG_LESS || node->op == LG_AT_MOST || node->op == LG_ABS ||
-          node->op == LG_PROFILE);
+          node->op == LG_FLOOR || node->op == LG_MOD || node->op == LG_PROFILE);
 }
 
-lg_status lg_function_switches(lg_function *f, double a, double b, const double **places,
-                               int *count) {
-  *count = 0;
-  if (!f->traced) return LG_OK;
-  lg_graph *graph = &f->graph;
+static int by_value(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static void sort_distinct(lg_list *list) {
+  if (list->count < 2) return;
+  qsort(list->x, list->count, sizeof(double), by_value);
+  int kept = 1;
+  for (int i = 1; i < list->count; i++)
+    if (list->x[i] > list->x[kept - 1]) list->x[kept++] = list->x[i];
+  list->count = kept;
+}
+
+/* With no roots, every node counts. A graph that outgrows its limit keeps what was found. */
+static lg_status find_switches(lg_graph *graph, const int *roots, int count, double a, double b,
+                               lg_list *places) {
   lg_arena scratch = {0};
-  list samples = {0}, all = {0};
   const int nodes = graph->count;
   bool *needed = LG_TAKE(&scratch, nodes, bool);
   lg_status status = lg_arena_status(&scratch);
-  if (status == LG_OK) lg_graph_mark(graph, f->roots, f->outputs, needed);
-  for (int n = 0; status == LG_OK && n < nodes; n++) {
-    if (!needed[n] || !is_switch(&graph->nodes[n])) continue;
-    for (int i = samples.count ? GAPS + 1 : 0; i <= GAPS; i++)
-      append(&samples, i < GAPS ? a + (b - a) / GAPS * i : b);
-    status = lg_arena_status(&samples.arena);
-    if (status == LG_OK) status = add_switches(graph, n, &samples, &all);
-  }
-  if (status == LG_OK && all.count) {
-    double *kept = LG_TAKE_RAW(&f->arena, all.count);
-    status = lg_arena_status(&f->arena);
-    if (status == LG_OK) *places = memcpy(kept, all.x, all.count * sizeof(double));
-    if (status == LG_OK) *count = all.count;
-  }
-  lg_arena_free(&all.arena);
-  lg_arena_free(&samples.arena);
+  if (status == LG_OK) lg_graph_mark(graph, roots, count, needed);
+  for (int n = 0; status == LG_OK && n < nodes; n++)
+    if ((needed[n] || !roots) && is_switch(&graph->nodes[n]))
+      status = add_switches(graph, n, a, b, places);
   lg_arena_free(&scratch);
-  return status;
+  sort_distinct(places);
+  return status == LG_OK || status == LG_BAD_INPUT ? lg_arena_status(&places->arena) : status;
+}
+
+lg_status lg_function_switches(lg_function *f, double a, double b, lg_list *places) {
+  if (f->traced) return find_switches(&f->graph, f->roots, f->outputs, a, b, places);
+  return f->has_hints ? find_switches(&f->graph, NULL, 0, a, b, places) : LG_OK;
+}
+
+/* A step keeps its height as the interval round it shrinks. */
+static void add_steps(lg_enclosure *value, const lg_list *switches, double a, double b,
+                      lg_list *steps) {
+  enum { PROBES = 32 };
+  double low = INFINITY, high = -INFINITY;
+  for (int i = 0; i <= PROBES; i++) {
+    const double sample = lg_enclosed_at(value, a + (b - a) * i / PROBES);
+    low = fmin(low, sample);
+    high = fmax(high, sample);
+  }
+  for (int i = 0; i < switches->count; i++) {
+    const double x = switches->x[i], near = 1e-14 * lg_max(fabs(x), b - a), far = 1e3 * near;
+    const double left = lg_enclosed_at(value, x - near);
+    const double height = fabs(lg_enclosed_at(value, x + near) - left);
+    if (!(height > 1e-12 * fabs(left)) ||
+        height <= 0.9 * fabs(lg_enclosed_at(value, x + far) - lg_enclosed_at(value, x - far)))
+      continue;
+    lg_list_add(steps, x);
+    lg_list_add(steps, height / fmax(high - low, height));
+  }
+}
+
+lg_status lg_function_hidden_steps(lg_function *f, double a, double b, lg_list *steps) {
+  lg_status status = LG_OK;
+  for (int i = 0; status == LG_OK && i < f->differentiated_count; i++) {
+    lg_list switches = {0};
+    lg_enclosure value = {0};
+    status = find_switches(&f->graph, f->differentiated + i, 1, a, b, &switches);
+    if (status == LG_OK && switches.count)
+      status = lg_enclosure_init(&value, &f->graph, f->differentiated[i], NULL);
+    if (status == LG_OK && switches.count) add_steps(&value, &switches, a, b, steps);
+    lg_enclosure_free(&value);
+    lg_arena_free(&switches.arena);
+  }
+  return status == LG_OK || status == LG_BAD_INPUT ? lg_arena_status(&steps->arena) : status;
 }

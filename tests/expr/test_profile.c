@@ -1,6 +1,6 @@
 #include "../support.h"
 
-#include "expr/function.h"
+#include "expr/places.h"
 
 enum { KNOTS = 300 };
 
@@ -31,7 +31,7 @@ START_TEST(the_search_agrees_with_counting) {
 END_TEST
 
 /* p(3 x), with its switches on [-10, 10]. The function is then the table's only user. */
-static lg_status switches_of_stretched(lg_function *f, const double **places, int *count) {
+static lg_status switches_of_stretched(lg_function *f, lg_list *places) {
   const double x[] = {-60, -3, 0.75, 0.75, 6, 60}, y[] = {0, 1, 2, 5, 3, 4};
   lg_graph *graph = &f->graph;
   lg_profile *profile = NULL;
@@ -42,7 +42,7 @@ static lg_status switches_of_stretched(lg_function *f, const double **places, in
   f->roots[0] = lg_graph_profile(graph, profile, 0, argument);
   lg_profile_release(profile);
   LG_TRY(lg_function_adopt_graph(f));
-  return lg_function_switches(f, -10, 10, places, count);
+  return lg_function_switches(f, -10, 10, places);
 }
 
 START_TEST(a_graph_keeps_its_table_and_survives_each_failed_allocation) {
@@ -50,14 +50,15 @@ START_TEST(a_graph_keeps_its_table_and_survives_each_failed_allocation) {
   lg_status status = LG_NO_MEMORY;
   for (long nth = 1; status != LG_OK; nth++) {
     lg_function f = {.outputs = 1};
-    const double *places = NULL;
-    int count = 0;
+    lg_list places = {0};
     ck_assert_int_eq(status, LG_NO_MEMORY);
     lg_arena_fail_at(nth);
-    status = switches_of_stretched(&f, &places, &count);
+    status = switches_of_stretched(&f, &places);
     lg_arena_fail_at(0);
-    ck_assert_int_eq(count, status == LG_OK ? COUNT(expected) : 0);
-    for (int i = 0; i < count && i < COUNT(expected); i++) ASSERT_NEAR(places[i], expected[i], 0);
+    if (status == LG_OK) ck_assert_int_eq(places.count, COUNT(expected));
+    for (int i = 0; status == LG_OK && i < COUNT(expected); i++)
+      ASSERT_NEAR(places.x[i], expected[i], 0);
+    lg_arena_free(&places.arena);
     if (status == LG_OK) ck_assert_int_eq(f.held_count, 1);
     lg_function_free(&f);
   }

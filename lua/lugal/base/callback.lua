@@ -34,6 +34,7 @@ end
 ---@field negated? boolean
 ---@field plain? boolean do not trace
 ---@field forgiving? boolean an error only marks the state as undefined
+---@field differentiated? table<function, true> gains what its plain calls differentiate by x
 
 ---@param f function
 ---@param signature lugal.Signature
@@ -105,6 +106,7 @@ function callback.compile(name, f, signature)
     negated = signature.negated,
     plain = signature.plain,
     forgiving = signature.forgiving,
+    differentiated = signature.differentiated,
   }
 end
 
@@ -147,26 +149,24 @@ function callback.read_state(value, what, names, each)
   return state
 end
 
---- The derivative of a function of one number. It is exact if the function can be traced, and may
---- itself be used in a flux or a source.
+--- The derivative of a function of one number. It is exact wherever a run of the function can be
+--- recorded, and may itself be used in a flux or a source.
 ---@param f fun(x: number): number
 ---@return fun(x: number): number
 function callback.derivative(f)
   check.func(f, "the argument of lg.derivative")
   local of_profile = require("lugal.base.profile").derivative(f)
   if of_profile then return of_profile end
+  local name, compiled = "a function given to lg.derivative", nil
   local function of_variable(_, x) return f(x) end
   return function(x)
     local symbol = core.derive(f, x)
     if symbol then return symbol end
-    local compiled = core.func {
-      call = of_variable,
-      name = "a function given to lg.derivative",
-      states = 1,
-      variables = 1,
-    }
-    compiled:audit(1)
-    local rows = compiled:at(1, { x, check.number(x, "the argument of a derivative") })
+    local differentiated = core.differentiated_at(check.number(x, "the argument of a derivative"))
+    if differentiated then differentiated[f] = true end
+    compiled = compiled
+      or core.func { call = of_variable, name = name, states = 1, variables = 1, plain = true }
+    local rows = compiled:at(1, { x, x })
     return rows and rows[2] or 0 / 0
   end
 end

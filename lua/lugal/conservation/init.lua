@@ -21,6 +21,10 @@ local util = require "lugal.base.util"
 
 local conservation = {}
 
+-- Of the domain: how near a shock is to a step that made it, if its data are exact or rounded.
+local ON_STEP, NEAR_STEP = 1e-6, 1e-3
+local FEW_CELLS = 8 -- on fewer, a captured shock may not show
+
 local flux_name = check.choice { "engquist_osher", "godunov", "rusanov", "roe", "hll" }
 
 ---@type lugal.Kind
@@ -222,6 +226,21 @@ function kind.publish(job, iterate)
     end
   end
   return s
+end
+
+--- A source that was made from a solution with a shock has that solution's step in it, rightly.
+function kind.excuses_step(job, s, x)
+  local cell, shocks_near = s:locate(x), nil
+  local field, length = solution.record_of(s).field, job.problem.domain[2] - job.problem.domain[1]
+  local from, to = field:node(math.max(1, cell - 1)), field:node(math.min(field:cells(), cell + 1) + 1)
+  for _, shock in ipairs(s.shocks) do
+    local gap = math.abs(shock.x - x) / length
+    local is_near = job.options.tolerance and gap <= ON_STEP
+      or not job.options.tolerance and shock.x >= from and shock.x <= to
+    if is_near then return true end
+    shocks_near = shocks_near or gap <= NEAR_STEP and "perhaps" or nil
+  end
+  return shocks_near or not job.options.tolerance and field:cells() < FEW_CELLS and "perhaps" or nil
 end
 
 ---@class lugal.ConservationLaw: lugal.Problem

@@ -8,6 +8,7 @@ local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
 local ends = require "lugal.second_order.ends"
+local hidden_steps = require "lugal.solve.hidden_steps"
 local mesh = require "lugal.solution.mesh"
 local nodes_of = require "lugal.solution.nodes"
 local problem = require "lugal.solve.problem"
@@ -24,6 +25,7 @@ local LOCAL_TOLERANCE, LOCAL_DEGREE, MAX_PIECES = 1e-11, 8, 1 << 19
 local kind = {
   signature = { groups = 0 },
   lowest_degree = 1,
+  excuses_step = hidden_steps.at_interface,
   never_folds = true,
   options = { pieces = check.integer(1, core.max_cells) },
 }

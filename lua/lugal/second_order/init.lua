@@ -8,6 +8,7 @@ local callback = require "lugal.base.callback"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
 local ends = require "lugal.second_order.ends"
+local hidden_steps = require "lugal.solve.hidden_steps"
 local poles = require "lugal.second_order.poles"
 local probe = require "lugal.second_order.probe"
 local problem = require "lugal.solve.problem"
@@ -36,6 +37,7 @@ local STARTS, SHAPES = { { 0, 0 }, { 0, 1 }, { 1, 0 }, { 0.5, 0 }, { -1, 0 } }, 
 local kind = {
   signature = { groups = 2, second = "du" },
   lowest_degree = 1,
+  excuses_step = hidden_steps.at_interface,
   needs_unique = true,
   solver = core.solve_second_order,
   options = {},

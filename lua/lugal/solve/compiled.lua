@@ -17,19 +17,23 @@ local util = require "lugal.base.util"
 local Compiled = {}
 Compiled.__index = Compiled
 
-local DATA = { "flux", "source", "primitive", "p", "q", "f" } -- the functions that vary along x
+Compiled.DATA = { "flux", "source", "primitive", "p", "q", "f" } -- those that vary along x
 
--- In the spacing of the samples that find features.
-local KINK_REACH = 5 -- a feature this near a breakpoint is that breakpoint's own kink
-local CLUSTER = { -64, -16, -4, -1, 1, 4, 16, 64 } -- nodes graded round a feature
+local KINK_REACH = 5 -- samples: a feature that they find this near a breakpoint is its own kink
+local GRADING, WIDEST = 4, 1 / 16 -- cells grow from a feature by this factor, to this of the domain
 
 ---@param problem table
 ---@param values table<string, number>
 ---@param unknowns string[]
 ---@return lugal.Compiled
 function Compiled.new(problem, values, unknowns)
-  local signature =
-    { names = problem.components, parameters = values, unknowns = unknowns, forgiving = true }
+  local signature = {
+    names = problem.components,
+    parameters = values,
+    unknowns = unknowns,
+    forgiving = true,
+    differentiated = {},
+  }
   local fields = {
     problem = problem,
     signature = signature,
@@ -64,7 +68,7 @@ end
 ---@return number[]
 function Compiled:find_breakpoints(more)
   local a, b = self.problem.domain[1], self.problem.domain[2]
-  local places, close = { a, b }, 1e-12 * (b - a)
+  local places, close = { a, b }, data_jumps.SAME_PLACE * (b - a)
   local function add(list)
     if #list == 0 then return end
     local sorted, merged, unmerged = util.join(list), { a }, 2
@@ -84,39 +88,58 @@ function Compiled:find_breakpoints(more)
   for _, f in ipairs(self.audited) do
     add(f:switches(a, b))
   end
-  for _, name in ipairs(DATA) do
+  for _, name in ipairs(Compiled.DATA) do
     if self[name] and not self[name]:traced() then add(data_jumps.find(self[name], a, b)) end
   end
   return table.move(places, 2, #places - 1, 1, {})
+end
+
+--- Nodes graded round features, each with the room that it wants to itself.
+---@param f userdata
+---@param variables number[]
+---@param known number[] the ends and the breakpoints
+---@return { x: number, room: number }[]
+local function clusters(f, variables, known)
+  local a, b, wanted = known[1], known[#known], {}
+  local features = f:features(a, b, variables)
+  for i = 1, #features, 2 do
+    local x, distance = features[i], features[i + 1]
+    local near = nodes_of.nearest(known, x)
+    local is_kink = not f:traced() and near > 1 and near < #known
+    if is_kink and math.abs(known[near] - x) <= KINK_REACH * distance then distance = b - a end
+    while distance < WIDEST * (b - a) do
+      wanted[#wanted + 1] = { x = x - distance, room = distance / 2 }
+      wanted[#wanted + 1] = { x = x + distance, room = distance / 2 }
+      distance = GRADING * distance
+    end
+  end
+  return wanted
 end
 
 --- The nodes of `space`, with one on each breakpoint and a graded cluster round each narrow
 --- feature that the functions have at these values of their variables.
 ---@param space userdata
 ---@param variables number[]
+---@param functions? userdata[] by default the problem's data
 ---@return number[]
-function Compiled:resolving_nodes(space, variables)
+function Compiled:resolving_nodes(space, variables, functions)
   local a, b = self.problem.domain[1], self.problem.domain[2]
-  local nodes = nodes_of.insert(space:nodes(), self.breakpoints)
-  local known = util.join({ a - (b - a) }, self.breakpoints, { b + (b - a) })
-  for _, name in ipairs(DATA) do
-    local places, spacing = {}, 0
-    if self[name] then
-      places, spacing = self[name]:features(a, b, variables)
-    end
-    for _, x in ipairs(places) do
-      if math.abs(known[nodes_of.nearest(known, x)] - x) > KINK_REACH * spacing then
-        nodes = nodes_of.insert(
-          nodes,
-          util.map(CLUSTER, function(steps)
-            local node = x + steps * spacing
-            local room = math.abs(nodes[nodes_of.nearest(nodes, node)] - node)
-            return node > a and node < b and room > math.abs(steps) * spacing / 4 and node or nil
-          end)
-        )
-      end
+  local known, wanted = util.join({ a }, self.breakpoints, { b }), {}
+  for _, f in ipairs(functions or util.map(Compiled.DATA, function(name) return self[name] end)) do
+    wanted = util.join(wanted, clusters(f, variables, known))
+  end
+  local nodes, added = nodes_of.insert(space:nodes(), self.breakpoints), {}
+  table.sort(wanted, function(one, other) return one.x < other.x end)
+  for _, node in ipairs(wanted) do
+    local x, last = node.x, added[#added]
+    if x > a and x < b and math.abs(nodes[nodes_of.nearest(nodes, x)] - x) > node.room then
+      if last and x - last.x <= last.room and node.room < last.room then added[#added] = nil end
+      if not added[1] or x - added[#added].x > node.room then added[#added + 1] = node end
     end
   end
+  if not added[1] then return nodes end
+  nodes = util.join(nodes, util.map(added, function(node) return node.x end))
+  table.sort(nodes)
   return nodes
 end
 

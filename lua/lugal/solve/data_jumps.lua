@@ -1,10 +1,16 @@
 -- Where a function jumps as x changes, found from its values alone.
 
+local callback = require "lugal.base.callback"
 local core = require "lugal.core"
 local root = require "lugal.base.root"
 local util = require "lugal.base.util"
 
+---@alias lugal.Step { x: number, left: number, right: number }
+
 local data_jumps = {}
+
+data_jumps.SAME_PLACE = 1e-12 -- of the domain: nearer places are one
+local BESIDE = 1e-14 -- of x or the domain: clear of round-off in a step's place
 
 local VARIABLES = {} -- any ordinary state will do
 for i = 1, 2 * core.max_components + core.max_parameters do
@@ -29,23 +35,48 @@ end
 ---@param b number
 ---@return boolean
 function data_jumps.is_jump(f, x, a, b)
-  local step = 1e-14 * math.max(math.abs(x), b - a)
+  local step = BESIDE * math.max(math.abs(x), b - a)
   return change(f, math.max(a, x - step), math.min(b, x + step))
     > 0.9 * change(f, math.max(a, x - 1e3 * step), math.min(b, x + 1e3 * step))
 end
 
---- Bisects each narrow feature towards its greater change.
+--- Where a function that is not traced jumps: each narrow feature is bisected towards its greater
+--- change.
 ---@param f userdata
 ---@param a number
 ---@param b number
 ---@return number[]
 function data_jumps.find(f, a, b)
-  local places, spacing = f:features(a, b, VARIABLES)
+  local features, places = f:features(a, b, VARIABLES), {}
   local function is_past_jump(x, from, to) return change(f, from, x) > change(f, x, to) end
-  return util.map(places, function(x)
-    local _, to = root.narrow(is_past_jump, x - 2 * spacing, x + 2 * spacing, 56)
-    return data_jumps.is_jump(f, to, a, b) and to or nil
-  end)
+  for i = 1, #features, 2 do
+    local x, reach = features[i], 2 * features[i + 1]
+    local _, to = root.narrow(is_past_jump, x - reach, x + reach, 56)
+    places[#places + 1] = data_jumps.is_jump(f, to, a, b) and to or nil
+  end
+  return places
+end
+
+--- The steps of a function of x alone, in order. It can jump only where it switches or, if it is
+--- not traced, where sampling finds that it does.
+---@param f fun(x: number): number
+---@param what string
+---@param a number
+---@param b number
+---@return lugal.Step[]
+function data_jumps.steps(f, what, a, b)
+  local compiled, steps = callback.compile(what, f, { groups = 0 }), {}
+  local sampled = compiled:traced() and {} or data_jumps.find(compiled, a, b)
+  local places = util.join(compiled:switches(a, b), sampled)
+  table.sort(places)
+  for _, x in ipairs(places) do
+    local room = math.min(x - (steps[1] and steps[#steps].x or a), b - x)
+    if room > data_jumps.SAME_PLACE * (b - a) and data_jumps.is_jump(compiled, x, a, b) then
+      local reach = BESIDE * math.max(math.abs(x), b - a)
+      steps[#steps + 1] = { x = x, left = f(x - reach), right = f(x + reach) }
+    end
+  end
+  return steps
 end
 
 return data_jumps

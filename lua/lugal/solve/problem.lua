@@ -6,6 +6,7 @@ local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
 local failure = require "lugal.solve.failure"
+local hidden_steps = require "lugal.solve.hidden_steps"
 local methods = require "lugal.base.methods"
 local nodes_of = require "lugal.solution.nodes"
 local reason = require "lugal.solve.reason"
@@ -22,6 +23,7 @@ local util = require "lugal.base.util"
 ---@field never_folds? boolean it has one solution for any parameters
 ---@field needs_unique? boolean a singular Jacobian is a failure
 ---@field solve fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
+---@field excuses_step fun(job: lugal.Job, s: lugal.Solution, x: number): true|"perhaps"|nil
 ---@field publish fun(job: lugal.Job, iterate: lugal.Iterate): lugal.Solution
 
 ---@class lugal.Guess: lugal.Iterate
@@ -242,6 +244,7 @@ function problem.try(read, options)
     )
   end
   local result = read.kind.publish(job, found)
+  if not options.arc then hidden_steps.check(job, result) end
   result.stats.seconds = core.seconds() - started
   return result
 end

@@ -13,10 +13,6 @@ local util = require "lugal.base.util"
 local shape = {}
 
 local SAMPLES = 512 -- equal cells in which a function's extremum is sought
-local SAME_PLACE = 1e-12 -- of the domain: as for breakpoints, nearer places are one
-local BESIDE = 1e-14 -- of x or the domain: clear of round-off in a step's place
-
----@alias lugal.Step { x: number, left: number, right: number }
 
 ---@class lugal.Shape
 ---@field at fun(x: number): number
@@ -27,25 +23,6 @@ local BESIDE = 1e-14 -- of x or the domain: clear of round-off in a step's place
 ---@field steps lugal.Step[] in order, inside the domain
 ---@field lowest fun(): number, number, boolean x, the value, and whether it never falls after that
 ---@field highest fun(): number, number, boolean x, the value, and whether it never rises after that
-
---- A traced function can jump only where it switches; any other is searched.
----@param f fun(x: number): number
----@param what string
----@param a number
----@param b number
----@return lugal.Step[]
-local function steps_of_function(f, what, a, b)
-  local compiled, steps = callback.compile(what, f, { groups = 0 }), {}
-  local places = compiled:traced() and compiled:switches(a, b) or data_jumps.find(compiled, a, b)
-  for _, x in ipairs(places) do
-    local room = math.min(x - (steps[1] and steps[#steps].x or a), b - x)
-    if room > SAME_PLACE * (b - a) and data_jumps.is_jump(compiled, x, a, b) then
-      local reach = BESIDE * math.max(math.abs(x), b - a)
-      steps[#steps + 1] = { x = x, left = f(x - reach), right = f(x + reach) }
-    end
-  end
-  return steps
-end
 
 --- Where sign * value is least among the places and both sides of the steps.
 ---@param self lugal.Shape
@@ -83,7 +60,7 @@ local function from_function(f, what, read)
   if not read.domain then check.fail("'domain' is needed when %s is a function", what) end
   local domain = read.domain
   local self = { at = f, slope = callback.derivative(f), domain = domain }
-  self.steps, self.breakpoints = steps_of_function(f, what, domain[1], domain[2]), read.breakpoints
+  self.steps, self.breakpoints = data_jumps.steps(f, what, domain[1], domain[2]), read.breakpoints
   return self,
     function(sign)
       local places, a, b = {}, domain[1], domain[2]
@@ -147,7 +124,7 @@ local function sided(self)
   )
   return function(x, side)
     local step = steps[nodes_of.nearest(places, x) - 1]
-    if math.abs(x - step.x) > SAME_PLACE * (b - a) then return at(x) end
+    if math.abs(x - step.x) > data_jumps.SAME_PLACE * (b - a) then return at(x) end
     return (x < step.x or x == step.x and side == "left") and step.left or step.right
   end
 end
