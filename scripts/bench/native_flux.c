@@ -1,6 +1,6 @@
 /* Times a Newton step with the traced Lua functions, and with the same ones written in C.
  *
- * Usage: native-flux native_flux.lua channel|nozzle */
+ * Usage: native-flux native_flux.lua channel|nozzle CELLS */
 #include "base/numeric.h"
 #include "base/process.h"
 #include "bind/conservation.h"
@@ -12,9 +12,24 @@ enum { REPEATS = 200, TRACED = 0, NATIVE = 1 };
 
 #define GAMMA 1.4
 
-/* The channel's flux, negated for its orientation. The variables are u and the unknown end. */
+static const lg_function *traced_flux;
+
+/* Second derivatives, which only the control at the throat needs, are left to the traced flux. */
+static void flux_with_curvatures(int count, int stride, const double *inputs, double *rows) {
+  lg_program *program = traced_flux->programs[2][2];
+  if (stride == 1)
+    lg_program_run_point(program, inputs, rows);
+  else
+    lg_program_run(program, count, inputs, NULL, rows);
+}
+
+/* The channel's flux, negated for its orientation. The variables are u, the unknown end and x. */
 LG_VECTORISED static void channel_flux(int order, int count, int stride, const double *inputs,
                                        double *rows) {
+  if (order == 2) {
+    flux_with_curvatures(count, stride, inputs, rows);
+    return;
+  }
 #pragma omp simd
   for (int i = 0; i < count; i++) {
     const double x = inputs[i] - 0.5, u = inputs[stride + i], area = 0.5 + 2 * x * x;
@@ -22,6 +37,7 @@ LG_VECTORISED static void channel_flux(int order, int count, int stride, const d
     if (order == 0) continue;
     rows[stride + i] = area * u;
     rows[2 * stride + i] = 0;
+    rows[3 * stride + i] = 2 * x * (u * u - 1);
   }
 }
 
@@ -42,19 +58,30 @@ LG_KERNEL void put_three(double *rows, int stride, double factor, double a, doub
   rows[2 * stride] = factor * c;
 }
 
+/* One output's slopes by the three components, and by x, which the moving nodes need. */
+LG_KERNEL void put_slopes(double *rows, int stride, double factor, double a, double b, double c,
+                          double by_x) {
+  put_three(rows, stride, factor, a, b, c);
+  rows[3 * stride] = by_x;
+}
+
 LG_VECTORISED static void nozzle_flux(int order, int count, int stride, const double *inputs,
                                       double *rows) {
+  if (order == 2) {
+    flux_with_curvatures(count, stride, inputs, rows);
+    return;
+  }
 #pragma omp simd
   for (int i = 0; i < count; i++) {
     const gas g = gas_at(inputs + i, stride);
     const double v2 = g.v * g.v, h = g.enthalpy;
     put_three(rows + i, stride, g.area, g.m, g.m * g.v + g.p, g.m * h);
     if (order == 0) continue;
-    put_three(rows + 3 * stride + i, stride, g.area, 0, 1, 0);
-    put_three(rows + 6 * stride + i, stride, g.area, (GAMMA - 3) / 2 * v2, (3 - GAMMA) * g.v,
-              GAMMA - 1);
-    put_three(rows + 9 * stride + i, stride, g.area, g.v * ((GAMMA - 1) / 2 * v2 - h),
-              h - (GAMMA - 1) * v2, GAMMA * g.v);
+    put_slopes(rows + 3 * stride + i, stride, g.area, 0, 1, 0, g.slope * g.m);
+    put_slopes(rows + 7 * stride + i, stride, g.area, (GAMMA - 3) / 2 * v2, (3 - GAMMA) * g.v,
+               GAMMA - 1, g.slope * (g.m * g.v + g.p));
+    put_slopes(rows + 11 * stride + i, stride, g.area, g.v * ((GAMMA - 1) / 2 * v2 - h),
+               h - (GAMMA - 1) * v2, GAMMA * g.v, g.slope * g.m * h);
   }
 }
 
@@ -65,14 +92,16 @@ LG_VECTORISED static void nozzle_source(int order, int count, int stride, const 
     const gas g = gas_at(inputs + i, stride);
     put_three(rows + i, stride, 1, 0, g.slope * g.p, 0);
     if (order == 0) continue;
-    put_three(rows + 3 * stride + i, stride, 1, 0, 0, 0);
-    put_three(rows + 6 * stride + i, stride, (GAMMA - 1) * g.slope, g.v * g.v / 2, -g.v, 1);
-    put_three(rows + 9 * stride + i, stride, 1, 0, 0, 0);
+    put_slopes(rows + 3 * stride + i, stride, 1, 0, 0, 0, 0);
+    put_slopes(rows + 7 * stride + i, stride, (GAMMA - 1) * g.slope, g.v * g.v / 2, -g.v, 1,
+               4.4 * g.p);
+    put_slopes(rows + 11 * stride + i, stride, 1, 0, 0, 0, 0);
   }
 }
 
 static void choose(const lg_model *model, int version) {
   const bool nozzle = model->components == 3;
+  traced_flux = model->flux;
   model->flux->kernel = version == TRACED ? NULL : nozzle ? nozzle_flux : channel_flux;
   if (nozzle) model->source->kernel = version == TRACED ? NULL : nozzle_source;
 }

@@ -19,7 +19,7 @@ BURGERS_CELLS, POISSON_SQUARES = 100_000, 128
 LINE_ERROR, TRUE_ERROR = 1e-9, 1e-8
 
 Figures = dict[str, float]
-Table = Iterator[list[str]]  # the heading, then the rows
+Table = Iterator[list[str]]  # the heading, then the rows; an empty row starts another table
 
 
 class Skipped(Exception):
@@ -175,6 +175,58 @@ def start_up(program: Path) -> Table:
     yield [duration(channel), duration(empty), *verdict(channel / empty, 5, 2)]
 
 
+def models(program: Path) -> Table:
+    """Models at a tolerance of 1e-10, against their closed forms; median CPU times"""
+    yield ["model", "unknowns", "error of the shock's position", "max error", "time"]
+    for model in ("channel", "shallow_water", "nozzle"):
+        figures = checked(execute(program, HERE / "models.lua", model, 51), 1e-9, model)
+        checked(figures, 1e-9, model, "shock")
+        errors = (f"{figures[key]:.1e}" for key in ("shock", "error"))
+        unknowns = f"{figures['unknowns']:.0f}"
+        yield [model.replace("_", " "), unknowns, *errors, duration(figures["seconds"])]
+
+
+def met(holds: bool) -> str:
+    return "reached" if holds else "missed"
+
+
+def rivers(program: Path) -> Table:
+    """Seeded reaches and ducts, against marches; median CPU times"""
+    script = HERE / "rivers.lua"
+    yield ["family", "right, of 100", "median", "slowest", "target", "result"]
+    for family in ("falling", "falling_typed", "rising", "rising_typed", "trapezium", "duct"):
+        figures = execute(program, script, "family", family, 100)
+        target, holds = "99 right", figures["solved"] >= 99
+        if family.startswith("falling"):
+            target, holds = f"{target}, 30 ms", holds and figures["seconds"] <= 0.03
+        times = (duration(figures[key]) for key in ("seconds", "slowest"))
+        yield [family.replace("_", ", "), f"{figures['solved']:.0f}", *times, target, met(holds)]
+
+    yield []
+    growth = ["time", "each", "ratio", "within 2x"]
+    yield ["stations of a falling reach", "right", *growth]
+    costs: list[float] = []
+    for stations, seeds in ((100, 21), (1000, 9), (10_000, 5)):
+        figures = execute(program, script, "family", "falling", seeds, stations)
+        right = f"{figures['solved']:.0f} of {seeds}"
+        yield [f"{stations:,}", right, *growth_cells(figures["seconds"], stations, costs)]
+
+    yield []
+    yield ["standing shocks", "error", *growth]
+    costs = []
+    for shocks, repeats in ((100, 9), (1000, 5), (10_000, 3)):
+        figures = checked(execute(program, script, "shocks", shocks, repeats), 1e-7, "the shocks")
+        error = f"{figures['error']:.1e}"
+        yield [f"{shocks:,}", error, *growth_cells(figures["seconds"], shocks, costs)]
+
+
+def growth_cells(seconds: float, count: int, costs: list[float]) -> list[str]:
+    """Adds the time for each of `count` to `costs`, and compares it with the first there."""
+    costs.append(seconds / count)
+    ratio = costs[-1] / costs[0]
+    return [duration(seconds), duration(costs[-1]), f"{ratio:.2f}x", met(ratio <= 2)]
+
+
 def threads(program: Path) -> Table:
     """Two threads against one: assembly alone, then whole solves"""
     if len(os.sched_getaffinity(0)) < 2:
@@ -269,7 +321,7 @@ def plane_ranks(program: Path) -> Table:
 
 SECTIONS: dict[str, Callable[[Path], Table]] = {
     section.__name__: section
-    for section in (burgers, two_point, poisson, flux, start_up)
+    for section in (burgers, two_point, poisson, flux, start_up, models, rivers)
     + (threads, line_scaling, cold_start, plane_scaling, sweep, plane_ranks)
 }
 
@@ -284,10 +336,12 @@ def report(section: Callable[[Path], Table], program: Path) -> bool:
     """Prints a section. False if it failed; a missed ratio is no failure."""
     print(f"\n## {section.__doc__}\n", flush=True)
     try:
-        for index, row in enumerate(section(program)):
-            print(f"| {' | '.join(row)} |", flush=True)
-            if index == 0:
+        is_heading = True
+        for row in section(program):
+            print(f"| {' | '.join(row)} |" if row else "", flush=True)
+            if is_heading:
                 print("| --- " * len(row) + "|")
+            is_heading = not row
     except (Skipped, Failed) as reason:
         print(f"{type(reason).__name__}: {reason}.")
         return isinstance(reason, Skipped)
