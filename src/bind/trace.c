@@ -109,6 +109,7 @@ bool lg_trace(lua_State *L, int callable, int names, lg_function *f) {
   begin(&self, f, NULL);
   explore(L, &what, 0, 0, f->roots);
   f->has_hints = !self.exhausted;
+  f->graph.iterates = what.iterates;
   return finish(&self) && what.has_returned;
 }
 

@@ -71,6 +71,7 @@ typedef struct {
   lg_node *nodes;
   int *table;
   int count, capacity;
+  bool iterates; /* some of its tests seem to be those that end an iteration */
   lg_status status;
   lg_arena arena;
 } lg_graph;

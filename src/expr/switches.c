@@ -13,8 +13,9 @@
 /* Bounds that never close in, as on sin^2 + cos^2 - 1, get this many halvings for nothing found.
  * After that, the search is only as fine as so many samples. */
 enum { PATIENCE = 20000, SAMPLES = 2048 };
-/* A floor with more steps is rounding, not data. */
-enum { MOST_STEPS = 200000 };
+/* A floor with more steps is rounding, not data. So are more changes of a test in an iteration,
+ * whose argument soon is mere round-off. */
+enum { MOST_STEPS = 200000, MOST_IN_ITERATION = 8 };
 
 void lg_list_add(lg_list *list, double x) {
   if (list->count == list->capacity) {
@@ -33,7 +34,7 @@ typedef struct {
   lg_enclosure argument;
   lg_node node;
   double a, b;
-  long patience;
+  long patience, most; /* `most` counts the places in `found` from before, too */
   lg_list *found;
 } search;
 
@@ -66,7 +67,10 @@ static double rounder(double a, double b) {
 static void pin_down(search *self, double from, double to) {
   const double last = side_at(self, to), length = self->b - self->a;
   double side = side_at(self, from);
-  if (!(fabs(last - side) <= (self->node.profile ? INFINITY : MOST_STEPS))) return;
+  if (!(fabs(last - side) <= (double)(self->most - self->found->count))) {
+    self->most = -1;
+    return;
+  }
   for (long most = (long)fabs(last - side); most > 0 && side != last; most--) {
     double beyond = to;
     while (can_halve(self, from, beyond)) {
@@ -75,7 +79,7 @@ static void pin_down(search *self, double from, double to) {
     }
     const double place = rounder(from, beyond);
     if (lg_min(place - self->a, self->b - place) > 1e-12 * length) lg_list_add(self->found, place);
-    if (self->found->count < MOST_STEPS) self->patience += 100;
+    self->patience += 100;
     from = beyond;
     side = side_at(self, from);
   }
@@ -88,6 +92,7 @@ static bool is_one_sided(const search *self, lg_interval range) {
 /* The bounds are rounded differently from the values, so the ends have the last word. */
 // NOLINTNEXTLINE(misc-no-recursion): no deeper than x has bits
 static void isolate(search *self, double from, double to) {
+  if (self->most < 0) return;
   const bool is_coarse = to - from > (self->b - self->a) / SAMPLES;
   if (can_halve(self, from, to) && (self->patience-- > 0 || is_coarse)) {
     const lg_interval range = lg_enclosed_range(&self->argument, from, to);
@@ -132,11 +137,13 @@ static lg_status add_switches(lg_graph *graph, int n, double a, double b, lg_lis
   const int argument = lg_graph_binary(graph, self.node.op == LG_MOD ? LG_DIV : LG_SUB,
                                        self.node.operand[0], self.node.operand[1]);
   const int before = places->count;
+  const bool is_test = self.node.op != LG_FLOOR && self.node.op != LG_MOD;
+  const bool is_doubtful = is_test && graph->iterates && !self.node.profile;
+  self.most = self.node.profile ? LG_MAX_CELLS : before + (is_doubtful ? MOST_IN_ITERATION : MOST_STEPS);
+  if (is_doubtful) self.patience = SAMPLES;
   const lg_status status = lg_enclosure_init(&self.argument, graph, argument, NULL);
-  if (status == LG_OK && (self.node.profile || !(fabs(side_at(&self, b) - side_at(&self, a)) >
-                                                 MOST_STEPS)))
-    isolate(&self, a, b);
-  if (!self.node.profile && places->count - before > MOST_STEPS) places->count = before;
+  if (status == LG_OK) isolate(&self, a, b);
+  if (self.most < 0) places->count = before;
   lg_enclosure_free(&self.argument);
   return status;
 }

@@ -143,14 +143,26 @@ t.case("the derivative of an iteration is right in a flux too", function()
   t.near(s:at(0), 2, 2e-8)
 end)
 
-t.case("a function that cannot be traced has exact slopes in a solve", function()
-  local gains = { 1, 1 }
-  local s = laws.new { left = lg.outflow, domain = { -0.7, 1 },
-    flux = function(x, u) return gains[math.floor(x) + 2] * (math.exp(u) - u) or 0 end,
-    source = function(x) return math.expm1(x) end, right = function(_, u) return u end,
-  }
-  gains[3] = 1
-  t.near(s:solve { tolerance = 1e-9, guess = function(x) return x end }.controls[1].state, 0, 1e-13)
+t.case("a function that cannot be traced has exact slopes, so one step solves a linear problem",
+  function()
+    local gains = { 1e-3 / 3, 1e-3 / 7, 1e-3 / 7 }
+    local s = laws.new { left = 1, flux = function(x, u) return 1 + gains[x // 0.5 + 1] * u end }
+      :solve { cells = 2, guess = 1e-4, method = "newton" }
+    t.near(s:at(1), 7 / 3, 1e-11)
+    t.at_most(s.stats.history[2], 1e-15)
+  end)
+
+t.case("an iteration in x makes no crowd of breakpoints", function()
+  local s = laws.new { source = function(x)
+    local root = 1 + x
+    for _ = 1, 12 do
+      if math.abs(root * root - 1 - x) < 1e-15 then break end
+      root = (root + (1 + x) / root) / 2
+    end
+    return root
+  end }:solve()
+  t.near(s:at(1), (2 ^ 1.5 - 1) / 1.5, 2e-8)
+  t.at_most(#s.mesh, 40)
 end)
 
 local function over(bed, changes)
