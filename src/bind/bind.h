@@ -5,7 +5,7 @@
 #ifndef LUGAL_BIND_BIND_H
 #define LUGAL_BIND_BIND_H
 
-#include "line/field.h"
+#include "line/estimate.h"
 #include "newton/newton.h"
 #include "weak/model.h"
 
@@ -66,6 +66,10 @@ void lg_push_numbers(lua_State *L, const double *values, int count);
 
 lg_function *lg_check_function(lua_State *L, int index);
 lg_field *lg_check_field(lua_State *L, int index);
+
+/* { sizes..., is_local = { component numbers } }; with none, errors are absolute. */
+lg_gauge lg_read_gauge(lua_State *L, int index);
+
 lg_field *lg_push_empty_field(lua_State *L);
 lg_field *lg_push_field_copy(lua_State *L, const lg_field *from);
 

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "elliptic/cg.h"
+#include "elliptic/kinks.h"
 #include "elliptic/nodal.h"
 
 #include <string.h>
@@ -63,6 +64,20 @@ static int solve(lua_State *L) {
   return 3;
 }
 
+/* kink_errors(problem, field, parameters, gauge): two numbers for each cell. */
+static int kink_errors(lua_State *L) {
+  lg_second_order problem;
+  double parameters[LG_MAX_PARAMETERS] = {0};
+  read_problem(L, &problem);
+  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
+  const lg_state state = {*lg_check_field(L, LG_FIELD_ARGUMENT), parameters};
+  const lg_gauge gauge = lg_read_gauge(L, LG_OPTIONS_ARGUMENT);
+  double *errors = lua_newuserdatauv(L, sizeof(double) * 2 * state.field.cells, 0);
+  lg_raise_unless_ok(L, lg_kink_errors(&problem, &state, &gauge, errors));
+  lg_push_numbers(L, errors, 2 * state.field.cells);
+  return 1;
+}
+
 /* local_problems({ p, q, f, breakpoints, nodes }, field): fills the field, and returns for each
  * coarse cell { link, shunts, loads, least p and q, greatest p and q } as nine numbers. */
 static int local_problems(lua_State *L) {
@@ -87,7 +102,9 @@ static int local_problems(lua_State *L) {
 }
 
 void lg_bind_elliptic(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"solve_second_order", solve}, {"local_problems", local_problems}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"solve_second_order", solve},
+                                       {"kink_errors", kink_errors},
+                                       {"local_problems", local_problems},
+                                       {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

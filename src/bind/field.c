@@ -210,6 +210,15 @@ static int bounds(lua_State *L) {
   return 2;
 }
 
+/* field:magnitudes(): the size of each component. */
+static int magnitudes(lua_State *L) {
+  const lg_field *field = lg_check_field(L, 1);
+  double sizes[LG_MAX_COMPONENTS];
+  for (int c = 0; c < field->components; c++) sizes[c] = lg_field_size_of(field, c);
+  lg_push_numbers(L, sizes, field->components);
+  return 1;
+}
+
 /* field:add(other [, a, b]): adds the projection of another field, cut off outside [a, b]. */
 static int add(lua_State *L) {
   lg_field *field = lg_check_field(L, 1);
@@ -280,8 +289,7 @@ static int error_norm(lua_State *L) {
   return 1;
 }
 
-/* { sizes..., is_local = { component numbers } }; with none, errors are absolute. */
-static lg_gauge read_gauge(lua_State *L, int index) {
+lg_gauge lg_read_gauge(lua_State *L, int index) {
   lg_gauge gauge = {0};
   double local[LG_MAX_COMPONENTS];
   for (int c = 0; c < LG_MAX_COMPONENTS; c++) gauge.sizes[c] = 1;
@@ -295,7 +303,7 @@ static lg_gauge read_gauge(lua_State *L, int index) {
 /* field:tails([gauge]): two arrays by cell, of the tails and their decays. */
 static int tails(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1);
-  const lg_gauge gauge = read_gauge(L, 2);
+  const lg_gauge gauge = lg_read_gauge(L, 2);
   for (int i = 0; i < 2; i++) lua_createtable(L, field->cells, 0);
   for (int cell = 0; cell < field->cells; cell++) {
     double found[2];
@@ -313,7 +321,7 @@ static int halved_distances(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1), *halved = lg_check_field(L, 2);
   luaL_argcheck(L, halved->cells == 2 * field->cells && halved->components == field->components, 2,
                 "not halved");
-  const lg_gauge gauge = read_gauge(L, 3);
+  const lg_gauge gauge = lg_read_gauge(L, 3);
   lua_createtable(L, field->cells, 0);
   for (int cell = 0; cell < field->cells; cell++) {
     lua_pushnumber(L, lg_field_halved_distance(field, halved, &gauge, cell));
@@ -344,20 +352,32 @@ static int first_not_positive(lua_State *L) {
 }
 
 void lg_bind_field(lua_State *L) {
-  static const luaL_Reg methods[] = {
-      {"__gc", collect},     {"copy", copy},
-      {"thinned", thinned},  {"size", size},
-      {"cells", cells},      {"node", node},
-      {"nodes", nodes},      {"degrees", degrees},
-      {"bend", bend},        {"split", split},
-      {"locate", locate},    {"at", at},
-      {"series", series},    {"range", range},
-      {"bounds", bounds},    {"first_not_positive", first_not_positive},
-      {"add", add},          {"scale", scale},
-      {"project", project},  {"integral", integral},
-      {"error", error_norm}, {"mean", mean},
-      {"tails", tails},      {"halved_distances", halved_distances},
-      {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__gc", collect},
+                                     {"copy", copy},
+                                     {"thinned", thinned},
+                                     {"size", size},
+                                     {"cells", cells},
+                                     {"node", node},
+                                     {"nodes", nodes},
+                                     {"degrees", degrees},
+                                     {"bend", bend},
+                                     {"split", split},
+                                     {"locate", locate},
+                                     {"at", at},
+                                     {"series", series},
+                                     {"range", range},
+                                     {"bounds", bounds},
+                                     {"first_not_positive", first_not_positive},
+                                     {"add", add},
+                                     {"scale", scale},
+                                     {"project", project},
+                                     {"integral", integral},
+                                     {"error", error_norm},
+                                     {"mean", mean},
+                                     {"tails", tails},
+                                     {"halved_distances", halved_distances},
+                                     {"magnitudes", magnitudes},
+                                     {NULL, NULL}};
   lg_define_class(L, FIELD, methods);
   lua_pushcfunction(L, new_field);
   lua_setfield(L, -2, "field");

@@ -10,7 +10,7 @@
 
 typedef struct {
   lg_function function;
-  lua_State *main;     /* the thread that plain calls run on */
+  lua_State *main;                     /* the thread that plain calls run on */
   int callable, names, differentiated; /* references in the registry */
   double sign;
 } script_function;
@@ -161,7 +161,8 @@ static int complaint(lua_State *L) {
 static int differentiated_at(lua_State *L) {
   if (!under_way || under_way->function->traced || lua_tonumber(L, 1) != under_way->inputs[0])
     return 0;
-  lua_rawgeti(L, LUA_REGISTRYINDEX, ((script_function *)under_way->function->context)->differentiated);
+  lua_rawgeti(L, LUA_REGISTRYINDEX,
+              ((script_function *)under_way->function->context)->differentiated);
   return 1;
 }
 
@@ -217,14 +218,18 @@ static int return_list(lua_State *L, lg_status status, lg_list *list) {
 /* These three take (a, b) and return an array, as expr/places.h describes. */
 static int switches(lua_State *L) {
   lg_list list = {0};
-  return return_list(L, lg_function_switches(lg_check_function(L, 1), luaL_checknumber(L, 2),
-                                             luaL_checknumber(L, 3), &list), &list);
+  return return_list(L,
+                     lg_function_switches(lg_check_function(L, 1), luaL_checknumber(L, 2),
+                                          luaL_checknumber(L, 3), &list),
+                     &list);
 }
 
 static int hidden_steps(lua_State *L) {
   lg_list list = {0};
-  return return_list(L, lg_function_hidden_steps(lg_check_function(L, 1), luaL_checknumber(L, 2),
-                                                 luaL_checknumber(L, 3), &list), &list);
+  return return_list(L,
+                     lg_function_hidden_steps(lg_check_function(L, 1), luaL_checknumber(L, 2),
+                                              luaL_checknumber(L, 3), &list),
+                     &list);
 }
 
 /* The variables come third. */
@@ -232,21 +237,18 @@ static int features(lua_State *L) {
   double variables[LG_MAX_VARIABLES] = {0};
   lg_list list = {0};
   lg_read_numbers(L, 4, variables, LG_MAX_VARIABLES);
-  return return_list(L, lg_function_features(lg_check_function(L, 1), variables,
-                                             luaL_checknumber(L, 2), luaL_checknumber(L, 3), &list), &list);
+  return return_list(L,
+                     lg_function_features(lg_check_function(L, 1), variables,
+                                          luaL_checknumber(L, 2), luaL_checknumber(L, 3), &list),
+                     &list);
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},
-                                     {"traced", is_traced},
-                                     {"audit", audit},
-                                     {"at", at},
-                                     {"switches", switches},
-                                     {"hidden_steps", hidden_steps},
- {"features", features},
-                                     {"denominators", denominators},
-                                     {"complaint", complaint},
-                                     {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__gc", collect},        {"traced", is_traced},
+                                     {"audit", audit},         {"at", at},
+                                     {"switches", switches},   {"hidden_steps", hidden_steps},
+                                     {"features", features},   {"denominators", denominators},
+                                     {"complaint", complaint}, {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");

@@ -54,8 +54,10 @@ void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *repo
   lg_set_flag(L, "defined", report->defined);
   lg_set_integer(L, "steps", report->steps);
   lg_set_number(L, "noise", report->noise);
-  lg_push_numbers(L, report->component_noise, LG_MAX_COMPONENTS);
-  lua_setfield(L, -2, "component_noise");
+  lg_push_numbers(L, report->group_noise, report->groups);
+  lua_setfield(L, -2, "group_noise");
+  lg_push_numbers(L, report->relative_noise, report->groups);
+  lua_setfield(L, -2, "relative_noise");
   lg_set_number(L, "residual", report->residual);
   lg_push_numbers(L, report->history, report->history_count);
   lua_setfield(L, -2, "history");

@@ -86,7 +86,9 @@ static int combine(lua_State *L, lg_op op) {
   return op >= LG_COPY ? unary(op, a) : binary(op, a, lg_node_of(L, 2));
 }
 
-static int own_operation(lua_State *L) { return (int)lua_tointeger(L, lua_upvalueindex(OPERATION)); }
+static int own_operation(lua_State *L) {
+  return (int)lua_tointeger(L, lua_upvalueindex(OPERATION));
+}
 
 /* Along a path a whole number is a plain one, so that it can index a table. */
 static int push_whole(lua_State *L, int node) {

@@ -142,7 +142,8 @@ static void note_differentiated(int node) {
 bool lg_trace_profile(lua_State *L, lg_profile *profile, int order) {
   if (!lg_is_symbol(L, 1)) return false;
   const int argument = lg_node_of(L, 1);
-  if (order > 0) note_differentiated(lg_graph_profile(lg_tracing->graph, profile, order - 1, argument));
+  if (order > 0)
+    note_differentiated(lg_graph_profile(lg_tracing->graph, profile, order - 1, argument));
   return lg_push_symbol(L, lg_graph_profile(lg_tracing->graph, profile, order, argument));
 }
 

@@ -24,8 +24,8 @@ typedef struct lg_tracer {
   bool spoilt;    /* set even if the script catches the error */
   bool exhausted; /* it passed a limit, so further runs are of no use */
 
-  int stores;      /* in the journal, to be undone */
-  int disguised;   /* 1 + the register whose symbol was replaced for one instruction, or 0 */
+  int stores;    /* in the journal, to be undone */
+  int disguised; /* 1 + the register whose symbol was replaced for one instruction, or 0 */
   int disguised_node;
   bool is_watched; /* the hook has run */
 } lg_tracer;
@@ -49,7 +49,7 @@ bool lg_decide(lua_State *L, int condition);
 typedef enum {
   LG_UNKNOWN_CALL,
   LG_TAKES_SYMBOLS,
-  LG_SELECTS,  /* the first argument is a count */
+  LG_SELECTS,   /* the first argument is a count */
   LG_ASKS_TYPE, /* it gets a number in place of the symbol */
   LG_APPENDS,
   LG_SETS_RAW,

@@ -87,12 +87,14 @@ static void vary_x(const lg_law *law, const lg_pieces *pieces) {
 
 static lg_status label_unknowns(lg_dg *dg) {
   const lg_field *field = &dg->state.field;
-  dg->components = lg_arena_take_raw(&dg->arena, dg->inner + dg->matrix.border, sizeof(short));
+  dg->group_of = lg_arena_take_raw(&dg->arena, dg->inner + dg->matrix.border, sizeof(short));
   LG_TRY(lg_arena_status(&dg->arena));
-  memset(dg->components, -1, (dg->inner + dg->matrix.border) * sizeof(short));
+  memset(dg->group_of, -1, (dg->inner + dg->matrix.border) * sizeof(short));
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0, i = field->first[cell]; c < field->components; c++)
-      for (int k = 0; k <= field->degrees[cell]; k++) dg->components[i++] = (short)c;
+      for (int k = 0; k <= field->degrees[cell]; k++) dg->group_of[i++] = (short)c;
+  for (int j = 0; j < dg->matrix.border; j++)
+    dg->group_of[dg->inner + j] = (short)(field->components + j);
   return LG_OK;
 }
 
@@ -219,7 +221,8 @@ lg_system lg_dg_system(lg_dg *dg) {
   return (lg_system){.size = dg->inner + dg->matrix.border,
                      .first_control = dg->inner,
                      .controls = dg->matrix.border,
-                     .components = dg->components,
+                     .groups = &dg->scales.groups,
+                     .group_of = dg->group_of,
                      .self = dg,
                      .residual = residual,
                      .linearise = linearise,

@@ -20,8 +20,8 @@ typedef struct {
   lg_faces faces;
   lg_junction *junctions; /* in order of x */
   int junction_count;
-  short *components; /* as lg_system has them */
-  double *loads;     /* or NULL */
+  short *group_of; /* by unknown, as in lg_system */
+  double *loads;   /* or NULL */
   lg_blocks matrix;
   lg_scales scales;
   double residual_speed; /* the largest residual of a cell over the size of u */

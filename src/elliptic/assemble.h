@@ -26,6 +26,7 @@ typedef struct {
   lg_blocks matrix;
   lg_scales scales;
   int *first;                            /* of the blocks */
+  short *group_of;                       /* by unknown, as in lg_system */
   double *damping;                       /* by cell and component; NULL without stabilising */
   double diffusivity[LG_MAX_COMPONENTS]; /* the mean of F_u' at the start */
   double *local;                         /* one cell's terms */

@@ -5,6 +5,20 @@
 
 #include <string.h>
 
+static lg_status label_unknowns(lg_cg *cg) {
+  const lg_field *field = &cg->state.field;
+  const int inner = cg->matrix.inner, border = cg->matrix.border;
+  cg->group_of = lg_arena_take_raw(&cg->arena, inner + border, sizeof(short));
+  LG_TRY(lg_arena_status(&cg->arena));
+  memset(cg->group_of, -1, inner * sizeof(short));
+  for (int cell = 0; cell < field->cells; cell++)
+    for (int c = 0; c < field->components; c++)
+      for (int i = 0; i <= field->degrees[cell]; i++)
+        cg->group_of[lg_cg_index(cg, cell, c, i)] = (short)c;
+  for (int j = 0; j < border; j++) cg->group_of[inner + j] = (short)(field->components + j);
+  return LG_OK;
+}
+
 lg_status lg_cg_init(lg_cg *cg, const lg_second_order *problem, const lg_field *field) {
   *cg = (lg_cg){.problem = problem, .state.field = *field};
   const int m = field->components, blocks = field->cells + 3, border = problem->model.parameters;
@@ -24,7 +38,8 @@ lg_status lg_cg_init(lg_cg *cg, const lg_second_order *problem, const lg_field *
   LG_TRY(lg_volume_init(&cg->volume, &problem->model, field, true, false, &cg->arena));
   for (int j = 0; j < border; j++)
     cg->volume.gradients[j] = LG_TAKE_RAW(&cg->arena, lg_field_size(field));
-  return lg_blocks_init(&cg->matrix, blocks, cg->first, border, &cg->arena);
+  LG_TRY(lg_blocks_init(&cg->matrix, blocks, cg->first, border, &cg->arena));
+  return label_unknowns(cg);
 }
 
 void lg_cg_free(lg_cg *cg) { lg_arena_free(&cg->arena); }
@@ -118,6 +133,8 @@ lg_system lg_cg_system(lg_cg *cg) {
   return (lg_system){.size = cg->matrix.inner + cg->matrix.border,
                      .first_control = cg->matrix.inner,
                      .controls = cg->matrix.border,
+                     .groups = &cg->scales.groups,
+                     .group_of = cg->group_of,
                      .self = cg,
                      .residual = residual,
                      .linearise = linearise,

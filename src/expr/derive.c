@@ -61,8 +61,7 @@ static int node_slope(lg_graph *g, int self, const int *slopes) {
   case LG_ATAN2:
     return mul(g, sub(g, mul(g, b, da), mul(g, a, db)),
                inverse(g, add(g, mul(g, a, a), mul(g, b, b))));
-  case LG_MOD:
-    return sub(g, da, mul(g, db, lg_graph_binary(g, LG_DIV, sub(g, a, self), b)));
+  case LG_MOD: return sub(g, da, mul(g, db, lg_graph_binary(g, LG_DIV, sub(g, a, self), b)));
   case LG_FLOOR:
   case LG_EQUAL:
   case LG_LESS:

@@ -126,9 +126,7 @@ static lg_interval binary(const lg_node *node, lg_interval a, lg_interval b, boo
   switch (node->op) {
   case LG_ADD: return sum(a, b);
   case LG_SUB: return sum(a, negated(b));
-  case LG_DIV:
-    *is_smooth = *is_smooth && (b.low > 0 || b.high < 0);
-    return product(a, inverse(b));
+  case LG_DIV: *is_smooth = *is_smooth && (b.low > 0 || b.high < 0); return product(a, inverse(b));
   case LG_POW: return power(a, b);
   case LG_ATAN2: return angle(a, b, is_smooth);
   case LG_MOD: return modulo(a, b, is_smooth);

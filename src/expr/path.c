@@ -56,7 +56,8 @@ static bool find_guard(lg_path *path, int n, guard *found) {
   }
   const bool is_tie = node.op == LG_EQUAL && lg_path_value(path, n) != 0;
   if (!is_tie && node.op != LG_LESS && node.op != LG_AT_MOST && node.op != LG_ABS) return false;
-  const bool is_below = node.op == LG_ABS ? lg_path_value(path, a) < 0 : lg_path_value(path, n) != 0;
+  const bool is_below =
+      node.op == LG_ABS ? lg_path_value(path, a) < 0 : lg_path_value(path, n) != 0;
   found->gap = lg_graph_binary(&path->graph, LG_SUB, a, b);
   found->low = is_below && !is_tie ? -INFINITY : 0;
   found->high = is_below ? 0 : INFINITY;

@@ -41,7 +41,7 @@ static bool is_peak(const double *roughness, int i) {
 }
 
 lg_status lg_function_sampled_features(lg_function *f, const double *variables, double a, double b,
- lg_list *features) {
+                                       lg_list *features) {
   lg_arena scratch = {0};
   double *inputs = LG_TAKE(&scratch, (1 + f->variables + f->outputs) * LG_BATCH, double);
   double *roughness = LG_TAKE(&scratch, (1 + f->outputs) * SAMPLES, double);

@@ -139,7 +139,8 @@ static lg_status add_switches(lg_graph *graph, int n, double a, double b, lg_lis
   const int before = places->count;
   const bool is_test = self.node.op != LG_FLOOR && self.node.op != LG_MOD;
   const bool is_doubtful = is_test && graph->iterates && !self.node.profile;
-  self.most = self.node.profile ? LG_MAX_CELLS : before + (is_doubtful ? MOST_IN_ITERATION : MOST_STEPS);
+  self.most =
+      self.node.profile ? LG_MAX_CELLS : before + (is_doubtful ? MOST_IN_ITERATION : MOST_STEPS);
   if (is_doubtful) self.patience = SAMPLES;
   const lg_status status = lg_enclosure_init(&self.argument, graph, argument, NULL);
   if (status == LG_OK) isolate(&self, a, b);

@@ -4,7 +4,7 @@
 
 /* A local size is the lesser of the values near the cell's two ends: near enough to follow a steep
  * decay, and not so near that a zero on a node would ask for every digit. */
-static double size_in(const lg_field *field, const lg_gauge *gauge, int cell, int c) {
+double lg_gauge_size(const lg_field *field, const lg_gauge *gauge, int cell, int c) {
   if (!gauge->is_local[c]) return gauge->sizes[c];
   const double *series = lg_field_series(field, cell, c);
   const double left = fabs(lg_series_value(series, field->degrees[cell], -0.91));
@@ -13,7 +13,7 @@ static double size_in(const lg_field *field, const lg_gauge *gauge, int cell, in
   return size > 1e-280 ? size : gauge->sizes[c];
 }
 
-static double series_tail(const double *series, int last, double *decay) {
+double lg_series_tail(const double *series, int last, double *decay) {
   *decay = 1;
   if (last < 3) return fabs(series[last]);
   const int span = last >= 6 ? 4 : 2;
@@ -24,18 +24,31 @@ static double series_tail(const double *series, int last, double *decay) {
   return lg_max(fabs(series[last]), fabs(series[last - 1]) * *decay) * lg_min(1, 2 * *decay);
 }
 
+double lg_field_size_of(const lg_field *field, int component) {
+  static const double places[] = {-1, -0.45, 0.1, 0.55, 1};
+  double size = 0;
+  for (int cell = 0; cell < field->cells; cell++) {
+    const double *series = lg_field_series(field, cell, component);
+    double bound = 0;
+    for (int k = 0; k <= field->degrees[cell]; k++) bound += fabs(series[k]);
+    for (int i = 0; i < 5 && bound > size; i++)
+      size = lg_max(size, fabs(lg_series_value(series, field->degrees[cell], places[i])));
+  }
+  return size;
+}
+
 void lg_field_tail(const lg_field *field, const lg_gauge *gauge, int cell, double *tail,
                    double *decay) {
   *tail = *decay = 0;
   for (int c = 0; c < field->components; c++) {
     const double *series = lg_field_series(field, cell, c);
-    double own_decay = 1, own = series_tail(series, field->degrees[cell], &own_decay);
+    double own_decay = 1, own = lg_series_tail(series, field->degrees[cell], &own_decay);
     if (field->degrees[cell] == 0)
       own =
           lg_max(fabs(*lg_field_series(field, lg_imax(cell - 1, 0), c) - *series),
                  fabs(*lg_field_series(field, lg_imin(cell + 1, field->cells - 1), c) - *series)) /
           2;
-    own /= size_in(field, gauge, cell, c);
+    own /= lg_gauge_size(field, gauge, cell, c);
     if (!(own > *tail)) continue;
     *tail = own;
     *decay = own_decay;
@@ -68,7 +81,7 @@ double lg_field_halved_distance(const lg_field *field, const lg_field *halved,
     const double rise =
         lg_field_trace(field, cell, c, LG_RIGHT) - lg_field_trace(field, cell, c, LG_LEFT);
     const double moved = fabs(rise) * shift / lg_field_width(field, cell);
-    largest = lg_max(largest, (distances[c] + moved) / size_in(field, gauge, cell, c));
+    largest = lg_max(largest, (distances[c] + moved) / lg_gauge_size(field, gauge, cell, c));
   }
   return largest;
 }

@@ -21,4 +21,13 @@ void lg_field_tail(const lg_field *field, const lg_gauge *gauge, int cell, doubl
 double lg_field_halved_distance(const lg_field *field, const lg_field *halved,
                                 const lg_gauge *gauge, int cell);
 
+/* What a component's errors are measured against in a cell. */
+double lg_gauge_size(const lg_field *field, const lg_gauge *gauge, int cell, int c);
+
+/* The likely size of the term after the last of a series, and the factor by which they fall. */
+double lg_series_tail(const double *series, int last, double *decay);
+
+/* A component's largest magnitude, or a little less. */
+double lg_field_size_of(const lg_field *field, int component);
+
 #endif

@@ -7,16 +7,27 @@
 #include "base/numeric.h"
 #include "linalg/vector.h"
 
-#include <stdint.h>
 #include <string.h>
 
-/* Steps below this are taken whole: the line search would be comparing noise. */
-#define SMALL_STEP 1e-6
 /* At this noise level the Jacobian counts as singular. */
 #define UNDETERMINED 0.01
 
+/* Whether the latest step moved a group that had no size to measure it by. */
+static bool has_woken_a_group(lg_iteration *it) {
+  const lg_groups *groups = it->system->groups;
+  double sizes[LG_MAX_GROUPS];
+  for (int g = 0; groups && g < groups->count; g++) {
+    if (groups->size[g] > 0 || groups->guess[g] > 0) continue;
+    memcpy(it->work, it->z, it->system->size * sizeof(double));
+    lg_group_sizes(it, false, sizes);
+    if (sizes[g] > 1e-200) return true;
+  }
+  return false;
+}
+
 static bool has_converged(lg_iteration *it) {
   const double residual = it->report->residual, step = it->step_size;
+  if (has_woken_a_group(it)) return false;
   if (step <= it->options->tolerance && residual <= it->options->tolerance) return true;
   /* After a long step the factors and scales are too old to vouch for the new state, unless the
    * step was exact, as for a linear problem, and left the size of the state about the same. */
@@ -28,56 +39,7 @@ static bool has_converged(lg_iteration *it) {
   const double next = lg_correction_size(it);
   if (next <= LG_ROUND_OFF / 10) return true;
   /* At a double root the residual reaches round-off while the steps only halve. */
-  return step <= SMALL_STEP && next >= (residual <= 4 * DBL_EPSILON ? step / 8 : step / 2);
-}
-
-/* How far round-off in the residual could move the solution, relative to its size. */
-static double noise_level(lg_iteration *it) {
-  uint32_t random = 1;
-  for (int i = 0; i < it->system->size; i++) {
-    random = 1664525U * random + 1013904223U;
-    it->work[i] = DBL_EPSILON * 0x1p-32 * random / it->weight[i];
-  }
-  return lg_correction_size(it);
-}
-
-/* The model above is a bound. Where it matters, the equations' own round-off is measured too: by
- * the correction at a state that differs from the solution in its last digits. */
-static void report_noise(lg_iteration *it, double bound) {
-  const lg_system *system = it->system;
-  const double margin = 4; /* one sample may be a lucky one */
-  uint32_t random = 1;
-  it->report->noise = bound;
-  memset(it->report->component_noise, 0, sizeof it->report->component_noise);
-  double *noises[2] = {it->report->component_noise, (double[LG_MAX_COMPONENTS]){0}};
-  for (int i = 0; system->components && i < system->size; i++)
-    if (system->components[i] >= 0)
-      noises[0][system->components[i]] =
-          lg_max(noises[0][system->components[i]], fabs(it->work[i]));
-  if (bound <= LG_ROUND_OFF || !system->components) return;
-  for (int i = 0; i < system->size; i++) {
-    random = 1664525U * random + 1013904223U;
-    it->start[i] = it->z[i] * (1 + DBL_EPSILON * (0x1p-29 * random - 4));
-  }
-  if (system->residual(system->self, it->start, it->work) != LG_OK) return;
-  lg_correction_size(it);
-  for (int i = 0; i < system->size; i++)
-    if (system->components[i] >= 0)
-      noises[1][system->components[i]] =
-          lg_max(noises[1][system->components[i]], fabs(it->work[i]));
-  for (int c = 0; c < LG_MAX_COMPONENTS; c++)
-    noises[0][c] = lg_min(noises[0][c], margin * noises[1][c]);
-}
-
-/* Where the solution spans many orders of magnitude, the small part's round-off is small too.
- * Returns whether weighing the rows accordingly, from now on, makes the solution determined. */
-static bool is_graded(lg_iteration *it) {
-  const lg_matrix *jacobian = &it->system->jacobian;
-  if (it->local_weights) return false;
-  for (int i = 0; i < it->system->size; i++) it->local_weights |= it->z[i] != 0;
-  return it->local_weights && lg_linearise(it, (lg_step){0}) == LG_OK &&
-         jacobian->factor(jacobian->self, it->weight, &it->determinant_sign) == LG_OK &&
-         noise_level(it) < 1e-10;
+  return step <= LG_SMALL_STEP && next >= (residual <= 4 * DBL_EPSILON ? step / 8 : step / 2);
 }
 
 typedef struct {
@@ -97,10 +59,12 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
   lg_record_step(it);
   const double after = it->report->residual;
   if (has_converged(it)) {
-    const double noise = noise_level(it);
+    const double noise = lg_noise_level(it);
     so_far->finished = noise < UNDETERMINED;
-    if (so_far->finished) report_noise(it, noise);
-    return so_far->finished || is_graded(it) ? LG_OK : singular_verdict(it, after, so_far);
+    if (so_far->finished) lg_report_noise(it, noise);
+    return so_far->finished || lg_raise_floors(it) || lg_weigh_locally(it)
+               ? LG_OK
+               : singular_verdict(it, after, so_far);
   }
   so_far->longest_step = lg_max(so_far->longest_step, it->step_size);
   so_far->slow_steps = after > 0.9 * before ? so_far->slow_steps + 1 : 0;
@@ -111,17 +75,23 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
 static lg_status advance(lg_iteration *it, progress *so_far) {
   LG_TRY(lg_linearise(it, (lg_step){0}));
   const double before = it->report->residual;
-  const lg_step plan = {.line_search = so_far->previous_step > SMALL_STEP && before > 1e-12};
+  const lg_step plan = {.line_search = so_far->previous_step > LG_SMALL_STEP && before > 1e-12};
   const lg_status status = lg_kinsol_step(it, plan);
   if (status == LG_SINGULAR) return singular_verdict(it, before, so_far);
   if (status != LG_OK && status != LG_BAD_STATE && status != LG_NO_CONVERGENCE) return status;
+  const bool is_slow = status != LG_OK || it->step_size > so_far->previous_step / 2;
   so_far->previous_step = it->step_size;
-  if (before <= LG_ROUND_OFF && it->step_size > SMALL_STEP && noise_level(it) >= UNDETERMINED) {
-    lg_undo_step(it);
-    return is_graded(it) ? LG_OK : singular_verdict(it, before, so_far);
+  if (it->step_size > LG_SMALL_STEP && (before <= LG_ROUND_OFF || (is_slow && lg_has_speck(it)))) {
+    const bool is_undetermined = before <= LG_ROUND_OFF && lg_noise_level(it) >= UNDETERMINED;
+    if (is_undetermined) lg_undo_step(it);
+    if (lg_raise_floors(it)) {
+      so_far->previous_step = 0;
+      return LG_OK;
+    }
+    if (is_undetermined) return lg_weigh_locally(it) ? LG_OK : singular_verdict(it, before, so_far);
   }
   if (status == LG_OK) return judge_step(it, before, so_far);
-  if (plan.line_search && it->step_size <= SMALL_STEP) return LG_OK;
+  if (plan.line_search && it->step_size <= LG_SMALL_STEP) return LG_OK;
   if (so_far->stretched || it->step_size < 1e8) return status;
   /* The guess may be so much smaller than the solution that its scales are useless. */
   it->stretch = so_far->longest_step = it->step_size;

@@ -34,7 +34,7 @@ LG_VECTORISED static double invert_sizes(const lg_iteration *it) {
   return poison == 0 ? largest : INFINITY;
 }
 
-lg_status lg_linearise(lg_iteration *it, lg_step step) {
+static lg_status assemble(lg_iteration *it, lg_step step) {
   const lg_system *system = it->system;
   const lg_matrix *jacobian = &system->jacobian;
   const int size = system->size;
@@ -59,6 +59,39 @@ lg_status lg_linearise(lg_iteration *it, lg_step step) {
   }
   if (step.pin_controls) pin_controls(it);
   return LG_OK;
+}
+
+void lg_group_sizes(const lg_iteration *it, bool relative, double *sizes) {
+  const lg_system *system = it->system;
+  memset(sizes, 0, system->groups->count * sizeof(double));
+  for (int i = 0; i < system->size; i++) {
+    const int group = system->group_of[i];
+    if (group >= 0)
+      sizes[group] = lg_max(fabs(it->work[i]) * (relative ? it->unit[i] : 1), sizes[group]);
+  }
+}
+
+/* A group that is zero has no size to go by, so a trial step finds one. */
+static bool guess_sizes(lg_iteration *it) {
+  const lg_system *system = it->system;
+  lg_groups *groups = system->groups;
+  bool has_blank = false;
+  for (int g = 0; groups && g < groups->count; g++) has_blank |= groups->size[g] == 0;
+  it->has_guessed = true;
+  if (!has_blank || it->report->residual == 0) return false;
+  if (system->jacobian.factor(system->jacobian.self, it->weight, &it->determinant_sign) == LG_OK) {
+    system->jacobian.solve(system->jacobian.self, it->residual, it->work);
+    if (lg_all_finite(it->work, system->size)) lg_group_sizes(it, false, groups->guess);
+  }
+  it->report->history_count = 0;
+  it->report->defined = false;
+  return true;
+}
+
+lg_status lg_linearise(lg_iteration *it, lg_step step) {
+  LG_TRY(assemble(it, step));
+  const bool is_newton = it->options->method == LG_NEWTON && it->options->max_steps > 0;
+  return is_newton && !it->has_guessed && guess_sizes(it) ? assemble(it, step) : LG_OK;
 }
 
 void lg_undo_step(lg_iteration *it) { memcpy(it->z, it->start, it->system->size * sizeof(double)); }

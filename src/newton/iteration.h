@@ -8,6 +8,8 @@
 
 /* A relative residual or step that round-off alone can explain. */
 #define LG_ROUND_OFF 1e-13
+/* Steps below this are taken whole: the line search would be comparing noise. */
+#define LG_SMALL_STEP 1e-6
 
 typedef struct {
   const lg_system *system;
@@ -22,6 +24,7 @@ typedef struct {
   double control_step[LG_MAX_PARAMETERS]; /* its entries for the controls */
   int determinant_sign;
   bool local_weights; /* rows are weighed by the unknowns that they hold, not by the scales */
+  bool has_guessed;   /* the sizes of groups that are zero */
   double stretch;     /* if above 1, multiplies the scales once */
   struct lg_kinsol *kinsol;
   lg_arena arena;
@@ -48,6 +51,23 @@ void lg_record_step(lg_iteration *it);
 /* The relative size of the correction that the latest factors give for the right-hand side in
  * `work`. */
 double lg_correction_size(lg_iteration *it);
+
+/* The largest entry of `work` in each group: absolute, or relative to the scales. */
+void lg_group_sizes(const lg_iteration *it, bool relative, double *sizes);
+
+/* How far round-off in the residual could move the solution, relative to its size. It needs the
+ * latest factors, and leaves the move in `work`. */
+double lg_noise_level(lg_iteration *it);
+
+/* Follows lg_noise_level, which gave `bound`. */
+void lg_report_noise(lg_iteration *it, double bound);
+
+/* Each of these tries another way to measure z, and keeps it if z is then determined. */
+bool lg_raise_floors(lg_iteration *it);
+bool lg_weigh_locally(lg_iteration *it);
+
+/* Whether a group is beneath the round-off of a number of ordinary size. */
+bool lg_has_speck(const lg_iteration *it);
 
 lg_status lg_run_newton(lg_iteration *it);
 lg_status lg_run_pseudo_time(lg_iteration *it);

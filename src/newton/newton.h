@@ -7,13 +7,23 @@
 
 #include <stdbool.h>
 
+/* Unknowns that share a unit form a group: a component, or a parameter. Each group is measured
+ * against its own size, and where that will not do the driver finds another. */
+typedef struct {
+  int count;
+  double size[LG_MAX_GROUPS];  /* the system sets this with the scales; it may be 0 */
+  double guess[LG_MAX_GROUPS]; /* for one of size 0: that of its first Newton step, if any */
+  double floor[LG_MAX_GROUPS]; /* for one that round-off swamps: a size above that */
+} lg_groups;
+
 /* The callbacks return LG_BAD_STATE where the equations are undefined. Arrays have `size` entries.
  */
 typedef struct {
   int size;
   /* Controls are unknown parameters. The rows with the same indices are their constraints. */
   int first_control, controls;
-  const short *components; /* by unknown: of which it is a coefficient, or -1. May be NULL. */
+  lg_groups *groups;     /* may be NULL */
+  const short *group_of; /* by unknown; -1 for none */
   void *self;
   lg_status (*residual)(void *self, const double *z, double *residual);
   /* Also fills `jacobian`, and gives the size of the terms that were summed in each row. */
@@ -44,7 +54,8 @@ typedef struct {
   double residual; /* the largest row, relative to the size of its terms */
   int worst_row;   /* where that is */
   double noise;    /* how far round-off could move the solution, relative; 0 if singular */
-  double component_noise[LG_MAX_COMPONENTS]; /* the same for each, absolute */
+  int groups;      /* 0 unless it has converged */
+  double group_noise[LG_MAX_GROUPS], relative_noise[LG_MAX_GROUPS]; /* the same for each */
   bool singular;     /* z solves the equations to round-off, but they do not determine it */
   bool defined;      /* the equations were defined at the start */
   int history_count; /* residuals before and after each step; the earliest are dropped */

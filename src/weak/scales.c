@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* A component that has shrunk by this much is on its way to zero. */
+#define FIRST_SHARE 1e-8
+
 void lg_scales_share(const lg_scales *scales, const lg_model *model, lg_function *function) {
   if (!function) return;
   const int m = model->components,
@@ -15,28 +18,37 @@ void lg_scales_share(const lg_scales *scales, const lg_model *model, lg_function
          model->parameters * sizeof(double));
 }
 
+/* The size that a group is measured against. It keeps `share` of its first size as a least one. */
+static double scale_of(lg_groups *groups, int g, double size, double share, double *least) {
+  groups->size[g] = size = size > 1e-200 ? size : 0;
+  if (*least == 0) *least = size > 0 ? share * size : FIRST_SHARE * groups->guess[g];
+  return lg_max(lg_max(size > 0 ? size : groups->guess[g], *least), groups->floor[g]);
+}
+
 void lg_scales_update(lg_scales *scales, const lg_model *model, const lg_state *state) {
   const lg_field *field = &state->field;
-  double sizes[LG_MAX_COMPONENTS] = {0}, largest = 0;
-  for (int c = 0; c < model->components; c++) {
+  const int m = model->components;
+  lg_groups *groups = &scales->groups;
+  double largest = 0;
+  groups->count = m + model->parameters;
+  for (int c = 0; c < m; c++) {
+    double size = 0;
     for (int cell = 0; cell < field->cells; cell++) {
       const double *series = lg_field_series(field, cell, c);
-      for (int k = 0; k <= field->degrees[cell]; k++) sizes[c] = lg_max(sizes[c], fabs(series[k]));
+      for (int k = 0; k <= field->degrees[cell]; k++) size = lg_max(size, fabs(series[k]));
     }
-    largest = lg_max(largest, sizes[c]);
+    scales->component[c] = scale_of(groups, c, size, FIRST_SHARE, &scales->component_floor[c]);
+    scales->is_local[c] = model->relative && size > 0 && groups->floor[c] == 0;
+    largest = lg_max(largest, size);
   }
-  for (int c = 0; c < model->components; c++) {
-    if (scales->component_floor[c] == 0) scales->component_floor[c] = 1e-8 * sizes[c];
-    /* A component that is zero, or round-off beside the others, has no size of its own. */
-    double size = lg_max(lg_max(sizes[c], 1e-7 * largest), scales->component_floor[c]);
-    scales->is_local[c] = model->relative && sizes[c] > 1e-12 * largest;
-    if (sizes[c] <= 1e-12 * largest) size = lg_max(largest, size);
-    scales->component[c] = size > 1e-200 ? size : 1;
-  }
+  for (int c = 0; c < m; c++)
+    if (scales->component[c] == 0) scales->component[c] = largest > 1e-200 ? largest : 1;
   for (int j = 0; j < model->parameters; j++) {
-    const double size = fabs(state->parameters[j]);
-    if (scales->parameter_floor[j] == 0) scales->parameter_floor[j] = size > 1e-200 ? size / 2 : 1;
-    scales->parameter[j] = lg_max(size, scales->parameter_floor[j]);
+    const bool had_none = scales->parameter[j] > 0 && scales->parameter_floor[j] == 0;
+    if (had_none && groups->guess[m + j] == 0) scales->parameter_floor[j] = 1;
+    const double size =
+        scale_of(groups, m + j, fabs(state->parameters[j]), 0.5, &scales->parameter_floor[j]);
+    scales->parameter[j] = size > 0 ? size : 1;
   }
   scales->length = lg_field_length(field);
   lg_scales_share(scales, model, model->flux);

@@ -2,12 +2,14 @@
 #ifndef LUGAL_WEAK_SCALES_H
 #define LUGAL_WEAK_SCALES_H
 
+#include "newton/newton.h"
 #include "weak/model.h"
 
 /* Starts as zeros; remembers the first state, so that a solution of zero can be reached. */
 typedef struct {
   double component[LG_MAX_COMPONENTS], parameter[LG_MAX_PARAMETERS];
   double component_floor[LG_MAX_COMPONENTS], parameter_floor[LG_MAX_PARAMETERS];
+  lg_groups groups; /* the components, and then the parameters */
   double length;
   bool is_local[LG_MAX_COMPONENTS]; /* it is measured against its size in each cell */
 } lg_scales;

@@ -31,6 +31,7 @@ local flux_name = check.choice { "engquist_osher", "godunov", "rusanov", "roe", 
 local kind = {
   signature = { groups = 1 },
   lowest_degree = 0,
+  reads_jumps = true,
   solver = core.solve_conservation,
   options = {
     numerical_flux = function(value, what)
@@ -207,7 +208,7 @@ function kind.publish(job, iterate)
   local record = solution.record_of(s)
   warn_of_choking(job, iterate, record.controls[1])
   warn_of_overdrawing(job, iterate, record.controls)
-  s.stats.round_off = math.max(table.unpack(iterate.report.component_noise))
+  s.stats.round_off = math.max(0.0, table.unpack(iterate.report.group_noise, 1, math.min(read.size, #iterate.report.group_noise)))
   record.sides, record.smears = sides, {}
   for _, shock in ipairs(found) do
     if shock.tracked or shock.pinned or not job.options.tolerance then

@@ -81,16 +81,14 @@ end
 ---@return lugal.Iterate?, lugal.Reason?
 local function halve_to_tolerance(job, native, iterate, tolerance)
   while true do
-    local nodes, change, size = mesh.refine(iterate.field:nodes()), 0, 1
+    local nodes, change = mesh.refine(iterate.field:nodes()), 0
+    local gauge = { 1, 1, math.max(1e-200, iterate.field:magnitudes()[3]), is_local = {} }
     local degrees = job:space_like(nodes, iterate.field):degrees()
     local halved = solve_locally(native, core.field(nodes, degrees, LOCAL_PROBLEMS))
-    for _, difference in ipairs(iterate.field:halved_distances(halved.field)) do
+    for _, difference in ipairs(iterate.field:halved_distances(halved.field, gauge)) do
       change = math.max(change, difference)
     end
-    local low, high = iterate.field:bounds(LOCAL_PROBLEMS)
-    if change <= tolerance * math.max(size, -low, high) then
-      return util.merge(halved, { estimate = change })
-    end
+    if change <= tolerance then return util.merge(halved, { estimate = change }) end
     if #degrees >= MAX_PIECES then
       local format = "the tolerance %g was not met: it needs more than %d pieces. "
         .. "The best error estimate was %.1e"
@@ -119,7 +117,7 @@ local function local_solutions(job, space)
     rounding = math.max(rounding, 1e-14 * math.abs(coarse[i]) / (coarse[i] - coarse[i - 1]))
   end
   local nodes = nodes_of.insert(job.native:resolving_nodes(space, {}), coarse)
-  return adapt.to_tolerance(
+  local found, why = adapt.to_tolerance(
     solve_locally(native, core.field(nodes, LOCAL_DEGREE, LOCAL_PROBLEMS)),
     function(_, finer) return solve_locally(native, finer) end,
     {
@@ -127,6 +125,10 @@ local function local_solutions(job, space)
       max_unknowns = LOCAL_PROBLEMS * (options.max_unknowns or 200000 + 100 * #nodes),
     }
   )
+  if not found then return nil, why end
+  -- The first two local solutions are of size 1, so this is the error for each one's own size.
+  local share = found.estimate / math.max(table.unpack(found.field:magnitudes()))
+  return util.merge(found, { estimate = share, coarse_group = found.coarse_group and 1 })
 end
 
 --- u from the local solutions.
@@ -174,7 +176,7 @@ function kind.publish(job, iterate)
   local s = job:solution(util.merge(iterate, { field = field }))
   s.scheme, s.stats.unknowns = iterate.scheme, #iterate.scheme.diagonal
   s.scheme.corrections = scheme.corrections(s.scheme, field)
-  s.stats.error_estimate = iterate.estimate and iterate.estimate * math.max(1, s:magnitude())
+  s.stats.error_estimate = iterate.estimate and iterate.estimate * s:magnitude()
   return s
 end
 

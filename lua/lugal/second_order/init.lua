@@ -86,10 +86,13 @@ end
 local function solve_fully(job, from, space, tolerance, only_newton)
   local found, why = solve_from(job, from, space, only_newton)
   if not (found and tolerance) then return found, why end
+  local function end_errors(iterate, gauge)
+    return core.kink_errors(job.native, iterate.field, iterate.parameters, gauge)
+  end
   return adapt.to_tolerance(
     found,
     function(guess, finer) return (solve_from(job, guess, finer, only_newton)) end,
-    util.merge(job.options, { tolerance = tolerance })
+    util.merge(job.options, { tolerance = tolerance, end_errors = end_errors })
   )
 end
 
@@ -174,7 +177,7 @@ local function search(job, space, guess)
     local candidate = start()
     local found
     found, why = solve_fully(job, candidate, space, tolerance)
-    if found or (why.is_final and why.estimate < ROUGH) then return found, why end
+    if found or (why.is_final and why.share < ROUGH) then return found, why end
     if why.iterate.report.defined then from = from or candidate end
   end
   if not from or why.cause == "singular" or (job.options.method or "auto") ~= "auto" then

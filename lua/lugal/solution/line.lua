@@ -97,6 +97,7 @@ end
 ---@return lugal.Solution
 function solution.assemble(record, public)
   records[public] = record
+  record.is_adapted = public.stats ~= nil and public.stats.error_estimate ~= nil
   public.controls = util.map(
     record.controls or {},
     function(control) return solution.present_control(control, record.names) end

@@ -18,6 +18,7 @@ local util = require "lugal.base.util"
 ---@field report? table of the run that made it
 ---@field settings? table of that run
 ---@field estimate? number its error, after adapting
+---@field coarse_group? integer a component or parameter that met only the lenient tolerance
 
 ---@class lugal.Job
 ---@field problem table the checked definition

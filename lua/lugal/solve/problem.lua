@@ -1,16 +1,15 @@
 -- What users do with any problem on a line: solve, try_solve, adapt and continuation.
 
 local Job = require "lugal.solve.job"
-local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
 local failure = require "lugal.solve.failure"
+local guess = require "lugal.solve.guess"
 local hidden_steps = require "lugal.solve.hidden_steps"
 local methods = require "lugal.base.methods"
 local nodes_of = require "lugal.solution.nodes"
 local reason = require "lugal.solve.reason"
-local solution = require "lugal.solution.line"
 local util = require "lugal.base.util"
 
 --- What differs between conservation laws and second-order problems.
@@ -20,15 +19,12 @@ local util = require "lugal.base.util"
 ---@field lowest_degree integer
 ---@field solver function of the core
 ---@field prepare fun(native: lugal.Compiled, read: table, options: table) traces the functions
+---@field reads_jumps? boolean it takes shocks from a guess, so no mesh is to be graded round them
 ---@field never_folds? boolean it has one solution for any parameters
 ---@field needs_unique? boolean a singular Jacobian is a failure
 ---@field solve fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
 ---@field excuses_step fun(job: lugal.Job, s: lugal.Solution, x: number): true|"perhaps"|nil
 ---@field publish fun(job: lugal.Job, iterate: lugal.Iterate): lugal.Solution
-
----@class lugal.Guess: lugal.Iterate
----@field trusted boolean it has a shape of its own, so the solution nearest to it is wanted
----@field is_solution? boolean
 
 local problem = {}
 
@@ -132,68 +128,9 @@ function problem.space(read, options)
 end
 
 ---@param job lugal.Job
----@param space userdata
----@param given any
----@return lugal.Guess?
-function problem.read_guess(job, space, given)
-  if given == nil then return nil end
-  local read, earlier = job.problem, solution.record_of(given)
-  local guess = { trusted = earlier ~= nil or type(given) == "function" }
-  guess.parameters = util.map(job.unknowns, function(name)
-    local restated = job.options.parameters and job.options.parameters[name]
-    return not restated and earlier and earlier.values[name] or job.values[name]
-  end)
-  if earlier then
-    if earlier.size ~= read.size then
-      check.fail("the guess has %d components, but the problem has %d", earlier.size, read.size)
-    end
-    guess.field, guess.turns, guess.is_solution = earlier.field, earlier.turns, true
-  elseif type(given) == "function" then
-    guess.field = (
-      job.options.tolerance and core.field(read.domain, 3, read.size, 128) or space:copy()
-    ):project(
-      callback.compile("the guess", given, { groups = 0, names = read.components, plain = true })
-    )
-  else
-    check.expect(
-      type(given) == "number" or read.components,
-      "'guess'",
-      "a number, a function of x or a solution",
-      given
-    )
-    local state = callback.read_state(given, "'guess'", read.components)
-    guess.field = job:line(state, state)
-  end
-  return guess
-end
-
---- The mesh of a guess that was itself adapted, with these parameters, if no other is asked for.
----@param job lugal.Job
----@return userdata?
-local function adapted_space(job)
-  local options, domain = job.options, job.problem.domain
-  local earlier = solution.record_of(options.guess)
-  if not earlier or options.mesh or options.cells or options.degree then return nil end
-  local field = earlier.field
-  local fits = earlier.size == job.problem.size
-    and (options.guess.stats or {}).error_estimate
-    and field:node(1) == domain[1]
-    and field:node(field:cells() + 1) == domain[2]
-  local is_unknown = {}
-  for _, name in ipairs(job.unknowns) do
-    is_unknown[name] = true
-  end
-  for name, value in pairs(job.values) do
-    fits = fits and (earlier.values[name] == value or is_unknown[name] and not options.arc)
-  end
-  return fits and field:copy():scale(0) or nil
-end
-
----@param job lugal.Job
 ---@return lugal.Iterate?, lugal.Reason?
 local function attempt(job)
-  local space = adapted_space(job) or problem.space(job.problem, job.options)
-  return job.problem.kind.solve(job, space, problem.read_guess(job, space, job.options.guess))
+  return job.problem.kind.solve(job, guess.read(job, problem.space(job.problem, job.options)))
 end
 
 --- Raises an error if the script's functions are at fault.
@@ -241,6 +178,17 @@ function problem.try(read, options)
     util.warn(
       "%sthe Jacobian is singular at this solution, so it may not be unique",
       core.script_place()
+    )
+  end
+  local group = not options.arc and found.coarse_group
+  if group then
+    util.warn(
+      "%s'%s' could not be found to %g of its own size, as round-off or a limit forbids it; the "
+        .. "estimated error is %.1e",
+      core.script_place(),
+      group > read.size and job.unknowns[group - read.size] or (read.components or { "u" })[group],
+      options.tolerance or DEFAULT_TOLERANCE,
+      found.estimate
     )
   end
   local result = read.kind.publish(job, found)
@@ -291,7 +239,8 @@ function Problem:adapt(options)
     if type(options.degree) == "table" then -- a new cell takes the degree of the old one there
       options.degree = function(x) return s.degrees[s:locate(x)] end
     end
-    options = util.merge(options, changes)
+    local parameters = util.merge(options.parameters or {}, changes.parameters or {})
+    options = util.merge(options, changes, { parameters = parameters })
   end
   check.fail("adapt: 'step' had not stopped after %d rounds; 'max_rounds' allows more", max_rounds)
 end

@@ -9,6 +9,7 @@ local util = require "lugal.base.util"
 ---@field text string
 ---@field iterate? lugal.Iterate where the attempt ended
 ---@field estimate? number the best error estimate that it reached
+---@field share? number the same, for the solution's size
 ---@field is_final? boolean a better start would not help
 ---@field hint? string
 

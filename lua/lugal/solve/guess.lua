@@ -1,0 +1,144 @@
+-- The user's guess as an iterate, and a first mesh that can hold it. On a coarser one it would be
+-- another function, and might lead to another solution.
+
+local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
+local core = require "lugal.core"
+local solution = require "lugal.solution.line"
+local util = require "lugal.base.util"
+
+---@class lugal.Guess: lugal.Iterate
+---@field trusted boolean it has a shape of its own, so the solution nearest to it is wanted
+---@field is_solution? boolean
+
+local guess = {}
+
+local HELD = 1e-4 -- of a component's size: a mesh holds the guess if no series has a longer tail
+local LOCAL_HALVINGS = 8 -- a few cells that are still rough after these hold jumps or kinks
+local MANY, MOST_CELLS = 1 / 8, 1 << 16 -- halving goes on while more of the cells than this need it
+local READ_CELLS, READ_DEGREE = 128, 3 -- the least on which shocks are read off a guess
+
+--- The cuts that halve each rough cell, as field:split takes them, and the number of those cells.
+---@param field userdata
+---@return integer[] degrees, number[] ends, integer rough
+local function halvings(field)
+  local gauge, degrees, ends = { is_local = {} }, {}, {}
+  for c, size in ipairs(field:magnitudes()) do
+    gauge[c] = size > 0 and size or 1
+  end
+  local tails = field:tails(gauge)
+  for cell, degree in ipairs(field:degrees()) do
+    for xi = tails[cell] > HELD and 0 or 1, 1 do
+      degrees[#degrees + 1], ends[#ends + 1] = degree, xi
+    end
+  end
+  return degrees, ends, #ends - field:cells()
+end
+
+--- The guess on a refinement of `space`, and whether that holds all of it.
+---@param space userdata zeros
+---@param fill fun(space: userdata): userdata
+---@return userdata, boolean
+local function resolve(space, fill)
+  local field, spare = fill(space), LOCAL_HALVINGS
+  while true do
+    local degrees, ends, rough = halvings(field)
+    spare = spare - (rough > MANY * field:cells() and 0 or 1)
+    if rough == 0 or spare < 0 or #ends > MOST_CELLS then return field, rough == 0 end
+    field = fill(field:split(degrees, ends))
+  end
+end
+
+--- The guess on equal cells, few of which hold a jump.
+---@param job lugal.Job
+---@param f userdata
+---@return userdata
+local function on_equal_cells(job, f)
+  local cells = READ_CELLS
+  while true do
+    local field = core.field(job.problem.domain, READ_DEGREE, job.problem.size, cells):project(f)
+    if cells >= MOST_CELLS or select(3, halvings(field)) <= MANY * cells then return field end
+    cells = 4 * cells
+  end
+end
+
+---@param job lugal.Job
+---@param space userdata
+---@return userdata field, userdata space
+local function from_function(job, space)
+  local read, signature = job.problem, { groups = 0, names = job.problem.components }
+  local f = callback.compile("the guess", job.options.guess, signature)
+  if not job.options.tolerance then return space:copy():project(f), space end
+  local graded = job:space_like(job.native:resolving_nodes(space, {}, { f }), space, READ_DEGREE)
+  local field, is_held = resolve(graded, function(finer) return finer:project(f) end)
+  if is_held or not read.kind.reads_jumps then space = field:copy():scale(0) end
+  return read.kind.reads_jumps and on_equal_cells(job, f) or field, space
+end
+
+--- A guess that was itself adapted, with these parameters, lends its mesh if no other is asked for.
+---@param job lugal.Job
+---@param earlier table its record
+---@return boolean
+local function lends_mesh(job, earlier)
+  local options, domain, field = job.options, job.problem.domain, earlier.field
+  local fits = not (options.mesh or options.cells or options.degree)
+    and earlier.is_adapted
+    and field:node(1) == domain[1]
+    and field:node(field:cells() + 1) == domain[2]
+  local is_unknown = {}
+  for _, name in ipairs(job.unknowns) do
+    is_unknown[name] = true
+  end
+  for name, value in pairs(job.values) do
+    fits = fits and (earlier.values[name] == value or is_unknown[name] and not options.arc)
+  end
+  return fits
+end
+
+---@param job lugal.Job
+---@param space userdata
+---@param earlier table the solution's record
+---@return userdata space
+local function space_for_solution(job, space, earlier)
+  local read, options = job.problem, job.options
+  if earlier.size ~= read.size then
+    check.fail("the guess has %d components, but the problem has %d", earlier.size, read.size)
+  end
+  if lends_mesh(job, earlier) then return earlier.field:copy():scale(0) end
+  if not options.tolerance or read.kind.reads_jumps or options.arc and options.mesh then
+    return space
+  end
+  local first = job:space_like(space:nodes(), space, READ_DEGREE)
+  return (resolve(first, function(finer) return finer:add(earlier.field) end):scale(0))
+end
+
+--- The space to start on, which is `space` or a finer one, and the guess if there is one.
+---@param job lugal.Job
+---@param space userdata the one that the options ask for
+---@return userdata, lugal.Guess?
+function guess.read(job, space)
+  local given, read = job.options.guess, job.problem
+  if given == nil then return space end
+  local earlier = solution.record_of(given)
+  local self = { trusted = earlier ~= nil or type(given) == "function" }
+  self.parameters = util.map(job.unknowns, function(name)
+    local restated = job.options.parameters and job.options.parameters[name]
+    return not restated and earlier and earlier.values[name] or job.values[name]
+  end)
+  if earlier then
+    self.field, self.turns, self.is_solution = earlier.field, earlier.turns, true
+    space = read.kind.never_folds and not lends_mesh(job, earlier) and space
+      or space_for_solution(job, space, earlier)
+  elseif type(given) == "function" then
+    local field, finer = from_function(job, space)
+    self.field, space = field, read.kind.never_folds and space or finer
+  else
+    local is_state = type(given) == "number" or read.components
+    check.expect(is_state, "'guess'", "a number, a function of x or a solution", given)
+    local state = callback.read_state(given, "'guess'", read.components)
+    self.field = job:line(state, state)
+  end
+  return space, self
+end
+
+return guess
