@@ -3,6 +3,7 @@
 
 local check = require "lugal.base.check"
 local methods = require "lugal.base.methods"
+local surplus = require "lugal.base.surplus"
 
 local lg = {
   version = "0.1.0",
@@ -164,10 +165,15 @@ function Problem:convergence(options)
   return require("lugal.study.convergence").run(definition_of(self), options)
 end
 
+surplus(lg, "lg.")
+surplus(Solution, "s:")
+surplus(PlaneSolution, "s:")
+surplus(Problem, "problem:")
+
 -- The models are written on this table, as a script would be, and are loaded at their first use.
 setmetatable(
   lg,
-  { __index = function(_, key) return key == "models" and require "lugal.models" or nil end }
+  { __index = function(_, key) return key == "models" and surplus(require "lugal.models", "lg.models.") or nil end }
 )
 
 return lg

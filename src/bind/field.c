@@ -171,6 +171,17 @@ static int at(lua_State *L) {
   return 1;
 }
 
+/* field:derivative(cell, x, order) */
+static int derivative(lua_State *L) {
+  const lg_field *field = lg_check_field(L, 1);
+  const int cell = check_index(L, 2, field->cells), order = 1 + check_index(L, 4, LG_MAX_MODES);
+  double values[LG_MAX_COMPONENTS];
+  lg_field_derivatives(field, cell, lg_field_xi(field, cell, luaL_checknumber(L, 3)), order,
+                       values);
+  lg_push_numbers(L, values, field->components);
+  return 1;
+}
+
 /* field:series(cell, component [, replacement]) */
 static int series(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1);
@@ -265,9 +276,10 @@ static lg_status integrand_at(void *context, double x, const double *u, const do
   return lg_function_point(f, 0, inputs, value);
 }
 
-/* field:integral(f), for f of x, u and u'. */
+/* field:integral(f, a, b), for f of x, u and u'. */
 static int integral(lua_State *L) {
-  const lg_integrand integrand = {integrand_at, lg_check_function(L, 2)};
+  const lg_integrand integrand = {integrand_at, lg_check_function(L, 2), luaL_checknumber(L, 3),
+                                  luaL_checknumber(L, 4)};
   double result = 0;
   lg_raise_unless_ok(L, lg_field_integral(lg_check_field(L, 1), &integrand, &result));
   lua_pushnumber(L, result);
@@ -377,6 +389,7 @@ void lg_bind_field(lua_State *L) {
                                      {"tails", tails},
                                      {"halved_distances", halved_distances},
                                      {"magnitudes", magnitudes},
+                                     {"derivative", derivative},
                                      {NULL, NULL}};
   lg_define_class(L, FIELD, methods);
   lua_pushcfunction(L, new_field);

@@ -128,7 +128,6 @@ static void watch_equality(lua_State *L, lua_Debug *frame, lg_instruction step) 
 
 static void watch_instruction(lua_State *L, lua_Debug *frame) {
   const lg_instruction step = lg_next_instruction(frame);
-  lg_tracing->is_watched = true;
   if (lg_tracing->disguised) {
     lg_push_symbol(L, lg_tracing->disguised_node);
     if (!lua_setlocal(L, frame, lg_tracing->disguised)) lua_pop(L, 1);
@@ -186,9 +185,12 @@ static void watch_call(lua_State *L, lua_Debug *frame) {
 
 /* A coroutine that was made in a trace inherits the hook, and drops it afterwards. */
 static void watch(lua_State *L, lua_Debug *frame) {
-  if (!lg_tracing)
+  if (!lg_tracing) {
     lua_sethook(L, NULL, 0, 0);
-  else if (frame->event == LUA_HOOKCOUNT)
+    return;
+  }
+  lg_tracing->is_watched = true;
+  if (frame->event == LUA_HOOKCOUNT)
     watch_instruction(L, frame);
   else
     watch_call(L, frame);

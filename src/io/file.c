@@ -42,13 +42,31 @@ static int replace(const char *path, mode_t mode, const char *data, size_t size)
   return error;
 }
 
+/* A link may lead to a file that does not exist yet, where realpath fails. */
+static int follow_links(const char *path, char *target) {
+  enum { MOST_LINKS = 40 };
+  if (snprintf(target, PATH_MAX, "%s", path) >= PATH_MAX) return ENAMETOOLONG;
+  for (int i = 0; i < MOST_LINKS; i++) {
+    char link[PATH_MAX];
+    const ssize_t length = readlink(target, link, sizeof link - 1);
+    if (length < 0) return 0;
+    link[length] = 0;
+    const char *slash = strrchr(target, '/');
+    const int kept = link[0] != '/' && slash ? (int)(slash - target) + 1 : 0;
+    if (kept + length >= PATH_MAX) return ENAMETOOLONG;
+    memcpy(target + kept, link, length + 1);
+  }
+  return ELOOP;
+}
+
 static int write_anywhere(const char *path, const char *data, size_t size) {
   struct stat old;
   char resolved[PATH_MAX];
   if (stat(path, &old) != 0) {
     const mode_t mask = umask(0);
     umask(mask);
-    return replace(path, 0666 & ~mask, data, size);
+    const int error = follow_links(path, resolved);
+    return error ? error : replace(resolved, 0666 & ~mask, data, size);
   }
   if (!S_ISREG(old.st_mode)) {
     const int descriptor = open(path, O_WRONLY);

@@ -79,6 +79,25 @@ void lg_field_slopes(const lg_field *field, int cell, double xi, double *slopes)
   combine(field, cell, basis_slopes, 2 / (stretch * lg_field_width(field, cell)), slopes);
 }
 
+/* On the Taylor series in xi, each d/dx is d/dxi and then a division by dx/dxi, which is a line. */
+void lg_field_derivatives(const lg_field *field, int cell, double xi, int order, double *values) {
+  const double half = lg_field_width(field, cell) / 2, bend = field->bends[cell];
+  const double stretch = lg_max(1 + bend * xi, DBL_EPSILON);
+  for (int c = 0; c < field->components; c++) {
+    double series[2][LG_MAX_MODES] = {0}, taylor[LG_MAX_MODES + 1] = {0}, factorial = 1;
+    memcpy(series[0], lg_field_series(field, cell, c), (field->degrees[cell] + 1) * sizeof(double));
+    for (int k = 0, degree = field->degrees[cell]; k <= order && degree >= 0; degree--) {
+      taylor[k] = lg_series_value(series[k % 2], degree, xi) / factorial;
+      if (degree > 0) lg_series_derivative(series[k % 2], degree, series[1 - k % 2]);
+      factorial *= ++k;
+    }
+    for (int left = order; left > 0; left--)
+      for (int k = 0; k < left; k++)
+        taylor[k] = ((k + 1) * taylor[k + 1] / half - (k ? bend * taylor[k - 1] : 0)) / stretch;
+    values[c] = taylor[0];
+  }
+}
+
 /* A whole cell, which covers xi from a to b of a cell of degree 0 or 1, adds by its first terms. */
 static void add_to_line(const lg_field *from, int source, double a, double b, lg_field *to,
                         int cell) {

@@ -95,6 +95,9 @@ int lg_field_locate(const lg_field *field, double x, lg_side side);
 void lg_field_values(const lg_field *field, int cell, double xi, double *values);
 void lg_field_slopes(const lg_field *field, int cell, double xi, double *slopes);
 
+/* By x, of an order up to LG_MAX_MODES. */
+void lg_field_derivatives(const lg_field *field, int cell, double xi, int order, double *values);
+
 /* Adds the L2 projection of `from`, cut off outside [a, b], to `to`. Beyond its own ends `from`
  * continues as a constant. */
 void lg_field_add_projection(const lg_field *from, double a, double b, lg_field *to);

@@ -37,7 +37,10 @@ static lg_status sum_cells(const lg_field *field, const lg_integrand *integrand,
   const lg_curve curve = {1, integrand_at, &context};
   *sum = *magnitude = 0;
   for (; context.cell < field->cells; context.cell++) {
-    const double width = lg_field_width(field, context.cell), *ends = field->nodes + context.cell;
+    const double ends[2] = {lg_max(integrand->from, field->nodes[context.cell]),
+                            lg_min(integrand->to, field->nodes[context.cell + 1])};
+    const double width = ends[1] - ends[0];
+    if (width <= 0) continue;
     const lg_accuracy accuracy = {field->degrees[context.cell] + 8, noise + allowance / width,
                                   1e-14, true};
     double mean = 0;
@@ -161,7 +164,7 @@ static lg_status max_error(const lg_field *field, const lg_comparison *compariso
 lg_status lg_field_error(const lg_field *field, const lg_comparison *comparison, lg_norm norm,
                          double *error) {
   difference context = {comparison, norm == LG_NORM_L2};
-  const lg_integrand integrand = {difference_at, &context};
+  const lg_integrand integrand = {difference_at, &context, -INFINITY, INFINITY};
   if (norm == LG_NORM_MAX) return max_error(field, comparison, &integrand, error);
   double noise = 0;
   for (int i = 0; i < lg_field_size(field); i++)

@@ -12,6 +12,7 @@ lg_status lg_field_project(lg_field *field, const lg_curve *curve);
 typedef struct {
   lg_status (*at)(void *context, double x, const double *u, const double *du, double *value);
   void *context;
+  double from, to; /* it is zero outside */
 } lg_integrand;
 
 lg_status lg_field_integral(const lg_field *field, const lg_integrand *integrand, double *result);

@@ -88,10 +88,17 @@ static bool guess_sizes(lg_iteration *it) {
   return true;
 }
 
+/* A guess so large that it makes any residual look small comes from a singular Jacobian. */
 lg_status lg_linearise(lg_iteration *it, lg_step step) {
   LG_TRY(assemble(it, step));
   const bool is_newton = it->options->method == LG_NEWTON && it->options->max_steps > 0;
-  return is_newton && !it->has_guessed && guess_sizes(it) ? assemble(it, step) : LG_OK;
+  if (!is_newton || it->has_guessed || !guess_sizes(it)) return LG_OK;
+  LG_TRY(assemble(it, step));
+  if (it->report->residual > LG_ROUND_OFF) return LG_OK;
+  memset(it->system->groups->guess, 0, sizeof it->system->groups->guess);
+  it->report->history_count = 0;
+  it->report->defined = false;
+  return assemble(it, step);
 }
 
 void lg_undo_step(lg_iteration *it) { memcpy(it->z, it->start, it->system->size * sizeof(double)); }

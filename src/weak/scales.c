@@ -21,7 +21,7 @@ void lg_scales_share(const lg_scales *scales, const lg_model *model, lg_function
 /* The size that a group is measured against. It keeps `share` of its first size as a least one. */
 static double scale_of(lg_groups *groups, int g, double size, double share, double *least) {
   groups->size[g] = size = size > 1e-200 ? size : 0;
-  if (*least == 0) *least = size > 0 ? share * size : FIRST_SHARE * groups->guess[g];
+  if (*least == 0) *least = share * size;
   return lg_max(lg_max(size > 0 ? size : groups->guess[g], *least), groups->floor[g]);
 }
 

@@ -32,7 +32,8 @@ static lg_status component_at(void *context, double x, const double *u, const do
 
 static double integral_of(const lg_field *field, int component) {
   double result = NAN;
-  ASSERT_OK(lg_field_integral(field, &(lg_integrand){component_at, &component}, &result));
+  ASSERT_OK(lg_field_integral(field, &(lg_integrand){component_at, &component, -INFINITY, INFINITY},
+                              &result));
   return result;
 }
 

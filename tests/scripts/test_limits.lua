@@ -54,7 +54,7 @@ t.case("a function too large to trace is called point by point", function()
     local calls = 0
     local function source(x)
       calls = calls + 1
-      for _ = 1, type(x) == "number" and 0 or terms do x = math.sin(x) end
+      for _ = 1, calls == 1 and terms or 0 do x = math.sin(x) end -- the trace comes first
       return 1
     end
     t.near(law { source = source }:solve { cells = 10 }:at(1), 2, 1e-12)

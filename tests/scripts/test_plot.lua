@@ -1,5 +1,6 @@
 -- Plots.
 
+local laws = require "laws"
 local lg = require "lugal"
 local t = require "harness"
 
@@ -53,10 +54,10 @@ t.case("a plot can add the exact solution, nodes, shocks and other solutions", f
 end)
 
 t.case("controls are marked, and labelled to tell them from shocks", function()
-  local s = channel()
-  s.controls = nil
-  t.equal(svg_of(s, { controls = true }), svg_of(s))
-  s.controls = { { x = 0.25, state = 0 }, { x = 0.5, state = 0 } }
+  local plain = laws.decay(1):solve()
+  t.equal(svg_of(plain, { controls = true }), svg_of(plain))
+  local s = laws.new { domain = { -0.25, 1.25 }, flux = laws.burgers, left = lg.outflow,
+    source = function(x, u) return math.sin(2 * math.pi * x) - u / 4 end }:solve()
   local svg = svg_of(s, { controls = true })
   t.equal(count(svg, "dasharray"), count(svg_of(s), "dasharray") + 1, "one path for both")
   t.equal(count(svg, ">c<"), 2)

@@ -2,7 +2,6 @@
 -- negates F, S and all that stands for them.
 
 local adapt = require "lugal.solve.adapt"
-local callback = require "lugal.base.callback"
 local capture = require "lugal.conservation.capture"
 local check = require "lugal.base.check"
 local controls = require "lugal.conservation.controls"
@@ -17,6 +16,7 @@ local reason = require "lugal.solve.reason"
 local shocks = require "lugal.conservation.shocks"
 local solution = require "lugal.solution.line"
 local starts_of = require "lugal.conservation.starts"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local conservation = {}
@@ -204,29 +204,24 @@ function kind.publish(job, iterate)
     local limited = limit.apply(iterate.field, found, job.native.jumps, sides)
     iterate = util.merge(iterate, { field = limited })
   end
-  local s = job:solution(iterate, { controls = controls.list(job, iterate, found) })
-  local record = solution.record_of(s)
-  warn_of_choking(job, iterate, record.controls[1])
-  warn_of_overdrawing(job, iterate, record.controls)
-  s.stats.round_off = math.max(0.0, table.unpack(iterate.report.group_noise, 1, math.min(read.size, #iterate.report.group_noise)))
-  record.sides, record.smears = sides, {}
-  for _, shock in ipairs(found) do
-    if shock.tracked or shock.pinned or not job.options.tolerance then
-      table.insert(record.smears, shock)
-      table.insert(s.shocks, solution.present_shock(shock, read.components))
-    end
-  end
+  local parts = { controls = controls.list(job, iterate, found), sides = sides, end_parameters = {} }
+  warn_of_choking(job, iterate, parts.controls[1])
+  warn_of_overdrawing(job, iterate, parts.controls)
+  parts.shocks = util.map(found, function(shock)
+    return (shock.tracked or shock.pinned or not job.options.tolerance) and shock or nil
+  end)
   for side, name in ipairs(read.components and ends.names or {}) do
     for c = 1, read.size do
       if read.parameters[definition.end_parameter(read, name, c)] then
-        s.parameters[name] = callback.present(
-          ends.outside(job, side, sides[side], iterate.parameters),
-          read.components
-        )
+        parts.end_parameters[name] = ends.outside(job, side, sides[side], iterate.parameters)
       end
     end
   end
-  return s
+  local round_off = 0.0
+  for c = 1, read.size do
+    round_off = math.max(round_off, iterate.report.group_noise[c] or 0)
+  end
+  return job:solution(iterate, parts, { round_off = round_off })
 end
 
 --- A source that was made from a solution with a shock has that solution's step in it, rightly.
@@ -290,5 +285,7 @@ function conservation.new(given)
   read.point_sources = point_sources.read(read)
   return problem.new(read, class)
 end
+
+surplus(Law, "law:")
 
 return conservation

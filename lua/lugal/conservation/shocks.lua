@@ -96,7 +96,8 @@ end
 local sizes = util.private() -- of each field's components
 
 --- The component that changes most, for its size, between two states, and by how much.
-local function leading_component(field, left, right)
+---@param passed_over? integer
+local function leading_component(field, left, right, passed_over)
   local best, most = 1, -1
   sizes[field] = sizes[field] or {}
   for c = 1, #left do
@@ -105,7 +106,7 @@ local function leading_component(field, left, right)
       sizes[field][c] = math.max(-low, high) + 1e-300
     end
     local change = math.abs(right[c] - left[c]) / sizes[field][c]
-    if change > most then
+    if change > most and c ~= passed_over then
       best, most = c, change
     end
   end
@@ -166,12 +167,15 @@ end
 ---@return lugal.Candidate
 local function measure(job, iterate, point, after)
   local field, outside = iterate.field, point.outside or {}
-  local c, strength = leading_component(
-    field,
-    outside[1] or field:mean(math.max(1, point.first - 1)),
-    outside[2] or field:mean(math.min(field:cells(), point.last + 1))
-  )
+  local behind = outside[1] or field:mean(math.max(1, point.first - 1))
+  local ahead = outside[2] or field:mean(math.min(field:cells(), point.last + 1))
+  local c, strength = leading_component(field, behind, ahead)
   local first, last, sharp = spread(field, c, point.first, point.last)
+  -- Across wide cells, a component that does not jump may change the most.
+  local rival, share = leading_component(field, behind, ahead, c)
+  if not sharp and share > strength / 2 and select(3, spread(field, rival, point.first, point.last)) then
+    c, first, last, sharp = rival, spread(field, rival, point.first, point.last)
+  end
   first = math.min(point.first, math.max(first, after))
   local left = side_model(job, iterate, first - 1, 1, outside[1])
   local right = side_model(job, iterate, last + 1, 2, outside[2])

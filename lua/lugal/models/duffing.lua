@@ -4,19 +4,6 @@ local lg = require "lugal"
 
 local check = lg.check
 
----@param s lugal.Solution
----@param x number
----@param side? "left"|"right"
----@return number
-local function second_derivative(s, x, side)
-  local cell, t = s:locate(x, side)
-  local powers, sum = s:coefficients(cell, "monomial"), 0
-  for k = #powers - 1, 2, -1 do
-    sum = sum * t + k * (k - 1) * powers[k + 1]
-  end
-  return sum / (s.mesh[cell + 1] - s.mesh[cell]) ^ 2
-end
-
 ---@param inputs table
 ---@return lugal.Model
 return function(inputs)
@@ -38,7 +25,7 @@ return function(inputs)
       - p.gamma * u ^ n
   end
   local function residual_at(s, x, side)
-    return second_derivative(s, x, side)
+    return s:derivative(x, side, 2)
       - acceleration(x, s:at(x, side), s:derivative(x, side), s.parameters)
   end
   local self = lg.model {

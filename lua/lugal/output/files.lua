@@ -8,14 +8,13 @@ local util = require "lugal.base.util"
 local files = {}
 
 --- Each cell has its own rows, ends included, so that a jump shows as two rows with one x.
----@param s lugal.Solution
 ---@param record table
 ---@param points integer?
 ---@return string
-local function as_csv(s, record, points)
+local function as_csv(record, points)
   local lines, nodes =
     { csv.line(util.join({ "x" }, record.names or { "u" })) }, record.field:nodes()
-  for cell, degree in ipairs(s.degrees) do
+  for cell, degree in ipairs(record.field:degrees()) do
     local gaps = (points or math.max(2, 2 * degree + 1)) - 1
     for i = 0, gaps do
       local x = i == gaps and nodes[cell + 1]
@@ -33,7 +32,7 @@ function files.save(s, path, options)
   local record = require("lugal.solution.line").checked(s)
   local extension = check.extension(path, { "csv", "json" })
   options = check.options(options or {}, "save", { points = check.integer(2, 100000) })
-  if extension == "csv" then return core.write_file(path, as_csv(s, record, options.points)) end
+  if extension == "csv" then return core.write_file(path, as_csv(record, options.points)) end
   if options.points then check.fail "'points' is for CSV; JSON holds the polynomials themselves" end
   require("lugal.output.archive").save(path, "line", s)
 end

@@ -1,6 +1,5 @@
 -- A solution on a line as plain data, and back.
 
-local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local nodes_of = require "lugal.solution.nodes"
@@ -26,24 +25,21 @@ end
 ---@param s lugal.Solution
 ---@return table
 function line_archive.pack(s)
-  local record, coefficients, states = solution.record_of(s), {}, {}
+  local record, coefficients = solution.record_of(s), {}
   for cell = 1, record.field:cells() do
     coefficients[cell] = {}
     for c = 1, record.size do
       coefficients[cell][c] = record.field:series(cell, c)
     end
   end
-  for name, value in pairs(s.parameters) do
-    if type(value) == "table" then states[name] = util.join(value) end
-  end
   return {
     components = record.names,
     mesh = record.field:nodes(),
     coefficients = coefficients,
     parameters = record.values,
-    end_parameters = states,
+    end_parameters = record.end_parameters,
     shocks = util.map(
-      record.smears or {},
+      record.shocks,
       function(shock)
         return {
           x = shock.x,
@@ -56,11 +52,11 @@ function line_archive.pack(s)
     ),
     bends = bends_of(record.field),
     turns = record.turns,
-    controls = record.controls or {},
+    controls = record.controls,
     jumps = record.jumps,
     end_states = record.sides,
-    stats = saved_stats.pack(s.stats),
-    scheme = s.scheme and require("lugal.solution.scheme").pack(s.scheme),
+    stats = saved_stats.pack(record.stats),
+    scheme = record.scheme and require("lugal.solution.scheme").pack(record.scheme),
   }
 end
 
@@ -130,7 +126,7 @@ function line_archive.unpack(data)
     names = names,
     size = size,
     values = read_parameters(data.parameters),
-    smears = array_of(
+    shocks = array_of(
       "shocks",
       { x = check.number, left = state, right = state, from = check.number, to = check.number }
     ),
@@ -147,19 +143,12 @@ function line_archive.unpack(data)
     jumps = check.numbers(data.jumps, "'jumps'"),
     sides = data.end_states and check.array(state)(data.end_states, "'end_states'"),
   }
-  local parameters = util.merge(record.values)
-  for name, value in pairs(data.end_parameters or {}) do
-    parameters[name] = callback.present(state(value, name), names)
+  record.end_parameters, record.stats = {}, saved_stats.unpack(data.stats)
+  for name, value in pairs(check.table(data.end_parameters or {}, "'end_parameters'")) do
+    record.end_parameters[name] = state(value, name)
   end
-  return solution.assemble(record, {
-    parameters = parameters,
-    shocks = util.map(
-      record.smears,
-      function(shock) return solution.present_shock(shock, names) end
-    ),
-    stats = saved_stats.unpack(data.stats),
-    scheme = data.scheme and require("lugal.solution.scheme").unpack(data.scheme, field),
-  })
+  record.scheme = data.scheme and require("lugal.solution.scheme").unpack(data.scheme)
+  return solution.assemble(record)
 end
 
 return line_archive

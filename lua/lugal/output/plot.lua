@@ -67,7 +67,7 @@ local function cell_curves(s, quantity)
   local record, rows, keep = solution.record_of(s), {}, {}
   local field, stride = record.field, 1 + record.field:cells() // MAX_CELLS
   local length = field:node(field:cells() + 1) - field:node(1)
-  for _, shock in ipairs(s.shocks) do
+  for _, shock in ipairs(record.shocks) do
     for cell = field:locate(shock.x) - 3, field:locate(shock.x) + 3 do
       keep[cell] = true
     end
@@ -158,10 +158,10 @@ local function draw(path, entries, options)
         label = label_of(entry.label, quantity),
       }
     end
-    for _, shock in ipairs(s and options.shocks and s.shocks or {}) do
+    for _, shock in ipairs(s and options.shocks and solution.record_of(s).shocks or {}) do
       table.insert(options.verticals, { x = shock.x, style = "shock" })
     end
-    for _, control in ipairs(s and options.controls and s.controls or {}) do
+    for _, control in ipairs(s and options.controls and solution.record_of(s).controls or {}) do
       table.insert(options.verticals, { x = control.x, style = "control" })
     end
     all[#all + 1] = not s and plain_series(entry, what) or nil

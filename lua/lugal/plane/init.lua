@@ -7,6 +7,7 @@ local core = require "lugal.core"
 local failure = require "lugal.solve.failure"
 local plane_mesh = require "lugal.solution.plane_mesh"
 local plane_solution = require "lugal.solution.plane"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local plane = {}
@@ -282,5 +283,7 @@ function plane.poisson(given)
   )
   return self
 end
+
+surplus(Poisson, "problem:")
 
 return plane

@@ -173,11 +173,12 @@ end
 
 function kind.publish(job, iterate)
   local field = combine(iterate.field, iterate.scheme)
-  local s = job:solution(util.merge(iterate, { field = field }))
-  s.scheme, s.stats.unknowns = iterate.scheme, #iterate.scheme.diagonal
-  s.scheme.corrections = scheme.corrections(s.scheme, field)
-  s.stats.error_estimate = iterate.estimate and iterate.estimate * s:magnitude()
-  return s
+  local estimate = iterate.estimate and iterate.estimate * field:magnitudes()[1]
+  return job:solution(
+    util.merge(iterate, { field = field, estimate = estimate }),
+    { scheme = iterate.scheme },
+    { unknowns = #iterate.scheme.diagonal }
+  )
 end
 
 local coefficient = check.number_or_function "a function of x"

@@ -61,9 +61,9 @@ function kind.prepare(native, read)
 end
 
 function kind.publish(job, iterate)
-  local s = job:solution(iterate)
-  s.stats.unknowns = s.stats.unknowns - (iterate.field:cells() - 1) * job.problem.size
-  return s
+  local cells, coefficients = iterate.field:size()
+  local unknowns = coefficients - (cells - 1) * job.problem.size + #job.unknowns
+  return job:solution(iterate, {}, { unknowns = unknowns })
 end
 
 --- The methods that `method` allows, in turn, from an iterate on `space`.

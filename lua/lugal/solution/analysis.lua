@@ -4,6 +4,7 @@ local check = require "lugal.base.check"
 local core = require "lugal.core"
 local nodes_of = require "lugal.solution.nodes"
 local solution = require "lugal.solution.line"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 ---@class lugal.Solution
@@ -96,7 +97,7 @@ end
 --- A tracked shock disturbs none.
 local function surroundings(record, cell, x)
   local field, first, last, shock = record.field, cell, cell, {}
-  for _, smear in ipairs(record.smears or {}) do
+  for _, smear in ipairs(record.shocks) do
     if x >= smear.from and x <= smear.to then
       first, last, shock = field:locate(smear.from), field:locate(smear.to, "left"), smear
     end
@@ -150,7 +151,7 @@ end
 local function all_jumps(self)
   local places = util.join(
     solution.checked(self).jumps,
-    util.map(self.shocks, function(shock) return shock.x end)
+    util.map(solution.checked(self).shocks, function(shock) return shock.x end)
   )
   table.sort(places)
   return places
@@ -178,7 +179,7 @@ function Solution:aligned_mesh(alpha)
     return require("lugal.solution.mesh").align(field:nodes(), all_jumps(self), alpha)
   end
   local is_shock = {}
-  for _, shock in ipairs(self.shocks) do
+  for _, shock in ipairs(solution.checked(self).shocks) do
     is_shock[shock.x] = true
   end
   local targets = util.map(all_jumps(self), function(x)
@@ -209,12 +210,9 @@ function Solution:parabolas()
       field:series(cell, c, { (left + right) / 2 - bubble, (right - left) / 2, bubble })
     end
   end
-  local stats = util.merge(self.stats)
-  stats.error_estimate = nil
-  return solution.assemble(
-    util.merge(record, { field = field }),
-    { parameters = util.merge(self.parameters), shocks = {}, stats = stats }
-  )
+  local parts = util.merge(record, { field = field, shocks = {}, stats = util.merge(record.stats) })
+  parts.stats.error_estimate, parts.scheme = nil, nil
+  return solution.assemble(parts)
 end
 
 --- A cheap estimate of the error that each cell adds, from the tail of its series. At degree 0 it
@@ -247,5 +245,7 @@ function Solution:magnitude()
   end
   return largest
 end
+
+surplus(Solution, "s:")
 
 return analysis

@@ -2,8 +2,11 @@
 
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
+local core = require "lugal.core"
 local methods = require "lugal.base.methods"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
+local view = require "lugal.base.view"
 
 ---@alias lugal.State number|table<string|integer, number>
 
@@ -39,10 +42,11 @@ local Solution = methods.solution
 
 local solution = {}
 
-local records = util.private()
+local records, arrays = util.private(), util.private()
 
---- The private side of a solution: field, names, size, values (the parameters), turns (shocks and
---- controls as nodes) and jumps (places where the data make u jump). Nil for anything else.
+--- The private side of a solution: field, names, size, values (the parameters), end_parameters,
+--- stats, shocks, controls, turns (those two as nodes), jumps (places where the data make u jump)
+--- and scheme. Nil for anything else.
 ---@param value any
 ---@return table?
 function solution.record_of(value) return records[value] end
@@ -53,18 +57,18 @@ function solution.checked(self) return check.self(records, self, "solution") end
 
 local class = { __name = "a solution" }
 
--- The arrays are built at their first use, since a large solution may never need them.
+-- The arrays are built at their first use, since a large solution may never need them. Each use
+-- gets a copy, which a script may make into its next mesh.
 function class.__index(self, key)
-  if key == "mesh" then
-    rawset(self, key, records[self].field:nodes())
-  elseif key == "degrees" then
-    rawset(self, key, records[self].field:degrees())
-  end
-  return rawget(self, key) or Solution[key]
+  if key ~= "mesh" and key ~= "degrees" then return Solution[key] end
+  local field = records[self].field
+  arrays[field] = arrays[field] or { mesh = field:nodes(), degrees = field:degrees() }
+  return view(arrays[field][key])
 end
 
 function class.__tostring(self)
-  local record, stats = records[self], self.stats
+  local record = records[self]
+  local stats = record.stats
   local cells, _, degree = record.field:size()
   local lines = {
     ("solution on [%g, %g]: %d cells of degree up to %d, %d unknowns"):format(
@@ -80,10 +84,10 @@ function class.__tostring(self)
     stats.newton_steps,
     stats.error_estimate and (", estimated error %.1e"):format(stats.error_estimate) or ""
   )
-  for _, shock in ipairs(self.shocks) do
+  for _, shock in ipairs(record.shocks) do
     lines[#lines + 1] = ("  shock at x = %.12g"):format(shock.x)
   end
-  for _, control in ipairs(self.controls) do
+  for _, control in ipairs(record.controls) do
     lines[#lines + 1] = ("  control at x = %.12g"):format(control.x)
   end
   for _, name in ipairs(check.sorted_keys(record.values)) do
@@ -92,36 +96,38 @@ function class.__tostring(self)
   return table.concat(lines, "\n")
 end
 
+--- A script gets copies of the record's parts, and nothing reads those again.
 ---@param record table
----@param public table
 ---@return lugal.Solution
-function solution.assemble(record, public)
+function solution.assemble(record)
+  record = util.merge({ shocks = {}, controls = {}, end_parameters = {} }, record)
+  local function state(values) return callback.present(values, record.names) end
+  local public = {
+    components = record.names and util.join(record.names),
+    parameters = util.merge(record.values),
+    stats = util.merge(record.stats),
+    shocks = util.map(record.shocks, function(shock)
+      return { x = shock.x, left = state(shock.left), right = state(shock.right) }
+    end),
+    controls = util.map(record.controls, function(control)
+      return { x = control.x, state = state(control.state) }
+    end),
+    scheme = record.scheme and require("lugal.solution.scheme").present(record.scheme, record.field),
+  }
+  if type(public.stats.history) == "table" then public.stats.history = util.join(public.stats.history) end
+  for name, values in pairs(record.end_parameters) do
+    public.parameters[name] = state(values)
+  end
   records[public] = record
-  record.is_adapted = public.stats ~= nil and public.stats.error_estimate ~= nil
-  public.controls = util.map(
-    record.controls or {},
-    function(control) return solution.present_control(control, record.names) end
-  )
-  public.components = record.names and util.join(record.names)
   return setmetatable(public, class)
 end
 
----@param shock { x: number, left: number[], right: number[] }
----@param names? string[]
----@return lugal.Shock
-function solution.present_shock(shock, names)
-  return {
-    x = shock.x,
-    left = callback.present(shock.left, names),
-    right = callback.present(shock.right, names),
-  }
-end
-
----@param control { x: number, state: number[] }
----@param names? string[]
----@return lugal.Control
-function solution.present_control(control, names)
-  return { x = control.x, state = callback.present(control.state, names) }
+--- Adds to the statistics of a solution that a script has not seen yet.
+---@param self lugal.Solution
+---@param name string
+---@param value any
+function solution.set_stat(self, name, value)
+  records[self].stats[name], self.stats[name] = value, value
 end
 
 --- The places of the turns that are shocks.
@@ -164,12 +170,17 @@ function Solution:at(x, side)
   return callback.present(record.field:at(self:locate(x, side), x), record.names)
 end
 
+local order_of = check.integer(0, core.max_degree + 1)
+
 ---@param x number
 ---@param side? "left"|"right"
+---@param order? integer 1 by default
 ---@return lugal.State
-function Solution:derivative(x, side)
-  local record = solution.checked(self)
-  return callback.present(record.field:at(self:locate(x, side), x, true), record.names)
+function Solution:derivative(x, side, order)
+  local record, cell = solution.checked(self), self:locate(x, side)
+  order = order == nil and 1 or order_of(order, "the order of the derivative")
+  local values = order > 1 and record.field:derivative(cell, x, order)
+  return callback.present(values or record.field:at(cell, x, order == 1), record.names)
 end
 
 --- The number of a component that is given by name or number. A scalar needs none.
@@ -218,16 +229,24 @@ function Solution:error(exact, norm, component)
 end
 
 ---@param integrand fun(x: number, u: lugal.State, du: lugal.State): number
+---@param from? number the domain's left end by default
+---@param to? number its right end
 ---@return number
-function Solution:integral(integrand)
+function Solution:integral(integrand, from, to)
   local record = solution.checked(self)
-  return record.field:integral(
-    callback.compile(
-      "the integrand",
-      check.func(integrand, "the integrand"),
-      { groups = 2, second = "du", names = record.names, scalar = true, plain = true }
-    )
+  local field = record.field
+  from, to = from or field:node(1), to or field:node(field:cells() + 1)
+  for _, limit in ipairs { from, to } do
+    self:locate(check.number(limit, "a limit of the integral"))
+  end
+  local f = callback.compile(
+    "the integrand",
+    check.func(integrand, "the integrand"),
+    { groups = 2, second = "du", names = record.names, scalar = true, plain = true }
   )
+  return from <= to and field:integral(f, from, to) or -field:integral(f, to, from)
 end
+
+surplus(Solution, "s:")
 
 return solution

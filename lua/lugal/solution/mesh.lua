@@ -3,6 +3,7 @@
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local nodes_of = require "lugal.solution.nodes"
+local surplus = require "lugal.base.surplus"
 
 local mesh = {}
 
@@ -187,5 +188,7 @@ function mesh.triangles(fields) return plane().triangles(fields) end
 ---@param path string
 ---@return lugal.PlaneMesh
 function mesh.gmsh(path) return plane().gmsh(path) end
+
+surplus(mesh, "lg.mesh.")
 
 return mesh

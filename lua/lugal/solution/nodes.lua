@@ -123,6 +123,20 @@ local function cell_round(x, alpha, width, low, high)
   return x - alpha * width, x + (1 - alpha) * width
 end
 
+--- The cell that has to move least for x to lie at alpha in it.
+---@return integer
+local function nearest_cell(nodes, x, alpha)
+  local own = nodes_of.locate(nodes, x)
+  local function distance(cell)
+    return math.abs(nodes[cell] + alpha * (nodes[cell + 1] - nodes[cell]) - x)
+  end
+  local best = own
+  for cell = math.max(1, own - 1), math.min(#nodes - 1, own + 1) do
+    if distance(cell) < distance(best) then best = cell end
+  end
+  return best
+end
+
 --- Shifts each jump's cell so that the jump lies at its alpha; two nodes on each side follow. A
 --- jump whose cell has an end that cannot move (it is shared, or ends the domain) gets a new node.
 ---@param nodes number[]
@@ -131,7 +145,7 @@ end
 function nodes_of.align(nodes, jumps)
   local settled = nodes[1] -- nothing at or left of this moves any more
   for i, jump in ipairs(jumps) do
-    local x, cell = jump.x, nodes_of.locate(nodes, jump.x)
+    local x, cell = jump.x, nearest_cell(nodes, jump.x, jump.alpha)
     local limit = jumps[i + 1] and (x + jumps[i + 1].x) / 2 or nodes[#nodes]
     if x > settled and x < limit then
       local first, last = cell, cell + 1 -- the outer nodes, which stay

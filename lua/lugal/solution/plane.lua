@@ -4,6 +4,7 @@ local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local methods = require "lugal.base.methods"
 local plane_mesh = require "lugal.solution.plane_mesh"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local plane_solution = {}
@@ -132,5 +133,7 @@ function Solution:boundary_flux(name)
   end
   return sum
 end
+
+surplus(Solution, "s:")
 
 return plane_solution

@@ -3,6 +3,7 @@
 local check = require "lugal.base.check"
 local nodes_of = require "lugal.solution.nodes"
 local root = require "lugal.base.root"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local scheme = {}
@@ -129,15 +130,14 @@ function scheme.solve(nodes, stretches, conditions)
   end
   self.values = util.join({ conditions[1].value }, values, { conditions[2].value })
   self.bounds = spectrum_bounds(nodes, stretches, conditions)
-  self.condition_bound = self.bounds[2] / self.bounds[1]
-  return setmetatable(self, Scheme), residual
+  return self, residual
 end
 
 --- For each coarse cell, u less its chord.
 ---@param self lugal.Scheme
 ---@param field userdata u
 ---@return table[]
-function scheme.corrections(self, field)
+local function corrections_of(self, field)
   local nodes, values, bubbles, corrections = self.nodes, self.values, field:copy(), {}
   for piece = 1, field:cells() do
     local from, to, series = field:node(piece), field:node(piece + 1), field:series(piece, 1)
@@ -174,16 +174,29 @@ function scheme.pack(self)
 end
 
 ---@param data table
----@param field userdata u
----@return lugal.Scheme
-function scheme.unpack(data, field)
-  local self = setmetatable({}, Scheme)
+---@return table
+function scheme.unpack(data)
+  local self = {}
   for _, name in ipairs(ARRAYS) do
-    self[name] = check.numbers(data[name], "'" .. name .. "'")
+    self[name] = check.numbers(check.table(data, "'scheme'")[name], "'" .. name .. "'")
   end
-  self.condition_bound = self.bounds[2] / self.bounds[1]
-  self.corrections = scheme.corrections(self, field)
   return self
 end
+
+--- A script's own copy, with what can be derived.
+---@param data table
+---@param field userdata u
+---@return lugal.Scheme
+function scheme.present(data, field)
+  local self = setmetatable({}, Scheme)
+  for _, name in ipairs(ARRAYS) do
+    self[name] = util.join(data[name])
+  end
+  self.condition_bound = self.bounds[2] / self.bounds[1]
+  self.corrections = corrections_of(data, field)
+  return self
+end
+
+surplus(Scheme, "scheme:")
 
 return scheme

@@ -82,7 +82,7 @@ end
 local function lends_mesh(job, earlier)
   local options, domain, field = job.options, job.problem.domain, earlier.field
   local fits = not (options.mesh or options.cells or options.degree)
-    and earlier.is_adapted
+    and earlier.stats.error_estimate
     and field:node(1) == domain[1]
     and field:node(field:cells() + 1) == domain[2]
   local is_unknown = {}

@@ -203,8 +203,9 @@ end
 --- An iterate as users get it.
 ---@param iterate lugal.Iterate
 ---@param private? table more for its record
+---@param stats? table and for its statistics
 ---@return lugal.Solution
-function Job:solution(iterate, private)
+function Job:solution(iterate, private, stats)
   local values, _, coefficients = util.merge(self.values), iterate.field:size()
   local report = iterate.report --[[@as table]]
   for j, name in ipairs(self.unknowns) do
@@ -220,19 +221,16 @@ function Job:solution(iterate, private)
     jumps = self.native.jumps,
     breakpoints = self.native.breakpoints,
   }
-  return solution.assemble(util.merge(record, private or {}), {
-    parameters = util.merge(values),
-    shocks = {},
-    stats = {
-      residual = report.residual,
-      newton_steps = self.attempts.steps,
-      unknowns = coefficients + #self.unknowns + places,
-      error_estimate = iterate.estimate,
-      singular = report.singular == true,
-      history = report.history,
-      seconds = 0,
-    },
-  })
+  record.stats = util.merge({
+    residual = report.residual,
+    newton_steps = self.attempts.steps,
+    unknowns = coefficients + #self.unknowns + places,
+    error_estimate = iterate.estimate,
+    singular = report.singular == true,
+    history = report.history,
+    seconds = 0,
+  }, stats or {})
+  return solution.assemble(util.merge(record, private or {}))
 end
 
 return Job

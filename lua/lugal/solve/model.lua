@@ -5,6 +5,7 @@ local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local solution = require "lugal.solution.line"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local model = {}
@@ -61,9 +62,9 @@ end
 ---@return string?
 local function inspect(self, s)
   local quantities = records[self].positive
-  if not s or s.stats.positive then return nil end
+  if not s or solution.checked(s).stats.positive then return nil end
   local fault = quantities and first_fault(quantities, s)
-  s.stats.positive = not fault
+  solution.set_stat(s, "positive", not fault)
   return fault
 end
 
@@ -156,5 +157,7 @@ function model.new(given)
   records[self] = { positive = read.positive, closed_form = read.closed_form }
   return setmetatable(self, class)
 end
+
+surplus(Model, "model:")
 
 return model

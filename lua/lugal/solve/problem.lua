@@ -10,6 +10,8 @@ local hidden_steps = require "lugal.solve.hidden_steps"
 local methods = require "lugal.base.methods"
 local nodes_of = require "lugal.solution.nodes"
 local reason = require "lugal.solve.reason"
+local solution = require "lugal.solution.line"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 --- What differs between conservation laws and second-order problems.
@@ -193,7 +195,7 @@ function problem.try(read, options)
   end
   local result = read.kind.publish(job, found)
   if not options.arc then hidden_steps.check(job, result) end
-  result.stats.seconds = core.seconds() - started
+  solution.set_stat(result, "seconds", core.seconds() - started)
   return result
 end
 
@@ -237,7 +239,8 @@ function Problem:adapt(options)
     changes = problem.read_options(read, changes, "the result of 'step'")
     options.guess, options.cells, options.mesh = s, nil, not changes.cells and s.mesh or nil
     if type(options.degree) == "table" then -- a new cell takes the degree of the old one there
-      options.degree = function(x) return s.degrees[s:locate(x)] end
+      local degrees = s.degrees
+      options.degree = function(x) return degrees[s:locate(x)] end
     end
     local parameters = util.merge(options.parameters or {}, changes.parameters or {})
     options = util.merge(options, changes, { parameters = parameters })
@@ -262,5 +265,7 @@ function problem.new(read, class)
   definitions[self] = read
   return self
 end
+
+surplus(Problem, "problem:")
 
 return problem

@@ -9,6 +9,7 @@ local definition = require "lugal.solve.definition"
 local nodes_of = require "lugal.solution.nodes"
 local problem = require "lugal.solve.problem"
 local solution = require "lugal.solution.line"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local continuation = {}
@@ -37,6 +38,7 @@ local LAST_RESORT = 30 -- within this many shortest steps, leap whatever the cau
 local FOLD_ROUNDS = 8 -- parabolas converge faster than linearly, so this only stops a stray search
 local FOLD_SHRINK = 30 -- the most in one round, since a small move may be luck
 local FOLD_LENGTH = 1e-5 -- over less than this, the bend is lost in the solves' errors
+local STRAYED = 1e-6 -- of the range: a point further beyond a fold lies on another branch
 
 local MESH_GROWTH = 3 -- layers move and a lent mesh only grows, so beyond this it is made afresh
 local SHOCK_GAP = 1e-9 -- of the domain: stretching to less would leave cells without width
@@ -195,7 +197,7 @@ function Path:correct(point, tangent, distance, fixed)
   local base = stretched(record.field, record, ahead)
   local direction = stretched(carried(tangent.field, tangent.base, record), record, ahead)
   local predicted = direction:copy():scale(distance):add(base)
-  local guess = solution.assemble(util.merge(record, { field = predicted }), {})
+  local guess = solution.assemble(util.merge(record, { field = predicted, shocks = {}, controls = {} }))
   local parameters = util.merge(
     self.options.parameters or {},
     { [self.name] = definition.unknown(point.value + distance * tangent.value) }
@@ -250,11 +252,15 @@ function Path:at(value, near)
 end
 
 --- The extreme value of the parameter near the middle of three points, by successive parabolas.
+--- At a pitchfork another branch crosses there. The planes run along that one, so they miss it, and
+--- the search starts beside the middle point, which may lie on it.
 ---@return lugal.BranchPoint
 function Path:fold(before, middle, after)
   local tangent = self:secant(before, after, middle)
   local _, length = self:secant(before, middle, middle)
-  local sign, best = middle.value > before.value and 1 or -1, middle
+  tangent.value = 0
+  local sign = middle.value > before.value and 1 or -1
+  local best = self:correct(middle, tangent, length / 8, true) or middle
   for _ = 1, FOLD_ROUNDS do
     local behind = self:correct(best, tangent, -length / 4, true)
     local ahead = self:correct(best, tangent, length / 4, true)
@@ -374,7 +380,10 @@ function continuation.follow(read, given)
     if
       #branch > 2 and (point.value - last.value) * (last.value - branch[#branch - 2].value) < 0
     then
-      table.insert(branch.folds, path:fold(branch[#branch - 2], last, point))
+      local fold = path:fold(branch[#branch - 2], last, point)
+      local excess = (last.value - fold.value) * (point.value < last.value and 1 or -1)
+      if excess > STRAYED * path.range then branch[#branch - 1] = util.merge(fold) end
+      table.insert(branch.folds, fold)
     end
     if beyond or (options.stop and options.stop(point.solution)) then
       branch.complete = true
@@ -396,5 +405,7 @@ function continuation.follow(read, given)
   end
   return branch
 end
+
+surplus(Branch, "branch:")
 
 return continuation

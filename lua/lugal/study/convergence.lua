@@ -4,6 +4,7 @@ local check = require "lugal.base.check"
 local core = require "lugal.core"
 local csv = require "lugal.output.csv"
 local problem = require "lugal.solve.problem"
+local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
 
 local study = {}
@@ -148,5 +149,7 @@ function study.run(read, given)
   end
   return result
 end
+
+surplus(Study, "study:")
 
 return study
