@@ -220,6 +220,15 @@ def rivers(program: Path) -> Table:
         yield [f"{shocks:,}", error, *growth_cells(figures["seconds"], shocks, costs)]
 
 
+def honesty(program: Path) -> Table:
+    """2,000 manufactured problems at tolerances from 1e-3 to 1e-11"""
+    figures = execute(program, HERE / "honesty.lua", 1, 2000)
+    yield ["returned", "with a warning", "wrong in silence", "worst", "target", "result"]
+    counts = (f"{figures[key]:.0f}" for key in ("returned", "warned", "wrong"))
+    holds = figures["returned"] >= 0.97 * 2000 and figures["wrong"] == 0
+    yield [*counts, f"{figures['worst']:.2f} tolerances", "1,940 and 0", met(holds)]
+
+
 def growth_cells(seconds: float, count: int, costs: list[float]) -> list[str]:
     """Adds the time for each of `count` to `costs`, and compares it with the first there."""
     costs.append(seconds / count)
@@ -321,7 +330,7 @@ def plane_ranks(program: Path) -> Table:
 
 SECTIONS: dict[str, Callable[[Path], Table]] = {
     section.__name__: section
-    for section in (burgers, two_point, poisson, flux, start_up, models, rivers)
+    for section in (burgers, two_point, poisson, flux, start_up, models, rivers, honesty)
     + (threads, line_scaling, cold_start, plane_scaling, sweep, plane_ranks)
 }
 

@@ -148,7 +148,7 @@ local side_of = check.choice { "left", "right" }
 ---@return integer cell, number alpha
 function Solution:locate(x, side)
   local field = solution.checked(self).field
-  local cell = field:locate(check.number(x, "x"), side and side_of(side, "the side"))
+  local cell = field:locate(check.number(x, "x"), side and side_of(side, "the side") or nil)
   local left, right = field:node(cell), field:node(cell + 1)
   if x < left or x > right then
     local a, b = field:node(1), field:node(field:cells() + 1)
