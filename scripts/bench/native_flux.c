@@ -126,7 +126,7 @@ static lg_status step(const lg_system *system, const vectors *v) {
 /* Raises *difference to the largest between the two versions' values and slopes at one point. */
 static lg_status compare_rows(const lg_model *model, lg_function *f, double *difference) {
   static const double point[] = {0.3, 1.1, 0.4, 2.7};
-  double rows[2][LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
+  double rows[2][LG_MAX_WAVES * (1 + LG_LAW_VARIABLES)];
   if (!f) return LG_OK;
   if (!f->traced) return LG_FAIL(LG_BAD_INPUT, "%s was not traced", f->name);
   for (int version = TRACED; version <= NATIVE; version++) {
@@ -169,10 +169,10 @@ static lg_status time_steps(lg_dg *dg, const lg_field *field, const double *para
 static int compare_steps(lua_State *L) {
   lg_law law;
   lg_dg dg;
-  double parameters[LG_MAX_PARAMETERS] = {0}, seconds[3] = {INFINITY, INFINITY, INFINITY},
+  double parameters[LG_LAW_PARAMETERS] = {0}, seconds[3] = {INFINITY, INFINITY, INFINITY},
          difference = 0;
   lg_read_law(L, &law);
-  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
+  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_LAW_PARAMETERS);
   const lg_field *field = lg_check_field(L, LG_FIELD_ARGUMENT);
   lg_status status = lg_dg_init(&dg, &law, field);
   if (status == LG_OK) status = compare_rows(&law.model, law.model.flux, &difference);

@@ -18,7 +18,7 @@ static void read_point_sources(lua_State *L, lg_law *law) {
     sources[i] = (lg_point_source){.at = lg_number_field(L, lua_gettop(L), "at"),
                                    .function = lg_function_field(L, lua_gettop(L), "func")};
     lua_getfield(L, -1, "strength");
-    lg_read_numbers(L, -1, sources[i].strength, LG_MAX_COMPONENTS);
+    lg_read_numbers(L, -1, sources[i].strength, LG_MAX_WAVES);
     lua_pop(L, 2);
   }
   law->point_sources = sources;
@@ -58,6 +58,7 @@ void lg_read_law(lua_State *L, lg_law *law) {
                   .end_flux_kind = lg_choice_field(L, LG_OPTIONS_ARGUMENT, "end_flux", flux_kinds),
                   .drain = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "drain")};
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &law->model);
+  luaL_argcheck(L, law->model.components <= LG_MAX_WAVES && law->model.parameters <= LG_LAW_PARAMETERS, LG_PROBLEM_ARGUMENT, "too large");
   read_point_sources(L, law);
   read_turns(L, law);
 }
@@ -84,9 +85,9 @@ static int solve(lua_State *L) {
   lg_law law;
   lg_dg dg;
   lg_newton_report report = {.residual = INFINITY};
-  double parameters[LG_MAX_PARAMETERS] = {0};
+  double parameters[LG_LAW_PARAMETERS] = {0};
   lg_read_law(L, &law);
-  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
+  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_LAW_PARAMETERS);
   const lg_newton_options options = lg_read_newton_options(L, LG_OPTIONS_ARGUMENT);
   lg_field *field = lg_push_field_copy(L, lg_check_field(L, LG_FIELD_ARGUMENT));
   lg_status status = lg_dg_init(&dg, &law, field);
@@ -112,10 +113,10 @@ static int push_undefined(lua_State *L, lg_status status) {
  * eigenvectors. */
 static int wave_speeds(lua_State *L) {
   lg_function *flux = lg_check_function(L, 1);
-  double point[1 + LG_MAX_VARIABLES] = {0}, rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
+  double point[1 + LG_LAW_VARIABLES] = {0}, rows[LG_MAX_WAVES * (1 + LG_LAW_VARIABLES)];
   const int m = flux->outputs;
   lg_eigen waves;
-  lg_read_numbers(L, 2, point, 1 + LG_MAX_VARIABLES);
+  lg_read_numbers(L, 2, point, 1 + LG_LAW_VARIABLES);
   lg_status status = lg_function_point(flux, 1, point, rows);
   if (status == LG_OK) status = lg_rows_waves(flux, point, rows, true, &waves);
   if (status != LG_OK) return push_undefined(L, status);
@@ -136,8 +137,8 @@ static int face_flux(lua_State *L) {
   lg_function *flux = lg_check_function(L, 1);
   lg_function *user_flux = lua_isnil(L, 2) ? NULL : lg_check_function(L, 2);
   const lg_flux_kind kind = luaL_checkoption(L, 3, NULL, flux_kinds);
-  double point[1 + LG_MAX_VARIABLES] = {0}, record[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
-  lg_read_numbers(L, 4, point, 1 + LG_MAX_VARIABLES);
+  double point[1 + LG_LAW_VARIABLES] = {0}, record[LG_MAX_WAVES * (1 + LG_LAW_VARIABLES)];
+  lg_read_numbers(L, 4, point, 1 + LG_LAW_VARIABLES);
   lg_arena arena = {0};
   lg_faces faces;
   lg_status status = lg_faces_init(&faces, flux, user_flux, &arena);
@@ -155,8 +156,8 @@ static int face_flux(lua_State *L) {
 /* sonic_points(flux, field, parameters): an array of { first, last, wave, compressive }, and the
  * fastest wave's speed. */
 static int sonic_points(lua_State *L) {
-  double parameters[LG_MAX_PARAMETERS] = {0};
-  lg_read_numbers(L, 3, parameters, LG_MAX_PARAMETERS);
+  double parameters[LG_LAW_PARAMETERS] = {0};
+  lg_read_numbers(L, 3, parameters, LG_LAW_PARAMETERS);
   const lg_state state = {*lg_check_field(L, 2), parameters};
   lg_sonic_point *points = NULL;
   double fastest = 0;

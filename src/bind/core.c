@@ -62,6 +62,7 @@ static int open_core(lua_State *L) {
   lg_bind_conservation(L);
   lg_bind_survey(L);
   lg_bind_elliptic(L);
+  lg_bind_ode(L);
   lg_bind_json(L);
   lg_bind_ranks(L);
   lg_bind_mesh(L);
@@ -71,6 +72,8 @@ static int open_core(lua_State *L) {
   lg_set_integer(L, "max_degree", LG_MAX_DEGREE);
   lg_set_integer(L, "max_components", LG_MAX_COMPONENTS);
   lg_set_integer(L, "max_parameters", LG_MAX_PARAMETERS);
+  lg_set_integer(L, "max_waves", LG_MAX_WAVES);
+  lg_set_integer(L, "max_law_parameters", LG_LAW_PARAMETERS);
   lg_set_integer(L, "max_cells", LG_MAX_CELLS);
   return 1;
 }

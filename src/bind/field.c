@@ -270,7 +270,8 @@ static int project(lua_State *L) {
 static lg_status integrand_at(void *context, double x, const double *u, const double *du,
                               double *value) {
   lg_function *f = context;
-  double inputs[1 + LG_MAX_VARIABLES] = {x};
+  double inputs[1 + LG_MAX_VARIABLES];
+  inputs[0] = x;
   memcpy(inputs + 1, u, f->states * sizeof(double));
   memcpy(inputs + 1 + f->states, du, f->states * sizeof(double));
   return lg_function_point(f, 0, inputs, value);

@@ -5,6 +5,7 @@
 #include "expr/places.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #define FUNCTION "lugal.function"
 
@@ -57,7 +58,7 @@ const lg_plain_call *lg_current_plain_call(void) { return under_way; }
 static lg_status call(void *context, const double *inputs, double *values) {
   const script_function *self = context;
   const int top = lua_gettop(self->main);
-  if (!lua_checkstack(self->main, LG_MAX_VARIABLES + LUA_MINSTACK))
+  if (!lua_checkstack(self->main, self->function.variables + self->function.outputs + LUA_MINSTACK))
     return LG_FAIL(LG_NO_MEMORY, "not enough memory");
   const lg_plain_call own = {&self->function, inputs}, *outer = under_way;
   if (self->function.forgiving) under_way = &own;
@@ -103,7 +104,7 @@ static int new_function(lua_State *L) {
   f->states = (int)lg_number_field(L, 1, "states");
   f->variables = (int)lg_number_field(L, 1, "variables");
   f->outputs = lua_isnil(L, NAMES) ? 1 : (int)lua_rawlen(L, NAMES);
-  luaL_argcheck(L, f->variables <= LG_MAX_VARIABLES && f->outputs <= LG_MAX_COMPONENTS, 1, "size");
+  luaL_argcheck(L, f->variables <= LG_MAX_VARIABLES && f->outputs <= LG_MAX_OUTPUTS, 1, "size");
   f->forgiving = lg_flag_field(L, 1, "forgiving");
   f->planar = lg_flag_field(L, 1, "planar");
   f->call = call;
@@ -176,7 +177,9 @@ static int audit(lua_State *L) {
 static int at(lua_State *L) {
   lg_function *f = lg_check_function(L, 1);
   const int order = luaL_checkinteger(L, 2) > 0;
-  double inputs[1 + LG_MAX_VARIABLES] = {0}, rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
+  double inputs[1 + LG_MAX_VARIABLES];
+  memset(inputs, 0, (1 + f->variables) * sizeof(double));
+  double *rows = lua_newuserdatauv(L, lg_function_rows(f, order) * sizeof(double), 0);
   lg_read_numbers(L, 3, inputs, 1 + LG_MAX_VARIABLES);
   const lg_status status = lg_function_point(f, order, inputs, rows);
   if (status == LG_BAD_STATE) {

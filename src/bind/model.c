@@ -1,6 +1,8 @@
 /* What goes into every solve on a line, and the report that comes out. */
 #include "bind/bind.h"
 
+#include <string.h>
+
 static void read_constraint(lua_State *L, int table, lg_constraint *constraint) {
   static const char *const kinds[] = {"integral", "point", "linear", NULL};
   constraint->kind = lg_choice_field(L, table, "kind", kinds);
@@ -15,17 +17,21 @@ static void read_constraint(lua_State *L, int table, lg_constraint *constraint) 
 
 void lg_read_model(lua_State *L, int table, lg_model *model) {
   *model = (lg_model){.components = (int)lg_number_field(L, table, "components"),
+.parameters = (int)lg_number_field(L, table, "parameter_count"),
                       .flux = lg_function_field(L, table, "flux"),
                       .source = lg_function_field(L, table, "source"),
                       .relative = lg_flag_field(L, table, "relative")};
   lua_getfield(L, table, "constraints");
   const int list = lua_gettop(L);
-  model->parameters = (int)luaL_len(L, list);
-  luaL_argcheck(L, model->parameters <= LG_MAX_PARAMETERS, table, "too many constraints");
-  for (int i = 0; i < model->parameters; i++) {
+  model->constraint_count = (int)luaL_len(L, list);
+  luaL_argcheck(L, model->parameters <= LG_MAX_PARAMETERS, table, "too many parameters");
+  const size_t bytes = model->constraint_count * sizeof(lg_constraint);
+  lg_constraint *constraints = memset(lua_newuserdatauv(L, bytes, 0), 0, bytes);
+  model->constraints = constraints;
+  for (int i = 0; i < model->constraint_count; i++) {
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     lua_geti(L, list, i + 1);
-    read_constraint(L, lua_gettop(L), &model->constraints[i]);
+    read_constraint(L, lua_gettop(L), &constraints[i]);
   }
   model->breakpoints = lg_numbers_field(L, table, "breakpoints", &model->breakpoint_count);
 }
@@ -38,7 +44,8 @@ lg_newton_options lg_read_newton_options(lua_State *L, int table) {
                              .first_step = lg_number_field(L, table, "first_step"),
                              .stable_only = lg_flag_field(L, table, "stable_only"),
                              .only_residual = lg_flag_field(L, table, "only_residual"),
-                             .impatient = lg_flag_field(L, table, "impatient")};
+                             .natural = lg_flag_field(L, table, "natural"),
+ .impatient = lg_flag_field(L, table, "impatient")};
 }
 
 void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *report) {
@@ -53,6 +60,7 @@ void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *repo
   lg_set_flag(L, "singular", report->singular || status == LG_SINGULAR);
   lg_set_flag(L, "defined", report->defined);
   lg_set_integer(L, "steps", report->steps);
+  lg_set_integer(L, "determinant_sign", report->determinant_sign);
   lg_set_number(L, "noise", report->noise);
   lg_push_numbers(L, report->group_noise, report->groups);
   lua_setfield(L, -2, "group_noise");

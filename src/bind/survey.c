@@ -44,10 +44,10 @@ static void read_survey(lua_State *L, const lg_law *law, lg_survey *survey) {
   reduced->accuracy = lg_number_field(L, LG_OPTIONS_ARGUMENT, "accuracy");
   reduced->size = lg_number_field(L, LG_OPTIONS_ARGUMENT, "size");
   reduced->grid = lg_numbers_field(L, LG_OPTIONS_ARGUMENT, "grid", &reduced->grid_count);
-  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, reduced->parameters, LG_MAX_PARAMETERS);
+  lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, reduced->parameters, LG_LAW_PARAMETERS);
   for (int end = 0; end < 2; end++) {
     lua_getfield(L, LG_OPTIONS_ARGUMENT, end == LG_LEFT ? "left" : "right");
-    lg_read_numbers(L, -1, survey->start[end], LG_MAX_COMPONENTS);
+    lg_read_numbers(L, -1, survey->start[end], LG_MAX_WAVES);
   }
 }
 

@@ -79,7 +79,7 @@ static void explore(lua_State *L, subject *what, int outer, int forced, int *roo
   what->iterates |= has_iterated(self, outer);
   for (int branch = self->depth - 1; branch >= forced && !self->exhausted; branch--) {
     const int condition = self->conditions[branch];
-    int otherwise[LG_MAX_COMPONENTS] = {0};
+    int otherwise[LG_MAX_OUTPUTS] = {0};
     self->outcomes[branch] = false;
     explore(L, what, outer, branch + 1, otherwise);
     for (int o = 0; o < what->outputs; o++)

@@ -20,7 +20,7 @@ typedef struct {
 
 static void fill_point(const sonic_cell *self, double xi, double *point) {
   const lg_state *state = &self->dg->state;
-  double u[LG_MAX_COMPONENTS];
+  double u[LG_MAX_WAVES];
   lg_field_values(&state->field, self->cell, xi, u);
   lg_fill_point(&self->dg->law->model, lg_field_x(&state->field, self->cell, xi), u,
                 state->parameters, point);
@@ -81,7 +81,7 @@ lg_status lg_dg_hold_at_capacity(lg_dg *dg, int cell, int wave, double *residual
   sonic_cell self = {.dg = dg, .cell = cell, .modes = field->degrees[cell] + 1, .wave = wave};
   self.residual = residual + field->first[cell];
   self.magnitude = magnitude ? magnitude + field->first[cell] : NULL;
-  double point[1 + LG_MAX_VARIABLES], rows[LG_MAX_FIRST_ROWS];
+  double point[1 + LG_LAW_VARIABLES], rows[LG_LAW_ROWS];
   fill_point(&self, 0, point);
   LG_TRY(lg_point_waves(flux, point, rows, &self.waves));
   for (int c = 0; c < field->components; c++)

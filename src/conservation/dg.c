@@ -50,7 +50,7 @@ static lg_status describe_node(lg_dg *dg, int node, cursor *next, lg_junction *j
 /* Counts the junctions; once there is `room` for their numbers, fills them in. */
 static lg_status list_junctions(lg_dg *dg, double *room) {
   const int m = dg->faces.components, record = lg_record_size(&dg->faces);
-  double source[LG_MAX_COMPONENTS] = {0};
+  double source[LG_MAX_WAVES] = {0};
   cursor next = {0};
   dg->junction_count = 0;
   for (int node = 0; node <= dg->state.field.cells; node++) {

@@ -6,8 +6,8 @@
 
 /* A jump in the flux that a face supplies, and the derivatives of the flux on its left by it. */
 typedef struct {
-  double strength[LG_MAX_COMPONENTS];
-  double effect[LG_MAX_COMPONENTS][LG_MAX_COMPONENTS];
+  double strength[LG_MAX_WAVES];
+  double effect[LG_MAX_WAVES][LG_MAX_WAVES];
 } lg_face_source;
 
 /* Each fills the zeroed record of one sampled face. With a source, which may be NULL, Roe's record

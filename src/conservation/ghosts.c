@@ -20,11 +20,11 @@
 
 #include <string.h>
 
-enum { M = LG_MAX_COMPONENTS, MAX_UNKNOWNS = 2 * M + 1, MAX_ITERATIONS = 30 };
+enum { M = LG_MAX_WAVES, MAX_UNKNOWNS = 2 * M + 1, MAX_ITERATIONS = 30 };
 
 /* A residual in the layout of a record's row, and its derivatives by the ghosts and mu. */
 typedef struct {
-  double row[1 + LG_MAX_VARIABLES], by_unknowns[MAX_UNKNOWNS], magnitude;
+  double row[1 + LG_LAW_VARIABLES], by_unknowns[MAX_UNKNOWNS], magnitude;
 } equation;
 
 typedef struct {
@@ -35,9 +35,9 @@ typedef struct {
   int m, count; /* of components, and of unknowns */
   double x[2];
   double unknowns[MAX_UNKNOWNS], excess[M]; /* v_left, v_right, mu; and e */
-  double fluxes[2][LG_MAX_FIRST_ROWS];      /* at the ghosts */
-  double traced[2][LG_MAX_FIRST_ROWS];      /* at the traces */
-  double outside[LG_MAX_FIRST_ROWS];        /* the end's function */
+  double fluxes[2][LG_LAW_ROWS];      /* at the ghosts */
+  double traced[2][LG_LAW_ROWS];      /* at the traces */
+  double outside[LG_LAW_ROWS];        /* the end's function */
   lg_eigen waves[2];                    /* at the traces; beyond an end, half way to the ghost */
   equation equations[MAX_UNKNOWNS + 1]; /* one more is for the place */
 } ghosts;
@@ -89,7 +89,7 @@ static void arrival(const ghosts *g, lg_side side, int wave, equation *e) {
 }
 
 static lg_status standstill(const ghosts *g, lg_side side, equation *e) {
-  double point[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES];
   lg_gap gap;
   fill_point(g, side, g->unknowns + side * g->m, point);
   LG_TRY(lg_sonic_gap(g->faces->flux, point, g->junction->turn->wave, &gap));
@@ -102,7 +102,7 @@ static lg_status standstill(const ghosts *g, lg_side side, equation *e) {
 static lg_status balance(const ghosts *g, equation *e) {
   const int m = g->m;
   lg_function *f = g->junction->strength;
-  double rows[LG_MAX_FIRST_ROWS];
+  double rows[LG_LAW_ROWS];
   if (f)
     LG_TRY(lg_strength_at(g->law, f, g->traces->x, g->unknowns, g->unknowns + m,
                           g->faces->parameter_values, rows));
@@ -119,7 +119,7 @@ static lg_status balance(const ghosts *g, equation *e) {
 
 static lg_status sample_outside(ghosts *g, lg_side end) {
   const double *ghost = g->unknowns + end * g->m;
-  double point[1 + LG_MAX_VARIABLES], rows[LG_MAX_FIRST_ROWS];
+  double point[1 + LG_LAW_VARIABLES], rows[LG_LAW_ROWS];
   fill_point(g, end, ghost, point);
   LG_TRY(lg_function_point(g->law->ends[end], 1, point, g->outside));
   fill_point(g, end, g->outside, point);
@@ -142,7 +142,7 @@ static lg_status form_equations(ghosts *g) {
   const int m = g->m;
   memset(g->equations, 0, (2 * m + 1) * sizeof(equation));
   for (int side = 0; side < 2; side++) {
-    double point[1 + LG_MAX_VARIABLES];
+    double point[1 + LG_LAW_VARIABLES];
     fill_point(g, side, g->unknowns + side * m, point);
     LG_TRY(lg_function_point(g->faces->flux, 1, point, g->fluxes[side]));
     if (needs_outside(g, side)) LG_TRY(sample_outside(g, side));
@@ -209,7 +209,7 @@ static void eliminate(const ghosts *g, double follow[][MAX_UNKNOWNS], const equa
 
 /* A control moves until the mean of the traces is sonic. */
 static lg_status control_place(const ghosts *g) {
-  double point[1 + LG_MAX_VARIABLES], *row = g->junction->place;
+  double point[1 + LG_LAW_VARIABLES], *row = g->junction->place;
   lg_gap gap;
   fill_point(g, LG_LEFT, g->traces->u[LG_LEFT], point);
   for (int c = 0; c < g->m; c++) point[1 + c] = (point[1 + c] + g->traces->u[LG_RIGHT][c]) / 2;
@@ -249,7 +249,7 @@ static lg_status begin(ghosts *g) {
   const lg_turn *turn = g->junction->turn;
   const int m = g->m;
   bool jumps = false;
-  double point[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES];
   lg_fill_point(&g->law->model, at->x, at->u[LG_LEFT], g->faces->parameter_values, point);
   if (!turn->moves && !at->is_outside[0] && !at->is_outside[1])
     LG_TRY(lg_jumps_at(g->faces->flux, point, at->nudge, &jumps));
@@ -265,7 +265,7 @@ static lg_status begin(ghosts *g) {
     return LG_OK;
   g->count++;
   const lg_side sonic = turn->roles[LG_LEFT] == LG_SONIC ? LG_LEFT : LG_RIGHT;
-  double rows[LG_MAX_FIRST_ROWS];
+  double rows[LG_LAW_ROWS];
   memcpy(rows, g->waves[sonic].right[turn->wave], m * sizeof(double));
   if (g->junction->strength)
     LG_TRY(lg_strength_at(g->law, g->junction->strength, at->x, at->u[0], at->u[1],
@@ -276,7 +276,7 @@ static lg_status begin(ghosts *g) {
 
 lg_status lg_ghost_fluxes(const lg_law *law, const lg_faces *faces, const lg_traces *traces,
                           lg_junction *junction) {
-  double matrix[MAX_UNKNOWNS * MAX_UNKNOWNS], follow[1 + LG_MAX_VARIABLES][MAX_UNKNOWNS];
+  double matrix[MAX_UNKNOWNS * MAX_UNKNOWNS], follow[1 + LG_LAW_VARIABLES][MAX_UNKNOWNS];
   int pivots[MAX_UNKNOWNS];
   ghosts g; /* too large to clear */
   g.law = law;

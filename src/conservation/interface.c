@@ -18,7 +18,7 @@ typedef struct {
   const lg_faces *faces;
   const double *x;
   double u[2], source;
-  double records[2][4 + LG_MAX_PARAMETERS];
+  double records[2][4 + LG_LAW_PARAMETERS];
 } balance;
 
 static lg_status imbalance(void *context, double v, double *value) {
@@ -70,7 +70,7 @@ static lg_status scalar_interface(const lg_faces *faces, const double x[2], doub
 }
 
 lg_status lg_interface_flux(const lg_faces *faces, const double x[2],
-                            double u[2][LG_MAX_COMPONENTS], lg_face_source *source,
+                            double u[2][LG_MAX_WAVES], lg_face_source *source,
                             double *record) {
   if (faces->components == 1) {
     const lg_status status = scalar_interface(faces, x, u[0][0], u[1][0], source, record);

@@ -20,7 +20,7 @@ typedef struct {
 /* The node and the traces on its two sides; beyond an end, the inner one again. */
 typedef struct {
   double x, nudge;
-  double u[2][LG_MAX_COMPONENTS];
+  double u[2][LG_MAX_WAVES];
   bool is_outside[2];
 } lg_traces;
 

@@ -24,7 +24,7 @@ static lg_status drain(const lg_faces *faces, lg_side end, double *record) {
   LG_TRY(lg_jet_waves(jet, true, &waves));
   const double speed = waves.values[k];
   if (!waves.complete || (end == LG_LEFT ? speed <= 0 : speed >= 0)) return LG_OK;
-  double slopes[LG_MAX_VARIABLES] = {0}, gain = 0, reach = 0;
+  double slopes[LG_LAW_VARIABLES] = {0}, gain = 0, reach = 0;
   for (int v = 0; v < faces->flux->variables; v++)
     slopes[v] = lg_jet_curvature(jet, waves.left[k], waves.right[k], v);
   for (int c = 0; c < m; c++) gain += slopes[c] * waves.right[k][c];
@@ -51,10 +51,10 @@ static void chain_outside(const lg_faces *faces, const lg_function *outside, lg_
 
 /* Both sides' records at a point source, or where F jumps between x[0] and x[1]. */
 static lg_status interface_records(const lg_law *law, const lg_faces *faces, const double x[2],
-                                   double u[2][LG_MAX_COMPONENTS], lg_junction *junction) {
+                                   double u[2][LG_MAX_WAVES], lg_junction *junction) {
   const int m = faces->components;
   const lg_function *f = junction->strength;
-  double rows[LG_MAX_FIRST_ROWS], *left = junction->records[LG_LEFT];
+  double rows[LG_LAW_ROWS], *left = junction->records[LG_LEFT];
   double *right = junction->records[LG_RIGHT];
   lg_face_source source = {0};
   if (f)
@@ -77,7 +77,7 @@ static lg_status interface_records(const lg_law *law, const lg_faces *faces, con
 static lg_status end_flux(const lg_law *law, const lg_faces *faces, lg_side end, lg_traces *at,
                           lg_junction *junction) {
   const lg_side inside = lg_other_side(end);
-  double rows[LG_MAX_FIRST_ROWS], point[1 + LG_MAX_VARIABLES], *record = junction->records[inside];
+  double rows[LG_LAW_ROWS], point[1 + LG_LAW_VARIABLES], *record = junction->records[inside];
   lg_faces_set(faces, inside, 0, at->x, at->u[inside]);
   if (!law->ends[end]) {
     LG_TRY(lg_faces_sample(faces, inside, law->drain ? 2 : 1, 1));
@@ -100,7 +100,7 @@ static lg_status inner_flux(const lg_law *law, const lg_faces *faces, lg_traces 
                             lg_junction *junction) {
   bool jumps = false;
   for (int side = 0; side < 2 && !jumps; side++) {
-    double point[1 + LG_MAX_VARIABLES];
+    double point[1 + LG_LAW_VARIABLES];
     lg_fill_point(&law->model, at->x, at->u[side], faces->parameter_values, point);
     LG_TRY(lg_jumps_at(faces->flux, point, at->nudge, &jumps));
   }

@@ -14,7 +14,7 @@ typedef enum {
 } lg_flux_kind;
 
 typedef struct {
-  double at, strength[LG_MAX_COMPONENTS];
+  double at, strength[LG_MAX_WAVES];
   lg_function *function; /* of the states on its two sides; adds to `strength`. May be NULL. */
 } lg_point_source;
 

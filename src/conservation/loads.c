@@ -20,7 +20,7 @@ static lg_status one_sided(const lg_law *law, const lg_field *field, int node, l
                            double *limit) {
   const double x = field->nodes[node],
                step = (2.0 * side - 1) * lg_nudge(x, lg_field_length(field));
-  double near[LG_MAX_COMPONENTS], far[LG_MAX_COMPONENTS];
+  double near[LG_MAX_WAVES], far[LG_MAX_WAVES];
   LG_TRY(primitive_at(law->primitive, x, limit));
   if (node == (side == LG_LEFT ? 0 : field->cells)) return LG_OK;
   LG_TRY(primitive_at(law->primitive, x + step, near));
@@ -50,7 +50,7 @@ static lg_status motion_in_cell(void *context, double xi, double *values) {
   const double x = lg_field_x(self->field, self->cell, xi);
   const double fraction = lg_bend_fraction(self->field->bends[self->cell], xi);
   const double share = self->end == LG_RIGHT ? fraction : 1 - fraction;
-  double rows[2 * LG_MAX_COMPONENTS] = {0};
+  double rows[2 * LG_MAX_WAVES] = {0};
   if (share > 0) LG_TRY(lg_function_point(self->law->primitive, 1, &x, rows));
   for (int c = 0; c < m; c++) values[c] = share * rows[m + c];
   return LG_OK;
@@ -58,8 +58,8 @@ static lg_status motion_in_cell(void *context, double xi, double *values) {
 
 /* For a curve G on [a, b], which stands for the cell, with the given values at its ends. */
 static lg_status by_parts(const lg_curve *curve, double a, double b, int degree, double accuracy,
-                          double ends[2][LG_MAX_COMPONENTS], double *load) {
-  double means[LG_MAX_COMPONENTS * LG_MAX_MODES];
+                          double ends[2][LG_MAX_WAVES], double *load) {
+  double means[LG_MAX_WAVES * LG_MAX_MODES];
   if (degree > 0)
     LG_TRY(lg_moments(curve, a, b, degree,
                       (lg_accuracy){.points = degree / 2 + 12, .relative = accuracy}, means));
@@ -74,7 +74,7 @@ static lg_status by_parts(const lg_curve *curve, double a, double b, int degree,
 static lg_status primitive_load(const lg_law *law, const lg_field *field, int cell, double *load) {
   const int degree = field->degrees[cell], m = field->components;
   cell_primitive context = {.law = law, .field = field, .cell = cell};
-  double ends[2][LG_MAX_COMPONENTS];
+  double ends[2][LG_MAX_WAVES];
   LG_TRY(one_sided(law, field, cell, LG_RIGHT, ends[LG_LEFT]));
   LG_TRY(one_sided(law, field, cell + 1, LG_LEFT, ends[LG_RIGHT]));
   if (field->bends[cell] != 0)
@@ -86,7 +86,7 @@ static lg_status primitive_load(const lg_law *law, const lg_field *field, int ce
 lg_status lg_load_slopes(const lg_law *law, const lg_field *field, int cell, lg_side end,
                          double *slopes) {
   cell_primitive context = {law, field, cell, end};
-  double ends[2][LG_MAX_COMPONENTS] = {{0}};
+  double ends[2][LG_MAX_WAVES] = {{0}};
   LG_TRY(motion_in_cell(&context, 2.0 * end - 1, ends[end]));
   return by_parts(&(lg_curve){field->components, motion_in_cell, &context}, -1, 1,
                   field->degrees[cell], 1e-10, ends, slopes);
@@ -124,7 +124,7 @@ lg_status lg_node_load(const lg_law *law, const lg_field *field, int node, doubl
                        lg_function **strength) {
   const double x = field->nodes[node], nudge = lg_nudge(x, lg_field_length(field));
   const lg_point_source *end = lg_point_source_from(law, x + nudge);
-  double limits[2][LG_MAX_COMPONENTS] = {{0}};
+  double limits[2][LG_MAX_WAVES] = {{0}};
   for (int side = 0; law->primitive && side < 2; side++)
     LG_TRY(one_sided(law, field, node, side, limits[side]));
   for (int c = 0; c < field->components; c++) load[c] = limits[LG_RIGHT][c] - limits[LG_LEFT][c];
@@ -140,7 +140,7 @@ lg_status lg_node_load(const lg_law *law, const lg_field *field, int node, doubl
 lg_status lg_strength_at(const lg_law *law, lg_function *strength, double x, const double *left,
                          const double *right, const double *parameters, double *rows) {
   const int m = law->model.components;
-  double point[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES];
   lg_fill_point(&law->model, x, right, parameters, point + m);
   point[0] = x;
   memcpy(point + 1, left, m * sizeof(double));
@@ -150,7 +150,7 @@ lg_status lg_strength_at(const lg_law *law, lg_function *strength, double x, con
 /* A jump keeps its size as the distance grows, where a slope would not. */
 lg_status lg_jumps_at(lg_function *f, const double *point, double nudge, bool *jumps) {
   static const double offsets[] = {-1, 1, -64, 64};
-  double moved[1 + LG_MAX_VARIABLES], values[4][LG_MAX_COMPONENTS];
+  double moved[1 + LG_LAW_VARIABLES], values[4][LG_MAX_WAVES];
   memcpy(moved, point, (1 + lg_function_arguments(f)) * sizeof(double));
   for (int i = 0; i < 4; i++) {
     moved[0] = point[0] + offsets[i] * nudge;

@@ -18,12 +18,12 @@ typedef struct {
   int wave;
   lg_side side; /* of the control */
   lg_eigen waves;
-  double point[1 + LG_MAX_VARIABLES], flux[LG_MAX_FIRST_ROWS];
+  double point[1 + LG_LAW_VARIABLES], flux[LG_LAW_ROWS];
 } saddle;
 
 static void set_point(saddle *self, int cell, double xi) {
   const lg_state *state = &self->dg->state;
-  double u[LG_MAX_COMPONENTS];
+  double u[LG_MAX_WAVES];
   lg_field_values(&state->field, cell, xi, u);
   lg_fill_point(&self->dg->law->model, lg_field_x(&state->field, cell, xi), u, state->parameters,
                 self->point);
@@ -44,7 +44,7 @@ static lg_status add_inside(saddle *self, int cell, double *shares) {
   const lg_model *model = &self->dg->law->model;
   const lg_gauss *rule = lg_gauss_rule(lg_points_for(field->degrees[cell]));
   for (int q = 0; q < rule->points; q++) {
-    double slopes[LG_MAX_COMPONENTS], source[LG_MAX_COMPONENTS] = {0}, basis[LG_MAX_MODES];
+    double slopes[LG_MAX_WAVES], source[LG_MAX_WAVES] = {0}, basis[LG_MAX_MODES];
     set_point(self, cell, rule->xi[q]);
     lg_field_slopes(field, cell, rule->xi[q], slopes);
     LG_TRY(lg_function_point(model->flux, 1, self->point, self->flux));
@@ -64,7 +64,7 @@ static lg_status add_inside(saddle *self, int cell, double *shares) {
 static lg_status find_entry(saddle *self, int cell, bool is_first, double *entry) {
   const lg_field *field = &self->dg->state.field;
   const lg_side end = lg_other_side(self->side);
-  double jump[LG_MAX_COMPONENTS];
+  double jump[LG_MAX_WAVES];
   lg_gap gap;
   set_point(self, cell, 2.0 * end - 1);
   if (is_first) {

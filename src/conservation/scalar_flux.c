@@ -10,12 +10,12 @@
 
 typedef struct {
   double u;
-  double rows[3 + LG_MAX_PARAMETERS]; /* F, F_u, then F by each parameter */
+  double rows[3 + LG_LAW_PARAMETERS]; /* F, F_u, then F by each parameter */
 } sample;
 
 typedef struct {
   const lg_faces *faces;
-  double inputs[3 + LG_MAX_PARAMETERS];
+  double inputs[3 + LG_LAW_PARAMETERS];
   double direction; /* the sign of ur - ul */
   double longest;
   sample latest;

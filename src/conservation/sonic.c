@@ -12,7 +12,7 @@
 lg_status lg_rows_waves(const lg_function *flux, const double *point, const double *rows,
                         bool with_vectors, lg_eigen *waves) {
   const int m = flux->outputs;
-  double jacobian[LG_MAX_COMPONENTS * LG_MAX_COMPONENTS];
+  double jacobian[LG_MAX_WAVES * LG_MAX_WAVES];
   for (int c = 0; c < m; c++)
     for (int d = 0; d < m; d++) jacobian[c * m + d] = rows[lg_slope_row(flux, c, d)];
   const lg_status status = lg_eigen_solve(m, jacobian, with_vectors, waves);
@@ -33,7 +33,7 @@ lg_status lg_point_waves(lg_function *flux, const double *point, double *rows, l
 
 static lg_status system_gap(lg_function *flux, const double *point, int wave, lg_gap *gap) {
   const int m = flux->outputs;
-  double rows[LG_MAX_FIRST_ROWS * (1 + LG_MAX_COMPONENTS)];
+  double rows[LG_LAW_ROWS * (1 + LG_MAX_WAVES)];
   lg_eigen waves;
   LG_TRY(whole_waves(flux, 2, point, rows, &waves));
   gap->value = waves.values[wave];
@@ -49,7 +49,7 @@ static lg_status system_gap(lg_function *flux, const double *point, int wave, lg
 
 typedef struct {
   lg_function *flux;
-  double point[1 + LG_MAX_VARIABLES], rows[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES], rows[1 + LG_LAW_VARIABLES];
 } scalar_probe;
 
 static lg_status speed_at(void *context, double u, double *speed) {

@@ -15,7 +15,7 @@ lg_status lg_point_waves(lg_function *flux, const double *point, double *rows, l
 /* A number that vanishes where the wave stands still. For a system it is the wave's speed. For a
  * scalar law it is u less the nearest state at which F turns, be that smooth or a corner. */
 typedef struct {
-  double value, slopes[LG_MAX_VARIABLES]; /* by the flux's variables */
+  double value, slopes[LG_LAW_VARIABLES]; /* by the flux's variables */
   double gain; /* how fast the speed grows along the wave's right eigenvector */
 } lg_gap;
 

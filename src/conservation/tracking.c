@@ -71,7 +71,7 @@ static void add_turn_row(const lg_dg *dg, const lg_junction *junction, double *r
 
 static lg_status add_load_columns(const lg_dg *dg, int cell) {
   for (int end = 0; end < 2; end++) {
-    double slopes[LG_MAX_COMPONENTS * LG_MAX_MODES], *column = lg_dg_node_column(dg, cell, end);
+    double slopes[LG_MAX_WAVES * LG_MAX_MODES], *column = lg_dg_node_column(dg, cell, end);
     if (!column) continue;
     LG_TRY(lg_load_slopes(dg->law, &dg->state.field, cell, end, slopes));
     for (int r = 0; r < lg_dg_coefficients(dg, cell); r++)

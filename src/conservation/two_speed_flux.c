@@ -65,7 +65,7 @@ lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, 
   const double a = bounds[0].speed, b = bounds[1].speed;
   const double of_left = b > a ? b / (b - a) : 0.5, of_right = b > a ? -a / (b - a) : 0.5;
   const double diffusion = a * of_left;
-  double effects[2][LG_MAX_COMPONENTS] = {{0}};
+  double effects[2][LG_MAX_WAVES] = {{0}};
   lg_record_add_flux(faces, LG_LEFT, face, of_left, record);
   lg_record_add_flux(faces, LG_RIGHT, face, of_right, record);
   for (int c = 0; c < m; c++) {

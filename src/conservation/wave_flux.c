@@ -11,8 +11,8 @@
 
 typedef struct {
   lg_eigen waves;
-  double of_flux[LG_MAX_COMPONENTS], of_state[LG_MAX_COMPONENTS]; /* l_k.[F] and l_k.[u] */
-  double share[LG_MAX_COMPONENTS], diffusion[LG_MAX_COMPONENTS];
+  double of_flux[LG_MAX_WAVES], of_state[LG_MAX_WAVES]; /* l_k.[F] and l_k.[u] */
+  double share[LG_MAX_WAVES], diffusion[LG_MAX_WAVES];
 } splitting;
 
 static lg_status split(const lg_faces *faces, int face, const double *source, splitting *s) {
@@ -57,7 +57,7 @@ static void add_wave(const lg_faces *faces, const double *vector, const double *
 /* What wave k gains as the eigenvectors turn with the mean state. */
 static void add_turning(const lg_faces *faces, int face, const splitting *s, int k, double *row) {
   const int m = faces->components;
-  double pull[LG_MAX_COMPONENTS] = {0};
+  double pull[LG_MAX_WAVES] = {0};
   for (int j = 0; j < m; j++) {
     const double gap = s->waves.values[k] - s->waves.values[j];
     const double difference = (s->share[k] - s->share[j]) * s->of_flux[j] +
@@ -128,7 +128,7 @@ lg_status lg_roe_flux(const lg_faces *faces, int face, lg_face_source *source, d
   if (!s.waves.complete) return lg_two_speed_flux(faces, LG_HLL, face, record);
   lg_record_add_flux(faces, LG_LEFT, face, 1, record);
   for (int k = 0; k < m; k++) {
-    double row[1 + LG_MAX_VARIABLES];
+    double row[1 + LG_LAW_VARIABLES];
     const double speeds[2] = {sides[LG_LEFT].values[k], sides[LG_RIGHT].values[k]};
     wave_strength(faces, face, &s, k, s.share[k], s.diffusion[k], row);
     if (faces->with_jacobian) add_turning(faces, face, &s, k, row);
@@ -153,7 +153,7 @@ lg_status lg_shock_fluxes(const lg_faces *faces, int wave, double *const records
     return LG_FAIL(LG_BAD_STATE, "the shock at x = %.10g has vanished", faces->inputs[0][0]);
   for (int side = 0; side < 2; side++) lg_record_add_flux(faces, side, 0, 1, records[side]);
   for (int k = 0; k < faces->components; k++) {
-    double row[1 + LG_MAX_VARIABLES];
+    double row[1 + LG_LAW_VARIABLES];
     if (k == wave) continue;
     wave_strength(faces, 0, &s, k, k < wave ? 1 : -1, 0, row);
     add_wave(faces, s.waves.right[k], row, records[k < wave ? LG_LEFT : LG_RIGHT]);

@@ -4,7 +4,7 @@
 
 lg_status lg_jet_waves(lg_jet jet, bool with_vectors, lg_eigen *waves) {
   const int m = jet.flux->outputs;
-  double jacobian[LG_MAX_COMPONENTS * LG_MAX_COMPONENTS], point[1 + LG_MAX_VARIABLES];
+  double jacobian[LG_MAX_WAVES * LG_MAX_WAVES], point[1 + LG_LAW_VARIABLES];
   for (int c = 0; c < m; c++)
     for (int d = 0; d < m; d++) jacobian[c * m + d] = lg_jet_slope(jet, c, d);
   const lg_status status = lg_eigen_solve(m, jacobian, with_vectors, waves);
@@ -49,7 +49,7 @@ static lg_status survey_cells(lg_function *flux, const lg_state *state, double *
                               double *rows, wave_survey *survey) {
   const lg_field *field = &state->field;
   const int m = field->components;
-  heading headings[LG_MAX_COMPONENTS] = {0};
+  heading headings[LG_MAX_WAVES] = {0};
   for (int first = 0; first < field->cells; first += LG_BATCH) {
     const int count = lg_imin(LG_BATCH, field->cells - first);
     for (int i = 0; i < count; i++) {

@@ -10,7 +10,7 @@
 #include "elliptic/assemble.h"
 
 #include "base/numeric.h"
-#include "elliptic/basis.h"
+#include "weak/hats.h"
 
 #include <string.h>
 
@@ -84,19 +84,14 @@ static void add_panel(const lg_cg *cg, const lg_panel *panel, int offset, double
                       double *magnitude) {
   const lg_field *field = &cg->state.field;
   const int cell = panel->cell, modes = field->degrees[cell] + 1, size = field->components * modes;
-  const int stride = size + cg->matrix.border;
-  lg_cell_terms terms = {.residual = cg->local};
-  if (magnitude)
-    terms = (lg_cell_terms){cg->local, cg->local + size, cg->local + 2 * size, cg->local + 3 * size,
-                            stride};
-  memset(cg->local, 0, sizeof(double) * size * (magnitude ? 2 + stride : 1));
+  const lg_cell_terms terms = lg_blank_terms(cg->local, size, cg->matrix.border, magnitude != NULL);
   lg_volume_add(&cg->volume, *panel, offset, lg_field_width(field, cell), &terms);
   const bool begins_cell = panel == cg->volume.quadrature.panels || panel[-1].cell != cell;
   for (int c = 0; cg->damping && begins_cell && c < field->components; c++) {
     const double damping = cg->damping[cell * field->components + c];
     const int top = (c + 1) * modes - 1;
     terms.residual[top] -= damping * lg_field_series(field, cell, c)[modes - 1];
-    if (magnitude) terms.block[top * stride + top] -= damping;
+    if (magnitude) terms.block[top * terms.stride + top] -= damping;
   }
   scatter(cg, cell, &terms, residual, magnitude);
 }
@@ -156,8 +151,8 @@ static lg_status add_end(const lg_cg *cg, lg_side end, const double *z, double *
       end == LG_LEFT ? (end_place){0, 0, 0, m, 1, -1}
                      : (end_place){field->cells - 1, inner - m, last, inner - 2 * m, last - 1, 1};
   lg_function *condition = cg->problem->ends[end], *flux = cg->problem->model.flux;
-  double inputs[1 + LG_MAX_VARIABLES] = {field->nodes[at.cell + end]};
-  double rows[LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES)];
+  double inputs[1 + LG_MAX_VARIABLES], *rows = cg->end_rows;
+  inputs[0] = field->nodes[at.cell + end];
   bool all_fixed = true;
   memcpy(inputs + 1, z + at.value, m * sizeof(double));
   memcpy(inputs + 1 + m, z + at.slope, m * sizeof(double));

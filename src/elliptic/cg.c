@@ -1,7 +1,7 @@
 #include "elliptic/cg.h"
 
 #include "base/numeric.h"
-#include "elliptic/basis.h"
+#include "weak/hats.h"
 
 #include <string.h>
 
@@ -34,6 +34,7 @@ lg_status lg_cg_init(lg_cg *cg, const lg_second_order *problem, const lg_field *
   }
   const int size = m * (highest + 1);
   cg->local = LG_TAKE(&cg->arena, size * (size + border + 2), double);
+  cg->end_rows = LG_TAKE_RAW(&cg->arena, lg_function_rows(problem->model.flux, 1));
   if (problem->stabilise) cg->damping = LG_TAKE(&cg->arena, field->cells * m, double);
   LG_TRY(lg_volume_init(&cg->volume, &problem->model, field, true, false, &cg->arena));
   for (int j = 0; j < border; j++)
@@ -50,9 +51,8 @@ void lg_cg_pack(const lg_cg *cg, const double *parameters, double *z) {
   for (int cell = 0; cell <= last; cell++)
     for (int c = 0; c < m; c++) {
       const int degree = field->degrees[cell];
-      double sums[2] = {0, 0}, *left = &z[lg_cg_index(cg, cell, c, 0)];
-      for (int k = degree; k >= 2; k--)
-        z[lg_cg_index(cg, cell, c, k - 1)] = sums[k % 2] += lg_field_series(field, cell, c)[k];
+      double *left = &z[lg_cg_index(cg, cell, c, 0)];
+      lg_bubbles_from_series(lg_field_series(field, cell, c), degree, z + lg_cg_index(cg, cell, c, 1));
       const double trace = lg_field_trace(field, cell, c, LG_LEFT);
       *left = cell == 0 ? trace : (*left + trace) / 2;
       z[lg_cg_index(cg, cell, c, degree)] = lg_field_trace(field, cell, c, LG_RIGHT);

@@ -43,10 +43,8 @@ static void note(const lg_field *field, const lg_gauge *gauge, const side *sides
 }
 
 /* Where the data may jump, it is the flux that is continuous, and not the slope. */
-static lg_status jumps_of_flux(lg_function *flux, double length, side *sides,
-                               double jumps[2][LG_MAX_COMPONENTS]) {
+static lg_status jumps_of_flux(lg_function *flux, double length, side *sides, double *const rows[2], double jumps[2][LG_MAX_COMPONENTS]) {
   const int m = flux->states;
-  double rows[2][LG_MAX_FIRST_ROWS];
   for (int s = 0; s < 2; s++) {
     sides[s].point[0] += (2 * s - 1) * lg_nudge(sides[s].point[0], length);
     LG_TRY(lg_function_point(flux, 1, sides[s].point, rows[s]));
@@ -58,18 +56,18 @@ static lg_status jumps_of_flux(lg_function *flux, double length, side *sides,
 }
 
 static lg_status at_node(const lg_model *model, const lg_state *state, const lg_gauge *gauge,
-                         int node, double *errors) {
+                         int node, double *const rows[2], double *errors) {
   const lg_field *field = &state->field;
   const int m = field->components;
   const double x = field->nodes[node], near = 1e-12 * lg_field_length(field);
   const int next = lg_count_below(model->breakpoints, model->breakpoint_count, x - near);
   side sides[2];
-  double jumps[2][LG_MAX_COMPONENTS] = {0};
+  double jumps[2][LG_MAX_COMPONENTS];
   for (int s = 0; s < 2; s++) sample(state, model->parameters, node - 1 + s, !s, sides + s);
   for (int c = 0; c < m; c++)
     jumps[0][c] = jumps[1][c] = sides[1].point[1 + m + c] - sides[0].point[1 + m + c];
   if (next < model->breakpoint_count && model->breakpoints[next] <= x + near)
-    LG_TRY(jumps_of_flux(model->flux, lg_field_length(field), sides, jumps));
+    LG_TRY(jumps_of_flux(model->flux, lg_field_length(field), sides, rows, jumps));
   note(field, gauge, sides, 2, jumps, errors + 2 * node - 1);
   return LG_OK;
 }
@@ -77,12 +75,12 @@ static lg_status at_node(const lg_model *model, const lg_state *state, const lg_
 /* A condition on the slope holds weakly, so the polynomial need not meet it. It has no hold at all
  * where the flux does not depend on the slope. */
 static lg_status at_end(const lg_second_order *problem, const lg_state *state,
-                        const lg_gauge *gauge, lg_side end, double *errors) {
+                        const lg_gauge *gauge, lg_side end, double *const room[2], double *errors) {
   const lg_field *field = &state->field;
   const int m = field->components, cell = end * (field->cells - 1);
   lg_function *condition = problem->ends[end], *flux = problem->model.flux;
   side own;
-  double rows[LG_MAX_FIRST_ROWS], fluxes[LG_MAX_FIRST_ROWS], jumps[2][LG_MAX_COMPONENTS] = {0};
+  double *rows = room[0], *fluxes = room[1], jumps[2][LG_MAX_COMPONENTS] = {0};
   bool all_fixed = true;
   for (int c = 0; c < m; c++) all_fixed = all_fixed && problem->fixed[end][c];
   if (all_fixed) return LG_OK;
@@ -98,13 +96,16 @@ static lg_status at_end(const lg_second_order *problem, const lg_state *state,
 
 lg_status lg_kink_errors(const lg_second_order *problem, const lg_state *state,
                          const lg_gauge *gauge, double *errors) {
-  const int cells = state->field.cells;
+  const int cells = state->field.cells, count = lg_function_rows(problem->model.flux, 1);
+  lg_arena scratch = {0};
+  double *const rows[2] = {LG_TAKE_RAW(&scratch, count), LG_TAKE_RAW(&scratch, count)};
+  lg_status status = lg_arena_status(&scratch);
   for (int i = 0; i < 2 * cells; i++) errors[i] = 0;
-  for (int node = 0; node <= cells; node++) {
-    const lg_status status = node == 0 || node == cells
-                                 ? at_end(problem, state, gauge, node > 0, errors)
-                                 : at_node(&problem->model, state, gauge, node, errors);
-    if (status != LG_BAD_STATE) LG_TRY(status);
+  for (int node = 0; node <= cells && status == LG_OK; node++) {
+    status = node == 0 || node == cells ? at_end(problem, state, gauge, node > 0, rows, errors)
+                                        : at_node(&problem->model, state, gauge, node, rows, errors);
+    if (status == LG_BAD_STATE) status = LG_OK;
   }
-  return LG_OK;
+  lg_arena_free(&scratch);
+  return status;
 }

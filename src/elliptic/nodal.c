@@ -4,7 +4,7 @@
 #include "elliptic/nodal.h"
 
 #include "base/numeric.h"
-#include "elliptic/basis.h"
+#include "weak/hats.h"
 #include "linalg/dense.h"
 #include "weak/quadrature.h"
 

@@ -90,7 +90,7 @@ static lg_status prepare(lg_function *f, int order, bool given) {
 /* The graph rounds a little differently, so it is allowed 1e-12 of the batch's largest value. */
 static bool agrees_with_plain_call(lg_function *f, const double *point, const double *rows,
                                    int stride, const double *largest) {
-  double values[LG_MAX_COMPONENTS];
+  double values[LG_MAX_OUTPUTS];
   if (lg_function_plain(f, 0, point, values, 1) != LG_OK) return false;
   for (int o = 0; o < f->outputs; o++)
     if (fabs(values[o] - rows[o * stride]) > 1e-12 * largest[o]) return false;
@@ -101,8 +101,9 @@ static bool agrees_with_plain_call(lg_function *f, const double *point, const do
  * and everywhere if there is no graph. */
 static lg_status settle(lg_function *f, int order, int count, int stride, const double *inputs,
                         double *rows) {
-  double largest[LG_MAX_COMPONENTS] = {0};
+  double largest[LG_MAX_OUTPUTS];
   if (omp_in_parallel()) return LG_BAD_STATE;
+  memset(largest, 0, f->outputs * sizeof(double));
   for (int o = 0; f->traced && f->audit_stride && o < f->outputs; o++)
     for (int i = 0; i < count; i++)
       if (isfinite(rows[o * stride + i]))

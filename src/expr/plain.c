@@ -65,13 +65,12 @@ static double size_of(const lg_function *f, const double *inputs, int variable) 
 }
 
 /* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain.
- */
+ * `spare` is room for as many. */
 static lg_status difference(lg_function *f, evaluator *evaluate, const double *inputs, int variable,
-                            double relative_step, const double *centre, int count, double *slopes) {
+                            double relative_step, const double *centre, int count, double *slopes, double *spare) {
   const int input = lg_function_input(f, variable);
   const double here = inputs[input], step = relative_step * size_of(f, inputs, variable);
-  double moved[1 + LG_MAX_VARIABLES], sides[2][LG_MAX_FIRST_ROWS],
-      at[2] = {here - step, here + step};
+  double moved[1 + LG_MAX_VARIABLES], *const sides[2] = {slopes, spare}, at[2] = {here - step, here + step};
   if (input == 0) places_beside(&f->pieces, here, relative_step, at);
   memcpy(moved, inputs, (1 + lg_function_arguments(f)) * sizeof(double));
   for (int side = 0; side < 2; side++) {
@@ -97,7 +96,7 @@ static bool slopes_hold(lg_function *f, const double *inputs, int variable, cons
   if (!lg_all_finite(slopes, f->outputs)) return false;
   if (width >= SLOPE_STEP * size_of(f, inputs, variable)) return true;
   if (!(width > 1e4 * DBL_EPSILON * fabs(inputs[input]))) return false;
-  double moved[1 + LG_MAX_VARIABLES], beyond[LG_MAX_COMPONENTS];
+  double moved[1 + LG_MAX_VARIABLES], beyond[LG_MAX_OUTPUTS];
   const int side = reach[1] >= reach[0];
   const double step = (2 * side - 1) * 1.001 * reach[side];
   memcpy(moved, inputs, (1 + lg_function_arguments(f)) * sizeof(double));
@@ -110,18 +109,20 @@ static bool slopes_hold(lg_function *f, const double *inputs, int variable, cons
 }
 
 typedef struct {
-  double slopes[LG_MAX_VARIABLES][LG_MAX_COMPONENTS], reach[LG_MAX_VARIABLES][2];
+  double *slopes; /* by variable, then output */
+  double reach[LG_MAX_VARIABLES][2];
 } tangent;
 
 static lg_status follow_path(lg_function *f, lg_follower *follow, const double *inputs,
                              tangent *found) {
-  int roots[LG_MAX_COMPONENTS] = {0};
+  int roots[LG_MAX_OUTPUTS];
+  memset(roots, 0, f->outputs * sizeof(int));
   LG_TRY(lg_path_begin(&f->path, inputs));
   LG_TRY(follow(f->context, &f->path, roots));
   const int nodes = f->path.graph.count;
   for (int v = 0; v < f->variables; v++)
     LG_TRY(lg_path_slopes(&f->path, nodes, roots, f->outputs, lg_function_input(f, v),
-                          found->slopes[v], found->reach[v]));
+                          found->slopes + v * f->outputs, found->reach[v]));
   return LG_OK;
 }
 
@@ -135,33 +136,56 @@ static bool find_tangent(lg_function *f, const double *inputs, tangent *found) {
   return status == LG_OK;
 }
 
-static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
-  tangent path;
-  const bool is_followed = find_tangent(f, inputs, &path);
+static lg_status find_slopes(lg_function *f, const double *inputs, tangent *path, double *rows) {
+  const bool is_followed = find_tangent(f, inputs, path);
   LG_TRY(values_at(f, inputs, rows));
   for (int v = 0; v < f->variables; v++) {
-    double *slopes = path.slopes[v];
-    if (!is_followed || !slopes_hold(f, inputs, v, rows, slopes, path.reach[v]))
-      LG_TRY(difference(f, values_at, inputs, v, SLOPE_STEP, rows, f->outputs, slopes));
+    double *slopes = path->slopes + v * f->outputs, spare[LG_MAX_OUTPUTS];
+    if (!is_followed || !slopes_hold(f, inputs, v, rows, slopes, path->reach[v]))
+      LG_TRY(difference(f, values_at, inputs, v, SLOPE_STEP, rows, f->outputs, slopes, spare));
     for (int o = 0; o < f->outputs; o++) rows[lg_slope_row(f, o, v)] = slopes[o];
+  }
+  return LG_OK;
+}
+
+static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
+  lg_arena scratch = {0};
+  tangent path;
+  path.slopes = LG_TAKE(&scratch, f->variables * f->outputs, double);
+  const lg_status status = path.slopes ? find_slopes(f, inputs, &path, rows) : lg_arena_status(&scratch);
+  lg_arena_free(&scratch);
+  return status;
+}
+
+/* `first` has room for three times the rows up to the first derivatives. */
+static lg_status derivatives(lg_function *f, int order, const double *inputs, double *first,
+                             double *rows, int stride) {
+  const int count = lg_function_rows(f, 1);
+  double *second = first + count;
+  LG_TRY(slopes_at(f, inputs, first));
+  for (int row = 0; row < count; row++) rows[row * stride] = first[row];
+  for (int s = 0; order > 1 && s < f->states; s++) {
+    LG_TRY(difference(f, slopes_at, inputs, s, CURVATURE_STEP, first, count, second, second + count));
+    for (int o = 0; o < f->outputs; o++)
+      for (int v = 0; v < f->variables; v++)
+        rows[lg_curvature_row(f, o, s, v) * stride] = second[lg_slope_row(f, o, v)];
   }
   return LG_OK;
 }
 
 static lg_status fill_rows(lg_function *f, int order, const double *inputs, double *rows,
                            int stride) {
-  const int count = lg_function_rows(f, lg_imin(order, 1));
-  double first[LG_MAX_FIRST_ROWS], second[LG_MAX_FIRST_ROWS];
-  memset(first, 0, count * sizeof(double));
-  LG_TRY(order == 0 ? values_at(f, inputs, first) : slopes_at(f, inputs, first));
-  for (int row = 0; row < count; row++) rows[row * stride] = first[row];
-  for (int s = 0; order > 1 && s < f->states; s++) {
-    LG_TRY(difference(f, slopes_at, inputs, s, CURVATURE_STEP, first, count, second));
-    for (int o = 0; o < f->outputs; o++)
-      for (int v = 0; v < f->variables; v++)
-        rows[lg_curvature_row(f, o, s, v) * stride] = second[lg_slope_row(f, o, v)];
+  if (order == 0) {
+    double values[LG_MAX_OUTPUTS];
+    LG_TRY(values_at(f, inputs, values));
+    for (int o = 0; o < f->outputs; o++) rows[o * stride] = values[o];
+    return LG_OK;
   }
-  return LG_OK;
+  lg_arena scratch = {0};
+  double *room = LG_TAKE(&scratch, 3 * lg_function_rows(f, 1), double);
+  const lg_status status = room ? derivatives(f, order, inputs, room, rows, stride) : lg_arena_status(&scratch);
+  lg_arena_free(&scratch);
+  return status;
 }
 
 lg_status lg_function_plain(lg_function *f, int order, const double *inputs, double *rows,

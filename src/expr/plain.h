@@ -48,7 +48,7 @@ typedef struct {
   bool planar; /* the variables are y and perhaps u */
   bool traced;
   lg_graph graph;
-  int roots[LG_MAX_COMPONENTS];
+  int roots[LG_MAX_OUTPUTS];
   bool has_hints; /* though it is not traced, the graph's switches are its own */
   /* The nodes of what lg.derivative was taken of; NaN where that is not used. */
   int differentiated[LG_MAX_DIFFERENTIATED], differentiated_count;
@@ -79,8 +79,6 @@ static inline int lg_slope_row(const lg_function *f, int output, int variable) {
 static inline int lg_curvature_row(const lg_function *f, int output, int state, int variable) {
   return f->outputs * (1 + f->variables) + (output * f->states + state) * f->variables + variable;
 }
-
-enum { LG_MAX_FIRST_ROWS = LG_MAX_COMPONENTS * (1 + LG_MAX_VARIABLES) };
 
 /* The number of rows with derivatives up to `order`, which is 0, 1 or 2. */
 static inline int lg_function_rows(const lg_function *f, int order) {

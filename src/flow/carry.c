@@ -8,7 +8,7 @@
 #include "conservation/loads.h"
 #include "linalg/dense.h"
 
-enum { M = LG_MAX_COMPONENTS };
+enum { M = LG_MAX_WAVES };
 
 static bool has_carried_part(const lg_reduced *law, const double *values) {
   for (int c = 0; c < law->components; c++)
@@ -21,7 +21,7 @@ static lg_status find_supply(const lg_reduced *law, const lg_trail *trail, const
                              const lg_station *right, double *supply) {
   const lg_point_source *source = lg_point_source_from(law->law, left->x);
   const double h = right->x - left->x;
-  double rows[LG_MAX_FIRST_ROWS];
+  double rows[LG_LAW_ROWS];
   lg_station middle;
   if (source < law->law->point_sources + law->law->point_source_count && source->at < right->x) {
     if (source->function)

@@ -11,7 +11,7 @@ enum { LEAST_DEGREE = 7, MAX_DEPTH = 48 };
 typedef struct {
   const lg_reduced *law;
   const lg_trail *trail;
-  double sizes[LG_MAX_COMPONENTS];
+  double sizes[LG_MAX_WAVES];
   lg_rows cells; /* the right node, the bend, and the coefficients */
 } fitting;
 

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { M = LG_MAX_COMPONENTS, MAX_EVALUATIONS = 80 };
+enum { M = LG_MAX_WAVES, MAX_EVALUATIONS = 80 };
 
 /* A residual that round-off explains, relative to its terms. */
 #define NEGLIGIBLE 2e-14
@@ -35,7 +35,7 @@ lg_status lg_station_evaluate(const lg_reduced *law, bool with_vectors, lg_stati
                               lg_sample *sample) {
   const lg_model *model = &law->law->model;
   const int m = law->components;
-  double point[1 + LG_MAX_VARIABLES], primitive[M];
+  double point[1 + LG_LAW_VARIABLES], primitive[M];
   lg_reduced_point(law, station->x, station->u, point);
   if (with_vectors) LG_TRY(lg_point_waves(model->flux, point, sample->flux, &sample->waves));
   if (!with_vectors) LG_TRY(lg_function_point(model->flux, 1, point, sample->flux));
@@ -107,7 +107,7 @@ static lg_status find_drive(const lg_reduced *law, int direction, const lg_eigen
   const lg_law *whole = law->law;
   lg_function *flux = whole->model.flux;
   const int m = law->components, by_x = flux->variables;
-  double point[1 + LG_MAX_VARIABLES], rows[LG_MAX_FIRST_ROWS], primitive[2 * M] = {0};
+  double point[1 + LG_LAW_VARIABLES], rows[LG_LAW_ROWS], primitive[2 * M] = {0};
   double slope[M], unused[M], share = 0;
   lg_gap gap = {0};
   lg_reduced_point(law, fold->station.x, fold->station.u, point);
@@ -146,7 +146,7 @@ lg_status lg_find_fold(const lg_reduced *law, double x, const double *flux, cons
                        int direction, lg_fold *fold) {
   const int m = law->components;
   lg_station *station = &fold->station;
-  double step[M] = {0}, point[1 + LG_MAX_VARIABLES], before = INFINITY;
+  double step[M] = {0}, point[1 + LG_LAW_VARIABLES], before = INFINITY;
   memmove(station->u, u, m * sizeof(double));
   station->x = x;
   for (int i = 0; i < 4 * MAX_EVALUATIONS; i++) {
@@ -190,7 +190,7 @@ static lg_status linearise_balance(const lg_reduced *law, const lg_balance *bala
   LG_TRY(lg_station_evaluate(law, false, station, &sample));
   linearise(law, station, &sample, balance->flux, system);
   *speed = sample.waves.values[law->wave];
-  double *row = system->matrix + a * m, rows[LG_MAX_FIRST_ROWS];
+  double *row = system->matrix + a * m, rows[LG_LAW_ROWS];
   system->residual[a] -= balance->weight * station->slope[a];
   for (int d = 0; d < m; d++) {
     const double slope = balance->weight * sample.source[lg_slope_row(law->law->model.flux, a, d)];

@@ -16,8 +16,8 @@ typedef struct {
   int components, wave, active;
   int bend_sign; /* for a system: 1 if the active flux is least at the fold, else -1 */
   int flow;      /* the heading of the other waves; 1 for a scalar law */
-  double parameters[LG_MAX_PARAMETERS];
-  double inflow[LG_MAX_COMPONENTS]; /* the carried components at the inlet */
+  double parameters[LG_LAW_PARAMETERS];
+  double inflow[LG_MAX_WAVES]; /* the carried components at the inlet */
   lg_trail gained;                  /* and what they gain on the way; empty if nothing */
   lg_pieces pieces;                 /* the domain and its breakpoints */
   const double *grid;               /* no step passes one of these places */
@@ -34,7 +34,7 @@ void lg_carried_flux(const lg_reduced *law, double x, int direction, double *flu
 
 /* The rows of the flux and the source at a state, and its waves. */
 typedef struct {
-  double flux[LG_MAX_FIRST_ROWS], source[LG_MAX_FIRST_ROWS];
+  double flux[LG_LAW_ROWS], source[LG_LAW_ROWS];
   lg_eigen waves;
 } lg_sample;
 
@@ -48,7 +48,7 @@ double lg_station_distance(const lg_reduced *law, const lg_station *a, const lg_
 /* A sonic state, and how the curve leaves it. */
 typedef struct {
   lg_station station;
-  double direction[LG_MAX_COMPONENTS]; /* the change in u for a unit of the wave's speed */
+  double direction[LG_MAX_WAVES]; /* the change in u for a unit of the wave's speed */
   double bend;  /* near by, the speed squared is this times the change in the active flux */
   double speed; /* a typical one */
   double drive; /* the slope of the speed squared in a flow through here, over `speed` squared */
@@ -67,7 +67,7 @@ lg_status lg_fold_at(const lg_reduced *law, double x, const double *u, int direc
  *
  *   F - weight S - direction * (a point source between `before` and this state) = flux. */
 typedef struct {
-  double x, flux[LG_MAX_COMPONENTS], weight;
+  double x, flux[LG_MAX_WAVES], weight;
   const lg_point_source *source; /* or NULL */
   const double *before;
   int direction;

@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { M = LG_MAX_COMPONENTS, SAMPLES = 12, MAX_ITERATIONS = 40 };
+enum { M = LG_MAX_WAVES, SAMPLES = 12, MAX_ITERATIONS = 40 };
 
 /* Fluxes that differ by less than this, relative to their size, are equal. */
 #define TIE 1e-12
@@ -42,7 +42,7 @@ static lg_status find_fan(const lg_reduced *law, const lg_station *left, const l
   bool rises = left->heading > 0;
   *found = false;
   for (int i = 1; i <= SAMPLES; i++) {
-    double point[1 + LG_MAX_VARIABLES], rows[1 + LG_MAX_VARIABLES] = {0, right->heading};
+    double point[1 + LG_LAW_VARIABLES], rows[1 + LG_LAW_VARIABLES] = {0, right->heading};
     lg_reduced_point(law, left->x, (double[]){left->u[0] + span * i / SAMPLES}, point);
     if (i < SAMPLES) LG_TRY(lg_function_point(law->law->model.flux, 1, point, rows));
     const bool turns = !rises && rows[1] >= 0;
@@ -91,7 +91,7 @@ lg_status lg_meet(const lg_reduced *law, const lg_station *own, const lg_station
 
 static lg_status outside_state(const lg_reduced *law, lg_side end, double x, const double *u,
                                double *rows) {
-  double point[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES];
   lg_reduced_point(law, x, u, point);
   return lg_function_point(law->law->ends[end], 1, point, rows);
 }
@@ -100,7 +100,7 @@ static lg_status outside_state(const lg_reduced *law, lg_side end, double x, con
  * inside prescribes nothing. */
 static lg_status scalar_end(const lg_reduced *law, lg_side end, lg_station *station,
                             bool *comes_in) {
-  double rows[LG_MAX_FIRST_ROWS];
+  double rows[LG_LAW_ROWS];
   lg_sample sample;
   for (int i = 0; i < MAX_ITERATIONS; i++) {
     LG_TRY(outside_state(law, end, station->x, station->u, rows));
@@ -119,7 +119,7 @@ static lg_status scalar_end(const lg_reduced *law, lg_side end, lg_station *stat
 static lg_status fast_inlet(const lg_reduced *law, lg_side end, lg_station *station,
                             bool *comes_in) {
   const int m = law->components;
-  double states[2][M], rows[LG_MAX_FIRST_ROWS];
+  double states[2][M], rows[LG_LAW_ROWS];
   for (int k = 0; k < 2; k++) {
     for (int c = 0; c < m; c++) states[k][c] = station->u[c] * (1 + 1e-4 * k * (c + 1));
     for (int i = 0; i <= m; i++) {
@@ -147,7 +147,7 @@ static lg_status outlet_step(const lg_reduced *law, lg_side end, lg_station *sta
                              double *step) {
   const int m = law->components, a = law->active;
   const lg_function *outside = law->law->ends[end];
-  double rows[LG_MAX_FIRST_ROWS], matrix[M * M], flux[M];
+  double rows[LG_LAW_ROWS], matrix[M * M], flux[M];
   int pivots[M];
   lg_sample sample;
   LG_TRY(lg_station_evaluate(law, true, station, &sample));
@@ -225,8 +225,8 @@ lg_status lg_inlet_mismatch(const lg_reduced *law, const lg_station *inlet, doub
                             double *size) {
   const int m = law->components;
   lg_function *flux = law->law->model.flux;
-  double outside[LG_MAX_FIRST_ROWS], fluxes[2][M], rows[LG_MAX_FIRST_ROWS];
-  double point[1 + LG_MAX_VARIABLES];
+  double outside[LG_LAW_ROWS], fluxes[2][M], rows[LG_LAW_ROWS];
+  double point[1 + LG_LAW_VARIABLES];
   lg_eigen waves;
   LG_TRY(outside_state(law, law->flow > 0 ? LG_LEFT : LG_RIGHT, inlet->x, inlet->u, outside));
   for (int side = 0; side < 2; side++) {

@@ -13,7 +13,7 @@
 
 #include <string.h>
 
-enum { M = LG_MAX_COMPONENTS, MAX_UNKNOWNS = M + LG_MAX_PARAMETERS };
+enum { M = LG_MAX_WAVES, MAX_UNKNOWNS = M + LG_LAW_PARAMETERS };
 enum { MAX_CARRIES = 40, MAX_STEPS = 40, MAX_HALVINGS = 8, MAX_WIDENINGS = 12 };
 
 /* The unknowns and their equations go by component, then by parameter; the active one is idle. */
@@ -70,7 +70,7 @@ static lg_status settle_flow(lg_survey *survey) {
 static lg_status add_constraint_at(const lg_survey *survey, const lg_constraint *constraint,
                                    const lg_station *station, double weight, double *value,
                                    double *size) {
-  double point[1 + LG_MAX_VARIABLES], rows[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES], rows[1 + LG_LAW_VARIABLES];
   lg_reduced_point(&survey->law, station->x, station->u, point);
   LG_TRY(lg_function_point(constraint->function, 1, point, rows));
   *value += weight * rows[0];
@@ -249,7 +249,7 @@ static lg_status aim(shooting *self, const double *unknowns) {
 /* Moves a state along the turning wave until that has `share` of its speed left. */
 static lg_status hasten(const lg_reduced *law, double share, lg_station *station, lg_sample *sample,
                         lg_gap *gap) {
-  double point[1 + LG_MAX_VARIABLES], step[M] = {0}, goal = 0;
+  double point[1 + LG_LAW_VARIABLES], step[M] = {0}, goal = 0;
   for (int i = 0; i < MAX_STEPS; i++) {
     lg_reduced_point(law, station->x, station->u, point);
     lg_status status = lg_sonic_gap(law->law->model.flux, point, law->wave, gap);
@@ -323,7 +323,7 @@ static lg_status survey_one_way(lg_survey *survey, int flow, const double *param
 /* The way in which the ends' states move; if they are at rest, to the right. */
 static lg_status likely_flow(const lg_survey *survey, int *flow) {
   const lg_reduced *law = &survey->law;
-  double drift = 0, point[1 + LG_MAX_VARIABLES], rows[LG_MAX_FIRST_ROWS];
+  double drift = 0, point[1 + LG_LAW_VARIABLES], rows[LG_LAW_ROWS];
   for (int end = 0; end < 2; end++) {
     lg_eigen waves;
     lg_reduced_point(law, end ? law->pieces.to : law->pieces.from, survey->start[end], point);
@@ -338,7 +338,7 @@ static lg_status likely_flow(const lg_survey *survey, int *flow) {
 lg_status lg_survey_flow(lg_survey *survey) {
   lg_reduced *law = &survey->law;
   const int m = law->components = law->law->model.components;
-  double parameters[LG_MAX_PARAMETERS];
+  double parameters[LG_LAW_PARAMETERS];
   memcpy(parameters, law->parameters, sizeof parameters);
   law->gained = survey->trail = lg_trail_of(m);
   survey->stopped.x = survey->used_up = NAN;

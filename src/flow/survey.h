@@ -7,7 +7,7 @@
 
 typedef struct {
   lg_reduced law; /* set `law`, `parameters`, `pieces`, `grid`, `accuracy` and `size` */
-  double start[2][LG_MAX_COMPONENTS];
+  double start[2][LG_MAX_WAVES];
   lg_trail trail;
   /* Where the first sweep that failed came to a stop; its x is NaN if none did. */
   lg_station stopped;

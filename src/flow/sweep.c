@@ -42,7 +42,7 @@ static const lg_point_source *source_at(const lg_reduced *law, double x) {
 }
 
 lg_status lg_is_interface(const lg_reduced *law, double x, const double *u, bool *is_interface) {
-  double point[1 + LG_MAX_VARIABLES];
+  double point[1 + LG_LAW_VARIABLES];
   *is_interface = source_at(law, x) != NULL;
   if (*is_interface || x == law->pieces.from || x == law->pieces.to) return LG_OK;
   lg_reduced_point(law, x, u, point);
@@ -270,7 +270,7 @@ static lg_status sweep_pieces(sweep *self) {
 static lg_side entrance(int direction) { return direction > 0 ? LG_LEFT : LG_RIGHT; }
 
 /* With no trail yet, an end that sends nothing in leaves the fold towards the other end's state. */
-static lg_status begin(sweep *self, const double start[2][LG_MAX_COMPONENTS]) {
+static lg_status begin(sweep *self, const double start[2][LG_MAX_WAVES]) {
   const lg_reduced *law = self->law;
   const lg_side end = entrance(self->direction);
   const double x = end_place(law, end);
@@ -307,7 +307,7 @@ static lg_status meet_far_end(sweep *self, bool *opposes, bool *wins) {
   return LG_OK;
 }
 
-static lg_status run(sweep *self, const double start[2][LG_MAX_COMPONENTS], lg_station *stopped) {
+static lg_status run(sweep *self, const double start[2][LG_MAX_WAVES], lg_station *stopped) {
   self->trail->count = 0;
   self->here.x = NAN;
   lg_status status = begin(self, start);
@@ -319,7 +319,7 @@ static lg_status run(sweep *self, const double start[2][LG_MAX_COMPONENTS], lg_s
 }
 
 /* A flow that comes in at one end and leaves freely at the other needs no second sweep. */
-static lg_status run_one_way(sweep *self, const double start[2][LG_MAX_COMPONENTS],
+static lg_status run_one_way(sweep *self, const double start[2][LG_MAX_WAVES],
                              lg_station *stopped) {
   bool opposes = false, wins = false;
   LG_TRY(run(self, start, stopped));
@@ -327,7 +327,7 @@ static lg_status run_one_way(sweep *self, const double start[2][LG_MAX_COMPONENT
   return opposes || wins ? LG_FAIL(LG_NO_CONVERGENCE, "the far end opposes the flow") : LG_OK;
 }
 
-static lg_status run_both_ways(lg_reduced *law, const double start[2][LG_MAX_COMPONENTS],
+static lg_status run_both_ways(lg_reduced *law, const double start[2][LG_MAX_WAVES],
                                lg_trail *trail, lg_trail *spare, lg_station *stopped) {
   for (int count = 0; count < MAX_SWEEPS; count++) {
     const bool is_forward = count % 2;
@@ -344,7 +344,7 @@ static lg_status run_both_ways(lg_reduced *law, const double start[2][LG_MAX_COM
   return LG_FAIL(LG_NO_CONVERGENCE, "the sweeps do not settle");
 }
 
-lg_status lg_sweep_flow(lg_reduced *law, const double start[2][LG_MAX_COMPONENTS], lg_trail *trail,
+lg_status lg_sweep_flow(lg_reduced *law, const double start[2][LG_MAX_WAVES], lg_trail *trail,
                         lg_station *stopped) {
   lg_trail spare = lg_trail_of(law->components);
   stopped->x = NAN;

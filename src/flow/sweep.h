@@ -5,7 +5,7 @@
 #include "flow/reduced.h"
 
 /* `start` holds a rough state at each end. After a failure, `stopped` is where the flow did. */
-lg_status lg_sweep_flow(lg_reduced *law, const double start[2][LG_MAX_COMPONENTS], lg_trail *trail,
+lg_status lg_sweep_flow(lg_reduced *law, const double start[2][LG_MAX_WAVES], lg_trail *trail,
                         lg_station *stopped);
 
 /* Whether F jumps at a breakpoint for a state, or a point source sits there. */

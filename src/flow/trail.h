@@ -9,7 +9,7 @@
 typedef struct {
   double x;
   int heading;
-  double u[LG_MAX_COMPONENTS], flux[LG_MAX_COMPONENTS], slope[LG_MAX_COMPONENTS];
+  double u[LG_MAX_WAVES], flux[LG_MAX_WAVES], slope[LG_MAX_WAVES];
   double level; /* where it lies along the wave, near 1 in size; a trail does not keep it */
 } lg_station;
 

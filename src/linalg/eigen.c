@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-enum { MAX = LG_MAX_COMPONENTS, WORK_SIZE = 16 * MAX };
+enum { MAX = LG_MAX_WAVES, WORK_SIZE = 16 * MAX };
 
 static bool solve_two(const double *a, bool with_vectors, lg_eigen *eigen) {
   const double mean = (a[0] + a[3]) / 2, half = (a[0] - a[3]) / 2;

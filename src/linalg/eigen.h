@@ -8,9 +8,9 @@
 #include <stdbool.h>
 
 typedef struct {
-  double values[LG_MAX_COMPONENTS];                   /* increasing */
-  double right[LG_MAX_COMPONENTS][LG_MAX_COMPONENTS]; /* right[k] belongs to values[k] */
-  double left[LG_MAX_COMPONENTS][LG_MAX_COMPONENTS];  /* left[j] . right[k] is 1 if j = k, else 0 */
+  double values[LG_MAX_WAVES];                   /* increasing */
+  double right[LG_MAX_WAVES][LG_MAX_WAVES]; /* right[k] belongs to values[k] */
+  double left[LG_MAX_WAVES][LG_MAX_WAVES];  /* left[j] . right[k] is 1 if j = k, else 0 */
   bool complete;                                      /* false: there is no basis of eigenvectors */
 } lg_eigen;
 

@@ -2,6 +2,8 @@
 
 #include "base/numeric.h"
 
+#include <string.h>
+
 /* A local size is the lesser of the values near the cell's two ends: near enough to follow a steep
  * decay, and not so near that a zero on a node would ask for every digit. */
 double lg_gauge_size(const lg_field *field, const lg_gauge *gauge, int cell, int c) {
@@ -57,7 +59,8 @@ void lg_field_tail(const lg_field *field, const lg_gauge *gauge, int cell, doubl
 
 double lg_field_halved_distance(const lg_field *field, const lg_field *halved,
                                 const lg_gauge *gauge, int cell) {
-  double distances[LG_MAX_COMPONENTS] = {0}, largest = 0;
+  double distances[LG_MAX_COMPONENTS], largest = 0;
+  memset(distances, 0, field->components * sizeof(double));
   const double *x = halved->nodes + 2 * cell, split = (x[1] - x[0]) / (x[2] - x[0]);
   const double bend = field->bends[cell];
   for (int half = 0, child = 2 * cell; half < 2; half++, child++) {

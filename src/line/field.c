@@ -150,7 +150,7 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
   const lg_gauss *rule =
       lg_gauss_rule((degree + from->degrees[source]) / 2 + 1 + 4 * (is_bent && !is_part));
   for (int q = 0; q < rule->points; q++) {
-    double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS] = {0};
+    double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS];
     const double xi = to_a + t * (to_b - to_a);
     const double from_xi = is_bent && !is_part ? lg_field_xi(from, source, lg_field_x(to, cell, xi))
                                                : from_a + t * (from_b - from_a);

@@ -45,6 +45,7 @@ static bool has_converged(lg_iteration *it) {
 typedef struct {
   double previous_step, longest_step;
   int slow_steps;
+  bool has_shrunk; /* the latest step was shorter than the one before */
   bool stretched, finished;
 } progress;
 
@@ -67,7 +68,8 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
                : singular_verdict(it, after, so_far);
   }
   so_far->longest_step = lg_max(so_far->longest_step, it->step_size);
-  so_far->slow_steps = after > 0.9 * before ? so_far->slow_steps + 1 : 0;
+  const bool is_slow = it->options->natural ? !so_far->has_shrunk : after > 0.9 * before;
+  so_far->slow_steps = is_slow ? so_far->slow_steps + 1 : 0;
   if (so_far->slow_steps < (it->options->impatient ? 3 : 20)) return LG_OK;
   return LG_FAIL(LG_NO_CONVERGENCE, "the residual stopped falling");
 }
@@ -75,11 +77,12 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
 static lg_status advance(lg_iteration *it, progress *so_far) {
   LG_TRY(lg_linearise(it, (lg_step){0}));
   const double before = it->report->residual;
-  const lg_step plan = {.line_search = so_far->previous_step > LG_SMALL_STEP && before > 1e-12};
+  const lg_step plan = {.line_search = so_far->previous_step > LG_SMALL_STEP && (before > 1e-12 || it->options->natural)};
   const lg_status status = lg_kinsol_step(it, plan);
   if (status == LG_SINGULAR) return singular_verdict(it, before, so_far);
   if (status != LG_OK && status != LG_BAD_STATE && status != LG_NO_CONVERGENCE) return status;
   const bool is_slow = status != LG_OK || it->step_size > so_far->previous_step / 2;
+  so_far->has_shrunk = it->step_size < 0.98 * so_far->previous_step;
   so_far->previous_step = it->step_size;
   if (it->step_size > LG_SMALL_STEP && (before <= LG_ROUND_OFF || (is_slow && lg_has_speck(it)))) {
     const bool is_undetermined = before <= LG_ROUND_OFF && lg_noise_level(it) >= UNDETERMINED;

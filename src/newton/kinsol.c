@@ -21,6 +21,7 @@ struct lg_kinsol {
   lg_status failure; /* why a callback stopped KINSOL */
   bool defined;      /* R was finite at the latest trial */
   bool factored;
+  bool natural; /* KINSOL is given J^-1 R, whose Jacobian is the identity */
   int trials;
   double first_norm, least_norm; /* of the residual; the best trial is kept in `work` */
 };
@@ -39,18 +40,23 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
     return stop(self, LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual"));
   lg_status status = LG_OK; /* trial 0 is the start, whose residual is known */
   if (trial > 0) status = it->system->residual(it->system->self, lg_vector_data(z), it->residual);
-  const double norm = status == LG_OK ? lg_weighted_norm(it->residual, it->weight, size) : INFINITY;
+  const double *weight = self->natural ? it->unit : it->weight;
+  if (status == LG_OK) memcpy(residual, it->residual, size * sizeof(double));
+  if (status == LG_OK && self->natural)
+    it->system->jacobian.solve(it->system->jacobian.self, residual, residual);
+  const double norm = status == LG_OK ? lg_weighted_norm(residual, weight, size) : INFINITY;
+  if (trial == 0 && self->natural && !(norm < 1e50))
+    return stop(self, LG_FAIL(LG_SINGULAR, "the Jacobian is singular"));
   if (status == LG_OK && !(norm < 1e50)) status = LG_FAIL(LG_BAD_STATE, "the residual overflows");
   if (status != LG_OK && status != LG_BAD_STATE) return stop(self, status);
   self->defined = status == LG_OK;
-  if (self->defined) memcpy(residual, it->residual, size * sizeof(double));
   if (trial == 0) self->first_norm = self->least_norm = norm;
   if (self->defined && norm < self->least_norm) {
     self->least_norm = norm;
     memcpy(it->work, lg_vector_data(z), size * sizeof(double));
   }
   /* KINSOL cannot recover from an error here, but it backs away from a huge residual. */
-  for (int i = 0; !self->defined && i < size; i++) residual[i] = 1e50 / it->weight[i];
+  for (int i = 0; !self->defined && i < size; i++) residual[i] = 1e50 / weight[i];
   return 0;
 }
 
@@ -86,7 +92,10 @@ static int solve_callback(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, 
   (void)matrix, (void)tolerance;
   lg_iteration *it = solver->content;
   const lg_matrix *jacobian = &it->system->jacobian;
-  jacobian->solve(jacobian->self, lg_vector_data(b), lg_vector_data(x));
+  if (it->kinsol->natural)
+    memcpy(lg_vector_data(x), lg_vector_data(b), it->system->size * sizeof(double));
+  else
+    jacobian->solve(jacobian->self, lg_vector_data(b), lg_vector_data(x));
   it->step_size = lg_weighted_max(lg_vector_data(x), it->unit, it->system->size);
   memcpy(it->control_step, lg_vector_data(x) + it->system->first_control,
          it->system->controls * sizeof(double));
@@ -139,7 +148,10 @@ lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
   memset(it->control_step, 0, sizeof it->control_step);
   memcpy(it->start, it->z, it->system->size * sizeof(double));
   const int strategy = step.line_search ? KIN_LINESEARCH : KIN_NONE;
-  const int flag = KINSol(self->memory, self->z, strategy, self->unit, self->weight);
+  self->natural = step.line_search && it->options->natural;
+  if (self->natural && factor_callback(&self->solver, NULL) != 0) return self->failure;
+  const int flag =
+      KINSol(self->memory, self->z, strategy, self->unit, self->natural ? self->unit : self->weight);
   if (flag == KIN_INITIAL_GUESS_OK) factor_callback(&self->solver, NULL);
   lg_status status = self->failure;
   if (status == LG_OK && !self->defined) status = LG_BAD_STATE;

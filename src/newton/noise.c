@@ -49,6 +49,7 @@ void lg_report_noise(lg_iteration *it, double bound) {
   double *const noises[2] = {it->report->group_noise, it->report->relative_noise};
   uint32_t random = 1;
   it->report->noise = bound;
+  it->report->determinant_sign = it->determinant_sign;
   if (!system->groups) return;
   it->report->groups = system->groups->count;
   for (int relative = 0; relative < 2; relative++) lg_group_sizes(it, relative, noises[relative]);

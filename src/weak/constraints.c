@@ -34,7 +34,7 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
 static double *share_of(const lg_volume *self, const lg_batch *batch, int index) {
   const int parameters = self->model->parameters;
   return self->shares +
-         ((batch - self->quadrature.batches) * parameters + index) * (2 + parameters);
+         ((batch - self->quadrature.batches) * self->model->constraint_count + index) * (2 + parameters);
 }
 
 static void add_node_slopes(const lg_function *f, const double *rows, const lg_table *table,
@@ -77,7 +77,7 @@ lg_status lg_sample_constraints(const lg_volume *self, const lg_batch *batch, co
   const int fresh = lg_batch_fresh_cell(&self->quadrature, batch);
   const int beyond = lg_batch_end_cell(&self->quadrature, batch);
   const int begin = field->first[fresh], end = field->first[beyond];
-  for (int j = 0; j < self->model->parameters; j++) {
+  for (int j = 0; j < self->model->constraint_count; j++) {
     double *gradient = with_jacobian ? self->gradients[j] : NULL;
     if (gradient) memset(gradient + begin, 0, (end - begin) * sizeof(double));
     if (gradient && self->by_nodes[j])
@@ -108,7 +108,8 @@ static lg_status add_value(lg_volume *self, int index, const lg_state *state, ta
   const lg_field *field = &state->field;
   const int cell = lg_field_locate(field, x, LG_RIGHT), m = field->components;
   const double xi = lg_field_xi(field, cell, x);
-  double inputs[1 + LG_MAX_VARIABLES] = {x};
+  double inputs[1 + LG_MAX_VARIABLES];
+  inputs[0] = x;
   double value[LG_MAX_MODES + LG_TABLE_PADDING] = {0}, slope[LG_MAX_MODES + LG_TABLE_PADDING] = {0};
   lg_field_values(field, cell, xi, inputs + 1);
   if (self->with_slopes) lg_field_slopes(field, cell, xi, inputs + 1 + m);

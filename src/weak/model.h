@@ -23,8 +23,9 @@ typedef struct {
 /* The variables of each function are u, then u' if it has a second group, then the parameters. */
 typedef struct {
   int components, parameters;
+  int constraint_count; /* as many as the parameters, unless conditions at the ends stand in */
   lg_function *flux, *source; /* either may be NULL */
-  lg_constraint constraints[LG_MAX_PARAMETERS];
+  const lg_constraint *constraints;
   const double *breakpoints; /* increasing */
   int breakpoint_count;
   bool relative; /* u is measured against its size in each cell */

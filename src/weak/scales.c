@@ -53,7 +53,7 @@ void lg_scales_update(lg_scales *scales, const lg_model *model, const lg_state *
   scales->length = lg_field_length(field);
   lg_scales_share(scales, model, model->flux);
   lg_scales_share(scales, model, model->source);
-  for (int j = 0; j < model->parameters; j++)
+  for (int j = 0; j < model->constraint_count; j++)
     lg_scales_share(scales, model, model->constraints[j].function);
 }
 

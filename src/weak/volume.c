@@ -2,6 +2,8 @@
 
 #include "base/numeric.h"
 
+#include <string.h>
+
 static void take_rows(lg_sampled *sampled, lg_arena *arena) {
   if (sampled->function)
     sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(sampled->function, 1) * LG_BATCH);
@@ -33,10 +35,15 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
   self->inputs = LG_TAKE(arena, (1 + 2 * model->components + model->parameters) * LG_BATCH, double);
   LG_TRY(lg_quadrature_init(&self->quadrature, field, model, arena));
   const size_t batches = self->quadrature.batch_count;
-  self->shares = LG_TAKE_RAW(arena, batches * model->parameters * (2 + model->parameters));
+  self->shares = LG_TAKE_RAW(arena, batches * model->constraint_count * (2 + model->parameters));
+  self->constraints = LG_TAKE(arena, model->constraint_count, lg_sampled);
+  self->directions = LG_TAKE(arena, model->constraint_count, lg_field);
+  self->by_nodes = LG_TAKE(arena, 2 * model->constraint_count, double *);
+  LG_TRY(lg_arena_status(arena));
+  self->gradients = self->by_nodes + model->constraint_count;
   LG_TRY(init_sampled(self, &self->flux, model->flux, field, nodes_move, arena));
   LG_TRY(init_sampled(self, &self->source, model->source, field, nodes_move, arena));
-  for (int i = 0; i < model->parameters; i++) {
+  for (int i = 0; i < model->constraint_count; i++) {
     const lg_constraint *constraint = &model->constraints[i];
     const bool keep_nothing = nodes_move || constraint->kind == LG_POINT_CONSTRAINT;
     LG_TRY(init_sampled(self, &self->constraints[i], constraint->function, field, keep_nothing,
@@ -51,12 +58,23 @@ lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field 
   return lg_arena_status(arena);
 }
 
+lg_cell_terms lg_blank_terms(double *room, int size, int parameters, bool with_jacobian) {
+  memset(room, 0, sizeof(double) * size * (with_jacobian ? 2 + size + parameters : 1));
+  if (!with_jacobian) return (lg_cell_terms){.residual = room};
+  return (lg_cell_terms){room, room + size, room + 2 * size, room + 3 * size, size + parameters};
+}
+
 lg_status lg_volume_clone(const lg_volume *self, lg_volume *clone, lg_arena *arena) {
   *clone = *self;
-  clone->inputs = LG_TAKE_RAW(arena, (1 + LG_MAX_VARIABLES) * LG_BATCH);
+  clone->inputs = LG_TAKE_RAW(arena, (1 + 2 * self->model->components + self->model->parameters) * LG_BATCH);
   take_rows(&clone->flux, arena);
   take_rows(&clone->source, arena);
-  for (int j = 0; j < self->model->parameters; j++) take_rows(&clone->constraints[j], arena);
+  clone->constraints = LG_TAKE(arena, self->model->constraint_count, lg_sampled);
+  LG_TRY(lg_arena_status(arena));
+  for (int j = 0; j < self->model->constraint_count; j++) {
+    clone->constraints[j] = self->constraints[j];
+    take_rows(&clone->constraints[j], arena);
+  }
   return lg_arena_status(arena);
 }
 

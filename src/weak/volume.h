@@ -18,13 +18,13 @@ typedef struct {
   lg_quadrature quadrature;
   bool with_slopes; /* the functions take u' too */
   double *inputs;
-  lg_sampled flux, source, constraints[LG_MAX_PARAMETERS];
-  lg_field directions[LG_MAX_PARAMETERS]; /* of linear constraints, on this mesh */
+  lg_sampled flux, source, *constraints;
+  lg_field *directions; /* of linear constraints, on this mesh */
   double *shares;                         /* of the constraints' integrals, by batch */
   /* If nodes move: each constraint's derivatives by the left and right node of each cell. */
-  double *by_nodes[LG_MAX_PARAMETERS];
+  double **by_nodes;
   /* Room, which the owner provides, for each constraint's derivatives by the coefficients. */
-  double *gradients[LG_MAX_PARAMETERS];
+  double **gradients;
 } lg_volume;
 
 /* Where one cell's terms are added. Rows and columns go by component, then mode. */
@@ -36,6 +36,9 @@ typedef struct {
   double *by_parameters; /* and by the unknown parameters */
   int stride;            /* between rows, in both */
 } lg_cell_terms;
+
+/* Zeroed terms for `size` coefficients, in room for size (2 + size + parameters) numbers. */
+lg_cell_terms lg_blank_terms(double *room, int size, int parameters, bool with_jacobian);
 
 /* `nodes_move` says that the functions vary x, and nothing may be kept for a point. */
 lg_status lg_volume_init(lg_volume *self, const lg_model *model, const lg_field *field,

@@ -8,7 +8,7 @@ local LUA_LAYERS = {
   "solution",
   "output",
   "solve",
-  "conservation second_order plane",
+  "conservation second_order ode plane",
   "study",
   ".",
   "models",
@@ -17,8 +17,9 @@ local LUA_LAYERS = {
 local C_LAYERS = {
   "base",
   "line expr linalg io",
-  "newton weak",
-  "conservation elliptic plane",
+  "newton",
+  "weak",
+  "conservation elliptic ode plane",
   "flow",
   "bind mpi",
   ".",
@@ -26,7 +27,7 @@ local C_LAYERS = {
 
 -- The folders of src/ whose files do not use each other in circles.
 local C_WITHOUT_CIRCLES =
-  "base bind conservation elliptic expr flow io linalg line mpi newton plane"
+  "base bind conservation elliptic expr flow io linalg line mpi newton ode plane"
 
 local function lines_of(command)
   local status, output, errors = t.shell(command)

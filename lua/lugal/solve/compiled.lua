@@ -39,6 +39,7 @@ function Compiled.new(problem, values, unknowns)
     signature = signature,
     audited = {},
     components = problem.size,
+    parameter_count = #unknowns,
     jumps = {},
   }
   return setmetatable(fields, Compiled)
