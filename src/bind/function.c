@@ -88,6 +88,13 @@ static void copy_text(lua_State *L, const char *field, char *text, size_t size) 
   lua_pop(L, 1);
 }
 
+static script_function *push_blank(lua_State *L) {
+  script_function *self = lua_newuserdatauv(L, sizeof *self, 0);
+  *self = (script_function){.callable = LUA_NOREF, .names = LUA_NOREF, .differentiated = LUA_NOREF};
+  luaL_setmetatable(L, FUNCTION);
+  return self;
+}
+
 /* func { call, name, names, states, second, variables, negated, plain, forgiving }: `call` takes x
  * and the variables as separate numbers. */
 static int new_function(lua_State *L) {
@@ -95,9 +102,7 @@ static int new_function(lua_State *L) {
   lua_settop(L, 1);
   lua_getfield(L, 1, "call");
   lua_getfield(L, 1, "names");
-  script_function *self = lua_newuserdatauv(L, sizeof *self, 0);
-  *self = (script_function){.callable = LUA_NOREF, .names = LUA_NOREF, .differentiated = LUA_NOREF};
-  luaL_setmetatable(L, FUNCTION);
+  script_function *self = push_blank(L);
   lg_function *f = &self->function;
   copy_text(L, "name", f->name, sizeof f->name);
   copy_text(L, "second", f->second, sizeof f->second);
@@ -145,6 +150,20 @@ static int collect(lua_State *L) {
 
 static int is_traced(lua_State *L) {
   lua_pushboolean(L, lg_check_function(L, 1)->traced);
+  return 1;
+}
+
+/* f:is_rough(): whether anything but sums and products is done to its variables. */
+static int is_rough(lua_State *L) {
+  const lg_graph *graph = &lg_check_function(L, 1)->graph;
+  bool found = false;
+  for (const lg_node *node = graph->nodes; node < graph->nodes + graph->count && !found; node++) {
+    const bool is_plain = node->op == LG_INPUT || (node->op >= LG_ADD && node->op <= LG_CHAIN) ||
+                          node->op == LG_NEG || node->op == LG_COPY;
+    found = !is_plain && (graph->nodes[node->operand[node->op == LG_DIV]].traits |
+                          graph->nodes[node->operand[1]].traits) & LG_USES_VARIABLES;
+  }
+  lua_pushboolean(L, found);
   return 1;
 }
 
@@ -218,7 +237,7 @@ static int return_list(lua_State *L, lg_status status, lg_list *list) {
   return outcome == LUA_OK ? 1 : lua_error(L);
 }
 
-/* These three take (a, b) and return an array, as expr/places.h describes. */
+/* These take (a, b) and return an array, as expr/places.h describes. */
 static int switches(lua_State *L) {
   lg_list list = {0};
   return return_list(L,
@@ -236,21 +255,35 @@ static int hidden_steps(lua_State *L) {
 }
 
 /* The variables come third. */
-static int features(lua_State *L) {
-  double variables[LG_MAX_VARIABLES] = {0};
+static int find_features(lua_State *L, bool by_sampling) {
+  double variables[LG_MAX_VARIABLES];
+  lg_function *f = lg_check_function(L, 1);
+  const double a = luaL_checknumber(L, 2), b = luaL_checknumber(L, 3);
   lg_list list = {0};
+  memset(variables, 0, f->variables * sizeof(double));
   lg_read_numbers(L, 4, variables, LG_MAX_VARIABLES);
-  return return_list(L,
-                     lg_function_features(lg_check_function(L, 1), variables,
-                                          luaL_checknumber(L, 2), luaL_checknumber(L, 3), &list),
-                     &list);
+  return return_list(L, (by_sampling ? lg_function_sampled_features : lg_function_features)(f, variables, a, b, &list), &list);
+}
+
+static int features(lua_State *L) { return find_features(L, false); }
+static int sampled_features(lua_State *L) { return find_features(L, true); }
+
+/* f:slice(variable, { x, variables... }): for `switches` and `features` alone. */
+static int slice(lua_State *L) {
+  const lg_function *f = lg_check_function(L, 1);
+  const lua_Integer variable = luaL_checkinteger(L, 2);
+  double point[1 + LG_MAX_VARIABLES];
+  memset(point, 0, (1 + f->variables) * sizeof(double));
+  lg_read_numbers(L, 3, point, 1 + LG_MAX_VARIABLES);
+  lg_raise_unless_ok(L, lg_function_slice(f, (int)variable - 1, point, &push_blank(L)->function));
+  return 1;
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},        {"traced", is_traced},
+  static const luaL_Reg methods[] = {{"__gc", collect},        {"traced", is_traced}, {"is_rough", is_rough},
                                      {"audit", audit},         {"at", at},
                                      {"switches", switches},   {"hidden_steps", hidden_steps},
-                                     {"features", features},   {"denominators", denominators},
+                                     {"features", features}, {"sampled_features", sampled_features}, {"slice", slice},   {"denominators", denominators},
                                      {"complaint", complaint}, {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);

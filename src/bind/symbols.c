@@ -67,14 +67,20 @@ bool lg_decide(lua_State *L, int condition) {
   lg_tracer *self = lg_tracing;
   if (condition == LG_ZERO || condition == LG_ONE) return condition == LG_ONE;
   if (self->path) return lg_path_value(self->path, condition) != 0;
-  int branch = 0;
-  while (branch < self->depth && self->conditions[branch] != condition) branch++;
-  self->exhausted |= branch == LG_MAX_BRANCHES;
-  if (branch == LG_MAX_BRANCHES) return lg_give_up(L, "too many branches");
-  if (branch == self->depth) {
-    self->conditions[self->depth++] = condition;
-    if (branch >= self->forced) self->outcomes[branch] = true;
-  }
+  lg_node *node = &self->graph->nodes[condition];
+  int branch = node->branch - 1;
+  if (branch >= 0 && branch < self->depth && self->conditions[branch] == condition)
+    return self->outcomes[branch];
+  self->deeper += node->height > self->height;
+  self->height = lg_imax(self->height, node->height);
+  if (self->depth == LG_MAX_BRANCHES || self->deeper > LG_MAX_ITERATION)
+    return lg_give_up(L, "too many branches");
+  self->novel += node->branch == 0;
+  branch = self->depth++;
+  node->branch = self->depth;
+  self->deepest = lg_imax(self->deepest, self->depth);
+  self->conditions[branch] = condition;
+  if (branch >= self->forced) self->outcomes[branch] = true;
   return self->outcomes[branch];
 }
 

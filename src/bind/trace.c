@@ -5,7 +5,11 @@
 
 #include "base/numeric.h"
 
-enum { MAX_PATHS = 512 };
+#include <string.h>
+
+enum { SPARE_PATHS = 512 }; /* beyond those that a chain of tests needs */
+enum { ITERATING = 4 }; /* tests on ever deeper expressions, in one run */
+enum { BISECTING = 24 }; /* a tree of tests that is deeper searches no table */
 enum { CALLABLE = 1, NAMES, WHAT }; /* the arguments of a run */
 
 /* A function of the inputs, or for lg.derivative of one node. */
@@ -15,6 +19,7 @@ typedef struct {
   int *roots;
   bool has_returned; /* on some run */
   bool iterates;     /* on some run, tests followed each other on ever deeper expressions */
+  lg_arena scratch;
 } subject;
 
 enum { THE_INPUTS = -1 };
@@ -57,16 +62,6 @@ static bool run(lua_State *L, subject *what, int *roots) {
   return outcome == LUA_OK;
 }
 
-static bool has_iterated(const lg_tracer *self, int first) {
-  const lg_node *nodes = self->graph->nodes;
-  int deeper = 0;
-  for (int branch = first, height = 0; branch < self->depth; branch++) {
-    deeper += nodes[self->conditions[branch]].height > height;
-    height = lg_imax(height, nodes[self->conditions[branch]].height);
-  }
-  return deeper > 3;
-}
-
 /* Joins all paths that begin with the first `forced` outcomes. The first `outer` branches were met
  * before the subject was called. A spoilt trace goes on, for the switches that it shows. */
 // NOLINTNEXTLINE(misc-no-recursion): at most LG_MAX_BRANCHES deep
@@ -74,12 +69,15 @@ static void explore(lua_State *L, subject *what, int outer, int forced, int *roo
   lg_tracer *self = lg_tracing;
   self->forced = forced;
   self->depth = outer;
+  self->deeper = self->height = 0;
   run(L, what, roots);
-  self->exhausted |= ++self->paths > MAX_PATHS;
-  what->iterates |= has_iterated(self, outer);
+  self->exhausted |= ++self->paths > SPARE_PATHS + self->deepest;
+  what->iterates |= self->deeper >= ITERATING;
   for (int branch = self->depth - 1; branch >= forced && !self->exhausted; branch--) {
     const int condition = self->conditions[branch];
-    int otherwise[LG_MAX_OUTPUTS] = {0};
+    int *otherwise = LG_TAKE(&what->scratch, what->outputs, int);
+    self->exhausted |= !otherwise;
+    if (!otherwise) return;
     self->outcomes[branch] = false;
     explore(L, what, outer, branch + 1, otherwise);
     for (int o = 0; o < what->outputs; o++)
@@ -89,11 +87,12 @@ static void explore(lua_State *L, subject *what, int outer, int forced, int *roo
 
 static void begin(lg_tracer *self, lg_function *f, lg_path *path) {
   static _Thread_local lua_Integer traces;
-  *self = (lg_tracer){.function = f,
-                      .graph = path ? &path->graph : &f->graph,
-                      .path = path,
-                      .serial = ++traces,
-                      .outer = lg_tracing};
+  memset(self, 0, offsetof(lg_tracer, conditions));
+  self->function = f;
+  self->graph = path ? &path->graph : &f->graph;
+  self->path = path;
+  self->serial = ++traces;
+  self->outer = lg_tracing;
   lg_tracing = self;
 }
 
@@ -108,8 +107,9 @@ bool lg_trace(lua_State *L, int callable, int names, lg_function *f) {
   subject what = {callable, names, .outputs = f->outputs, .argument = THE_INPUTS};
   begin(&self, f, NULL);
   explore(L, &what, 0, 0, f->roots);
-  f->has_hints = !self.exhausted;
-  f->graph.iterates = what.iterates;
+  lg_arena_free(&what.scratch);
+  f->has_hints = !self.exhausted || self.deepest <= BISECTING || self.novel <= 2 * self.deepest;
+  f->graph.iterates |= what.iterates;
   return finish(&self) && what.has_returned;
 }
 
@@ -159,6 +159,9 @@ static int explore_within(lua_State *L, subject *what) {
   self->depth = before.depth;
   self->forced = before.forced;
   self->paths = before.paths;
+  self->deeper = before.deeper;
+  self->height = before.height;
+  lg_arena_free(&what->scratch);
   return value;
 }
 
@@ -176,7 +179,8 @@ static int derive(lua_State *L) {
     run(L, &what, &value);
   else
     value = explore_within(L, &what);
-  lg_tracing->exhausted |= what.iterates;
+  lg_tracing->spoilt |= what.iterates;
+  graph->iterates |= what.iterates;
   if (!what.has_returned || lg_tracing->spoilt || lg_tracing->exhausted)
     return lg_give_up(L, "this derivative cannot be traced");
   note_differentiated(value);

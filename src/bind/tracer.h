@@ -8,7 +8,8 @@
 
 #include "bind/bind.h"
 
-enum { LG_MAX_BRANCHES = 64 };
+/* On one run. A search down a table may have many, an iteration few. */
+enum { LG_MAX_BRANCHES = 1024, LG_MAX_ITERATION = 64 };
 
 typedef struct lg_tracer {
   lg_function *function;
@@ -17,10 +18,9 @@ typedef struct lg_tracer {
   lua_Integer serial;
   struct lg_tracer *outer;
 
-  int conditions[LG_MAX_BRANCHES];
-  bool outcomes[LG_MAX_BRANCHES];
   int depth, forced; /* branches met on this run; how many of the outcomes are prescribed */
-  int paths;
+  int paths, deepest, novel; /* `novel` counts the conditions that were new when they were met */
+  int deeper, height; /* the tests of this run that were deeper than all before, and the last one */
   bool spoilt;    /* set even if the script catches the error */
   bool exhausted; /* it passed a limit, so further runs are of no use */
 
@@ -28,6 +28,9 @@ typedef struct lg_tracer {
   int disguised; /* 1 + the register whose symbol was replaced for one instruction, or 0 */
   int disguised_node;
   bool is_watched; /* the hook has run */
+
+  int conditions[LG_MAX_BRANCHES]; /* these two are not cleared */
+  bool outcomes[LG_MAX_BRANCHES];
 } lg_tracer;
 
 /* The innermost trace that is under way on this thread, or NULL. */

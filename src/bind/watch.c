@@ -79,11 +79,20 @@ static void refuse_symbol(lua_State *L, const lua_Debug *frame, int index) {
   if (register_is_symbol(L, frame, index)) lg_give_up(L, "this use of a number cannot be traced");
 }
 
+/* The run goes on as if the key were new, as it is to a cache, so that its hints are whole. */
+static bool watch_key(lua_State *L, const lua_Debug *frame, int index) {
+  if (lg_tracing->path) refuse_symbol(L, frame, index);
+  const bool is_symbol = register_is_symbol(L, frame, index);
+  lg_tracing->spoilt |= is_symbol;
+  return is_symbol;
+}
+
 static void watch_store(lua_State *L, lua_Debug *frame, lg_instruction step) {
-  if (step.code == LG_OP_SETTABLE) refuse_symbol(L, frame, step.b);
-  if (step.k && step.code != LG_OP_SETUPVAL) return;
-  push_register(L, frame, step.code == LG_OP_SETUPVAL ? step.a : step.c);
-  if (!holds_symbol(L)) return;
+  if (step.code != LG_OP_SETTABLE || !watch_key(L, frame, step.b)) {
+    if (step.k && step.code != LG_OP_SETUPVAL) return;
+    push_register(L, frame, step.code == LG_OP_SETUPVAL ? step.a : step.c);
+    if (!holds_symbol(L)) return;
+  }
   if (step.code == LG_OP_SETUPVAL || step.code == LG_OP_SETTABUP)
     lua_getinfo(L, "f", frame);
   else
@@ -142,7 +151,7 @@ static void watch_instruction(lua_State *L, lua_Debug *frame) {
   case LG_OP_SETTABLE:
   case LG_OP_SETI:
   case LG_OP_SETFIELD: watch_store(L, frame, step); break;
-  case LG_OP_GETTABLE: refuse_symbol(L, frame, step.c); break;
+  case LG_OP_GETTABLE: watch_key(L, frame, step.c); break;
   case LG_OP_FORPREP:
     for (int i = 0; i < 3; i++) refuse_symbol(L, frame, step.a + i);
     break;

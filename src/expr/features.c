@@ -183,9 +183,9 @@ static lg_status find_features(lg_function *f, const double *variables, const lg
   LG_TRY(lg_arena_status(&judges->arena));
   lg_graph_mark(&f->graph, f->roots, f->outputs, needed);
   for (int n = 0; n < nodes; n++)
-    if (needed[n]) LG_TRY(search_node(&f->graph, n, variables, pieces, features));
+    if ((needed[n] || !f->traced) && !lg_is_deep_in_iteration(&f->graph, n)) LG_TRY(search_node(&f->graph, n, variables, pieces, features));
   LG_TRY(lg_arena_status(&features->arena));
-  if (features->count == 0) return LG_OK;
+  if (features->count == 0 || !f->traced) return LG_OK;
   memcpy(judges->inputs + 1, variables, f->variables * sizeof(double));
   LG_TRY(call_witnesses(judges, f, needed, nodes, pieces));
   int kept = 0;
@@ -200,7 +200,7 @@ static lg_status find_features(lg_function *f, const double *variables, const lg
 
 lg_status lg_function_features(lg_function *f, const double *variables, double a, double b,
                                lg_list *features) {
-  if (!f->traced) return lg_function_sampled_features(f, variables, a, b, features);
+  if (!f->traced && !f->has_hints) return LG_OK;
   lg_list switches = {0};
   witnesses judges = {0};
   lg_status status = lg_function_switches(f, a, b, &switches);
@@ -211,5 +211,5 @@ lg_status lg_function_features(lg_function *f, const double *variables, double a
   lg_arena_free(&switches.arena);
   if (status != LG_BAD_INPUT) return status;
   features->count = 0; /* the graph has outgrown its limit */
-  return lg_function_sampled_features(f, variables, a, b, features);
+  return f->traced && f->call ? lg_function_sampled_features(f, variables, a, b, features) : LG_OK;
 }

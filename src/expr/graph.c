@@ -179,7 +179,7 @@ int lg_graph_select(lg_graph *graph, int condition, int when_true, int when_fals
 
 int lg_graph_profile(lg_graph *graph, lg_profile *profile, int order, int a) {
   if (order > profile->degree) return LG_ZERO;
-  return intern(graph, (lg_node){LG_PROFILE, {a}, order, LG_COSTLY, 0, profile});
+  return intern(graph, (lg_node){LG_PROFILE, {a}, order, LG_COSTLY, .profile = profile});
 }
 
 void lg_graph_mark(const lg_graph *graph, const int *roots, int count, bool *needed) {

@@ -60,6 +60,7 @@ typedef struct {
   double value;   /* a constant, an input's number, a copy's serial number, or a profile's order */
   unsigned traits;
   int height;          /* the longest way down to an input or a constant */
+  int branch; /* for a tracer: 1 + where on its run it last met this condition */
   lg_profile *profile; /* the graph is one of its users */
 } lg_node;
 
@@ -89,6 +90,11 @@ int lg_graph_unary(lg_graph *graph, lg_op op, int a);
 int lg_graph_binary(lg_graph *graph, lg_op op, int a, int b);
 int lg_graph_select(lg_graph *graph, int condition, int when_true, int when_false);
 int lg_graph_profile(lg_graph *graph, lg_profile *profile, int order, int a);
+
+/* Deep in an iteration a node's roughness is round-off, and costly to look for. */
+static inline bool lg_is_deep_in_iteration(const lg_graph *graph, int node) {
+  return graph->iterates && graph->nodes[node].height > 32;
+}
 
 /* For the operations from LG_ADD on. */
 double lg_op_apply(lg_op op, double a, double b, double c);

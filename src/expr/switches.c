@@ -177,7 +177,7 @@ static lg_status find_switches(lg_graph *graph, const int *roots, int count, dou
   lg_status status = lg_arena_status(&scratch);
   if (status == LG_OK) lg_graph_mark(graph, roots, count, needed);
   for (int n = 0; status == LG_OK && n < nodes; n++)
-    if ((needed[n] || !roots) && is_switch(&graph->nodes[n]))
+    if ((needed[n] || !roots) && is_switch(&graph->nodes[n]) && !lg_is_deep_in_iteration(graph, n))
       status = add_switches(graph, n, a, b, places);
   lg_arena_free(&scratch);
   sort_distinct(places);

@@ -33,14 +33,14 @@ static lg_status integrand_at(void *context, double x, double *value) {
  * of the cells' absolute values. */
 static lg_status sum_cells(const lg_field *field, const lg_integrand *integrand, double allowance,
                            double noise, double *sum, double *magnitude) {
-  cell_integrand context = {field, integrand, 0};
+  cell_integrand context = {field, integrand, lg_field_locate(field, integrand->from, LG_RIGHT)};
   const lg_curve curve = {1, integrand_at, &context};
   *sum = *magnitude = 0;
   for (; context.cell < field->cells; context.cell++) {
     const double ends[2] = {lg_max(integrand->from, field->nodes[context.cell]),
                             lg_min(integrand->to, field->nodes[context.cell + 1])};
     const double width = ends[1] - ends[0];
-    if (width <= 0) continue;
+    if (width <= 0) break;
     const lg_accuracy accuracy = {field->degrees[context.cell] + 8, noise + allowance / width,
                                   1e-14, true};
     double mean = 0;

@@ -12,8 +12,10 @@ local controls = {}
 local NEARLY_SONIC = 0.25
 -- Of the same: an end that turns the wave inwards by less is only copying round-off.
 local PUSH = 1e-9
+local DOUBT = 10 -- times the trace's own speed, which at a control is its error
 
---- Whether the state outside sends a wave in at an end, faster than the trace does.
+--- Whether the state outside sends a wave in at an end, clearly faster than the trace does, or is
+--- undefined for a sonic trace.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@param side integer
@@ -25,7 +27,8 @@ function controls.is_pushed(job, iterate, side, wave)
   local inwards, _, fastest = 3 - 2 * side, ends.survey(job, iterate)
   local speed = outside and ends.speeds(job, x, outside, iterate.parameters)[wave]
   local own = ends.speeds(job, x, trace, iterate.parameters)[wave] or 0
-  return speed ~= nil and inwards * speed - math.max(0, inwards * own) > PUSH * fastest
+  if not outside then return job.native[ends.names[side]] ~= nil end
+  return speed ~= nil and inwards * speed > PUSH * fastest + DOUBT * math.abs(own)
 end
 
 ---@param x number

@@ -90,7 +90,7 @@ local function pursue(terrain, proposal)
     -- What looks like a shock that has no node may be a steep smooth wave; adapting will tell.
     local last = failed and failed.cause == "refused" and failed.iterate
     return refined or last and not judge.turns(job, last) and last or nil
-  end, job.options)
+  end, job:goal())
 end
 
 --- Takes the surveys in order of cost until one leads to the flow.

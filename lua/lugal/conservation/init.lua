@@ -107,7 +107,7 @@ local function capture_to_tolerance(job, space, starts, scheme)
     found, why = adapt.to_tolerance(found, function(from, finer)
       local guess = util.merge(from, { trusted = true })
       return (capture.solve(job, finer, starts_of(job, guess), scheme))
-    end, job.options)
+    end, job:goal())
   end
   local hint = 'a solution with a shock can meet a tolerance only with shocks = "track"'
   return found, not found and reason.with_hint(why, hint) or nil

@@ -119,6 +119,12 @@ function judge.turns(job, iterate)
       return drop(iterate, turn, "the flow does not pass through a sonic state at x = %.10g")
     end
   end
+  for side, turn in ipairs { iterate.turns[1], iterate.turns[#iterate.turns] } do
+    local is_on_end = turn.node == (side == 1 and 1 or iterate.field:cells() + 1)
+    if is_on_end and controls.is_pushed(job, iterate, side, turn.wave) then
+      return drop(iterate, turn, "the end at x = %.10g drowns the control there")
+    end
+  end
 end
 
 --- The first thing that a structure overlooks, if it was read from a rough state or a guess.
@@ -126,12 +132,6 @@ end
 ---@param iterate lugal.Iterate
 ---@return lugal.Verdict?
 function judge.omissions(job, iterate)
-  for side, turn in ipairs { iterate.turns[1], iterate.turns[#iterate.turns] } do
-    local is_on_end = turn.node == (side == 1 and 1 or iterate.field:cells() + 1)
-    if is_on_end and controls.is_pushed(job, iterate, side, turn.wave) then
-      return drop(iterate, turn, "the end at x = %.10g drowns the control there")
-    end
-  end
   local missed = util.map(
     shocks.find(job, iterate),
     function(shock) return not (shock.tracked or shock.pinned) and structure.shock(shock) or nil end

@@ -92,7 +92,7 @@ local function solve_fully(job, from, space, tolerance, only_newton)
   return adapt.to_tolerance(
     found,
     function(guess, finer) return (solve_from(job, guess, finer, only_newton)) end,
-    util.merge(job.options, { tolerance = tolerance, end_errors = end_errors })
+    job:goal { tolerance = tolerance, end_errors = end_errors }
   )
 end
 

@@ -3,6 +3,7 @@
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
+local grading = require "lugal.solution.grading"
 local methods = require "lugal.base.methods"
 local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
@@ -239,12 +240,18 @@ function Solution:integral(integrand, from, to)
   for _, limit in ipairs { from, to } do
     self:locate(check.number(limit, "a limit of the integral"))
   end
-  local f = callback.compile(
-    "the integrand",
-    check.func(integrand, "the integrand"),
-    { groups = 2, second = "du", names = record.names, scalar = true, plain = true }
-  )
-  return from <= to and field:integral(f, from, to) or -field:integral(f, to, from)
+  local signature = { groups = 2, second = "du", names = record.names, scalar = true }
+  local name, low, high = "the integrand", math.min(from, to), math.max(from, to)
+  local traced = callback.compile(name, check.func(integrand, name), util.merge(signature, { forgiving = true }))
+  local f = callback.compile(name, integrand, util.merge(signature, { plain = true }))
+  if low == high then return 0.0 end
+  local variables = util.join(field:mean(1), field:at(1, field:node(1), true))
+  local places = grading.nodes({ low, high }, traced:switches(low, high), { traced }, variables)
+  local sum = 0.0
+  for i = 2, #places do
+    sum = sum + field:integral(f, places[i - 1], places[i])
+  end
+  return from < to and sum or -sum
 end
 
 surplus(Solution, "s:")

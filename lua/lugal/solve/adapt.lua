@@ -105,15 +105,18 @@ local function refine(field, gauge, errors, decays, target, worst)
   return changed and field:split(degrees, ends) or nil
 end
 
+--- A field of zeros with the marked cells halved, or all; nil if none can be.
 ---@param field userdata
----@return userdata
-local function halved_cells(field)
+---@param marked? table<integer, true>
+---@return userdata?
+local function halved_cells(field, marked)
   local ends, degrees = {}, {}
-  for cell, degree in ipairs(field:degrees()) do
-    ends[2 * cell - 1], ends[2 * cell] = 0, 1
-    degrees[2 * cell - 1], degrees[2 * cell] = degree, degree
+  for cell, degree in ipairs(marked and not next(marked) and {} or field:degrees()) do
+    for xi = (not marked or marked[cell] and can_split(field, cell)) and 0 or 1, 1 do
+      ends[#ends + 1], degrees[#degrees + 1] = xi, degree
+    end
   end
-  return field:split(degrees, ends)
+  return #ends > field:cells() and field:split(degrees, ends) or nil
 end
 
 --- Twice the distance to the solution on halved cells: enough if halving halves the error. A
@@ -148,6 +151,7 @@ end
 ---@field tolerance number
 ---@field relative? boolean
 ---@field max_unknowns? integer
+---@field native? lugal.Compiled whose features in u are to be resolved
 ---@field end_errors? fun(iterate: lugal.Iterate, gauge: lugal.Gauge): number[] two for each cell
 
 ---@alias lugal.Resolver fun(from: lugal.Iterate, space: userdata): lugal.Iterate?
@@ -182,6 +186,7 @@ local function pursue(iterate, solve, goal, is_lenient)
     end
     local refined = refine(field, gauge, errors, decays, target, worst)
       or goal.end_errors and refine_ends(field, goal.end_errors(iterate, gauge), 2 * target)
+      or goal.native and halved_cells(field, goal.native:hasty_cells(iterate))
     if worst < progress.worst / 2 or worst > 1e-5 * gauge.share then
       progress = { worst = worst, unknowns = unknowns }
     elseif unknowns > 8 * progress.unknowns + 1000 then -- it is chasing round-off

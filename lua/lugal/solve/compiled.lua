@@ -3,7 +3,7 @@
 
 local callback = require "lugal.base.callback"
 local data_jumps = require "lugal.solve.data_jumps"
-local nodes_of = require "lugal.solution.nodes"
+local grading = require "lugal.solution.grading"
 local util = require "lugal.base.util"
 
 ---@class lugal.Compiled
@@ -19,8 +19,8 @@ Compiled.__index = Compiled
 
 Compiled.DATA = { "flux", "source", "primitive", "p", "q", "f" } -- those that vary along x
 
-local KINK_REACH = 5 -- samples: a feature that they find this near a breakpoint is its own kink
-local GRADING, WIDEST = 4, 1 / 16 -- cells grow from a feature by this factor, to this of the domain
+local NARROW = 0.02 -- of a component's range: any mesh has points on a wider feature in it
+local SPAN = 8 -- a cell that holds such a feature may span this many times its width
 
 ---@param problem table
 ---@param values table<string, number>
@@ -95,53 +95,66 @@ function Compiled:find_breakpoints(more)
   return table.move(places, 2, #places - 1, 1, {})
 end
 
---- Nodes graded round features, each with the room that it wants to itself.
----@param f userdata
----@param variables number[]
----@param known number[] the ends and the breakpoints
----@return { x: number, room: number }[]
-local function clusters(f, variables, known)
-  local a, b, wanted = known[1], known[#known], {}
-  local features = f:features(a, b, variables)
-  for i = 1, #features, 2 do
-    local x, distance = features[i], features[i + 1]
-    local near = nodes_of.nearest(known, x)
-    local is_kink = not f:traced() and near > 1 and near < #known
-    if is_kink and math.abs(known[near] - x) <= KINK_REACH * distance then distance = b - a end
-    while distance < WIDEST * (b - a) do
-      wanted[#wanted + 1] = { x = x - distance, room = distance / 2 }
-      wanted[#wanted + 1] = { x = x + distance, room = distance / 2 }
-      distance = GRADING * distance
-    end
-  end
-  return wanted
+--- The functions that are integrated along x.
+---@return userdata[]
+function Compiled:integrands()
+  local integrals = util.map(self.constraints, function(entry)
+    return entry.kind == "integral" and entry.func or nil
+  end)
+  return util.join(util.map(Compiled.DATA, function(name) return self[name] end), integrals)
 end
 
---- The nodes of `space`, with one on each breakpoint and a graded cluster round each narrow
---- feature that the functions have at these values of their variables.
+--- The nodes of `space`, and those that the data need at these values of their variables.
 ---@param space userdata
 ---@param variables number[]
----@param functions? userdata[] by default the problem's data
+---@param functions? userdata[] in place of the data
 ---@return number[]
 function Compiled:resolving_nodes(space, variables, functions)
-  local a, b = self.problem.domain[1], self.problem.domain[2]
-  local known, wanted = util.join({ a }, self.breakpoints, { b }), {}
-  for _, f in ipairs(functions or util.map(Compiled.DATA, function(name) return self[name] end)) do
-    wanted = util.join(wanted, clusters(f, variables, known))
-  end
-  local nodes, added = nodes_of.insert(space:nodes(), self.breakpoints), {}
-  table.sort(wanted, function(one, other) return one.x < other.x end)
-  for _, node in ipairs(wanted) do
-    local x, last = node.x, added[#added]
-    if x > a and x < b and math.abs(nodes[nodes_of.nearest(nodes, x)] - x) > node.room then
-      if last and x - last.x <= last.room and node.room < last.room then added[#added] = nil end
-      if not added[1] or x - added[#added].x > node.room then added[#added + 1] = node end
+  return grading.nodes(space:nodes(), self.breakpoints, functions or self:integrands(), variables)
+end
+
+--- The narrow features of a function of one component: values and widths in turn. A switch is one
+--- if another is near.
+---@param slice userdata
+---@param low number
+---@param high number
+---@return number[]
+local function narrow_features(slice, low, high)
+  local found, switches = slice:features(low, high), slice:switches(low, high)
+  for i = 2, #switches do
+    local gap = switches[i] - switches[i - 1]
+    if gap < NARROW * (high - low) and gap > data_jumps.SAME_PLACE * (high - low) then
+      table.move({ switches[i] - gap / 2, gap }, 1, 2, #found + 1, found)
     end
   end
-  if not added[1] then return nodes end
-  nodes = util.join(nodes, util.map(added, function(node) return node.x end))
-  table.sort(nodes)
-  return nodes
+  return found
+end
+
+--- The cells in which u runs through a feature of the data too fast for their points to see it.
+---@param iterate lugal.Iterate
+---@return table<integer, true>
+function Compiled:hasty_cells(iterate)
+  local field, cells = iterate.field, {}
+  local x = (field:node(1) + field:node(field:cells() + 1)) / 2
+  local u, slopes = field:at(field:locate(x), x), field:at(field:locate(x), x, true)
+  local has_slopes = self.problem.kind.signature.groups == 2
+  local point = util.join({ x }, u, has_slopes and slopes or {}, iterate.parameters)
+  for c = 1, self.problem.kind.signature.groups > 0 and #u or 0 do
+    local low, high = field:bounds(c)
+    for _, f in ipairs(high - low > 1e-9 * math.abs(high) and self:integrands() or {}) do
+      local margin = NARROW * (high - low)
+      local features = f:is_rough() and narrow_features(f:slice(c, point), low - margin, high + margin)
+      for cell = 1, features and features[1] and field:cells() or 0 do
+        local range = field:range(cell, c)
+        for i = 1, #features, 2 do
+          local value, width = features[i], features[i + 1]
+          local distance = math.max(range.min - value, value - range.max, 0)
+          if range.max - range.min > SPAN * (width + distance) then cells[cell] = true end
+        end
+      end
+    end
+  end
+  return cells
 end
 
 return Compiled

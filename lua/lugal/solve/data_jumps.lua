@@ -13,7 +13,7 @@ data_jumps.SAME_PLACE = 1e-12 -- of the domain: nearer places are one
 local BESIDE = 1e-14 -- of x or the domain: clear of round-off in a step's place
 
 local VARIABLES = {} -- any ordinary state will do
-for i = 1, 2 * core.max_components + core.max_parameters do
+for i = 1, 3 * core.max_waves do -- any further ones are 0
   VARIABLES[i] = 0.3 + 0.07 * (i % 2)
 end
 
@@ -47,7 +47,7 @@ end
 ---@param b number
 ---@return number[]
 function data_jumps.find(f, a, b)
-  local features, places = f:features(a, b, VARIABLES), {}
+  local features, places = f:sampled_features(a, b, VARIABLES), {}
   local function is_past_jump(x, from, to) return change(f, from, x) > change(f, x, to) end
   for i = 1, #features, 2 do
     local x, reach = features[i], 2 * features[i + 1]

@@ -94,6 +94,11 @@ function Job:space_like(nodes, like, lowest)
   return core.field(nodes, degrees, self.problem.size)
 end
 
+--- What adapt.to_tolerance is to reach.
+---@param more? table
+---@return lugal.Goal
+function Job:goal(more) return util.merge(self.options, { native = self.native }, more or {}) end
+
 --- The guesses for the unknown parameters.
 ---@return number[]
 function Job:guessed_parameters()
