@@ -40,6 +40,8 @@ for group; do
   bench)
     need python3-scipy has_python scipy
     need python3-dolfinx has_python dolfinx.pth
+    need python3-sympy has_python sympy
+    need scilab-minimal-bin has_program scilab-cli-bin
     ;;
   plot)
     need gnuplot-nox has_program gnuplot

@@ -4,10 +4,11 @@
 --
 -- Each entry has:
 --   name          its number and a few words
---   epsilons      values of the parameter, from mild to hard; 1e-8 unless a comment says why not
+--   epsilons      values of the parameter, mild to hard; down to 1e-8 unless a comment says why not
 --   second_order  eps -> the fields of lg.second_order, if it is one equation of second order
 --   ode           eps -> the fields of lg.ode; the solution is the first component
 --   exact         eps -> the solution as a function of x, if there is a closed form
+--   values        otherwise, by eps, the pairs { x, u } at some points, good to about 1e-9
 local pi, abs, sqrt, exp, log = math.pi, math.abs, math.sqrt, math.exp, math.log
 local sin, cos, tan, sinh, cosh = math.sin, math.cos, math.tan, math.sinh, math.cosh
 local erf, expm1, log1p = math.erf, math.expm1, math.log1p
@@ -15,11 +16,12 @@ local erf, expm1, log1p = math.erf, math.expm1, math.log1p
 local DECADES = { 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8 }
 local UNIT, CENTRED = { 0, 1 }, { -1, 1 }
 
-local problems = {}
+local problems, values = {}, require "cash_mazzia_values"
 
 local function add(name, problem)
   problem.name = ("%d %s"):format(#problems + 1, name)
   problem.epsilons = problem.epsilons or DECADES
+  problem.values = values[#problems + 1]
   problems[#problems + 1] = problem
 end
 
