@@ -5,6 +5,7 @@ import importlib.util
 import math
 import os
 import platform
+import shutil
 import statistics
 import subprocess
 import sys
@@ -17,6 +18,20 @@ HERE = Path(__file__).resolve().parent
 PEERS = {"scipy": "peer_scipy.py", "dolfinx": "peer_fenicsx.py"}
 BURGERS_CELLS, POISSON_SQUARES = 100_000, 128
 LINE_ERROR, TRUE_ERROR = 1e-9, 1e-8
+# Cash-Mazzia problems, by number and parameter. The mild ones are those of `two_point`.
+MILD = ("layer", 1, 1e-4), ("inner layer", 6, 1e-4), ("Bratu", 34, 1)
+HARD = (
+    ("convection and reaction", 4, 1e-6),
+    ("inner layer", 6, 1e-8),
+    ("corner", 7, 1e-8),
+    ("two layers", 14, 1e-8),
+    ("oscillator", 16, 1 / 101),
+    ("algebraic layer", 17, 1e-6),
+    ("eikonal corner", 20, 1e-2),
+    ("quadratic reaction", 21, 1e-8),
+    ("Troesch", 23, 10),
+    ("shock", 30, 1e-2),
+)
 
 Figures = dict[str, float]
 Table = Iterator[list[str]]  # the heading, then the rows; an empty row starts another table
@@ -133,6 +148,66 @@ def two_point(program: Path) -> Table:
         ratios.append(theirs["seconds"] / ours["seconds"])
         yield versus(f"{case.replace('_', ' ')} (peer's tol {theirs['tol']:.1e})", ours, theirs)
     yield ["geometric mean", "", "", "", "", *verdict(statistics.geometric_mean(ratios), 20, 100)]
+
+
+def beside_colnew(script: str) -> list:
+    for module in ("scipy", "sympy"):
+        if importlib.util.find_spec(module) is None:
+            raise Skipped(f"python3-{module} is not installed")
+    if shutil.which("scilab-cli-bin") is None:
+        raise Skipped("scilab-minimal-bin is not installed")
+    return [sys.executable, "-B", HERE / script]
+
+
+def cash_mazzia(program: Path) -> Table:
+    """Cash-Mazzia cases solved to 1e-6 with no guess: Lugal's defaults, any setting of a peer"""
+    peers = beside_colnew("cash_mazzia_peers.py")
+    commands = [[program, HERE / "cash_mazzia.lua", form] for form in ("ode", "second_order")]
+    commands += [[*peers, program, name] for name in ("scipy", "colnew")]
+    yield ["problem", "`lg.ode`", "`lg.second_order`", "SciPy", "COLNEW"]
+    columns: list[list[Figures]] = [[] for _ in commands]
+    for number in range(1, 36):
+        for column, command in zip(columns, commands):
+            column.append(execute(*command, number))
+        yield [str(number), *(solved_cases(column[-1:]) for column in columns)]
+    yield ["all cases", *map(solved_cases, columns)]
+    wholes = ([run["solved"] == run["cases"] for run in c if run["cases"]] for c in columns)
+    yield ["whole problems", *(f"{sum(whole)} of {len(whole)}" for whole in wholes)]
+    ours = columns[:2]
+    yield ["wrong answers", *(f"{sum(run['wrong'] for run in c):.0f}" for c in ours), "", ""]
+    yield ["slowest case", *(duration(max(run["slowest"] for run in c)) for c in ours), "", ""]
+
+
+def solved_cases(runs: list[Figures]) -> str:
+    solved, cases = (sum(run[key] for run in runs) for key in ("solved", "cases"))
+    return f"{solved:.0f} of {cases:.0f}" if cases else ""
+
+
+def colnew(program: Path) -> Table:
+    """Against COLNEW, each at its best: medians of 9 alternate rounds, and interquartile ranges"""
+    command = [*beside_colnew("colnew_race.py"), program]
+    races = (MILD, 1e-8, 1, 2), (MILD, 1e-12, 2, 5), (HARD, 1e-8, 2, 5)
+    for index, (works, target, *targets) in enumerate(races):
+        if index > 0:
+            yield []
+        yield [f"to {target:g}", "Lugal", "COLNEW", "degree, points", "errors", *VERDICT]
+        ratios = []
+        for name, number, eps in works:
+            run, work = execute(*command, number, eps, target), f"{name} ({number}) at {eps:g}"
+            times = [
+                f"{duration(run[side])} ({run[side + '_spread']:.0%})" if side in run else "fails"
+                for side in ("lugal", "colnew")
+            ]
+            if "fails" in times:
+                yield [work, *times, *[""] * 6]
+                continue
+            ratios.append(run["colnew"] / run["lugal"])
+            settings = f"{run['lugal_degree']:.0f}, {run['colnew_points']:.0f}"
+            errors = f"{run['lugal_error']:.1e}, {run['colnew_error']:.1e}"
+            yield [work, *times, settings, errors, f"{ratios[-1]:.3g}x", "", "", ""]
+        if ratios:
+            mean = verdict(statistics.geometric_mean(ratios), *targets)
+            yield [f"geometric mean of {len(ratios)}", "", "", "", "", *mean]
 
 
 def poisson(program: Path) -> Table:
@@ -331,6 +406,7 @@ def plane_ranks(program: Path) -> Table:
 SECTIONS: dict[str, Callable[[Path], Table]] = {
     section.__name__: section
     for section in (burgers, two_point, poisson, flux, start_up, models, rivers, honesty)
+    + (cash_mazzia, colnew)
     + (threads, line_scaling, cold_start, plane_scaling, sweep, plane_ranks)
 }
 
