@@ -38,6 +38,11 @@ function lg.conservation_law(fields) return require("lugal.conservation").new(fi
 ---@return lugal.Problem
 function lg.second_order(fields) return require("lugal.second_order").new(fields) end
 
+--- u' = f(x, u), with conditions on the states at the two ends.
+---@param fields table
+---@return lugal.Problem
+function lg.ode(fields) return require("lugal.ode").new(fields) end
+
 --- -(p u')' + q u = f, by a scheme that is exact at the nodes.
 ---@param fields table
 ---@return lugal.Problem

@@ -31,7 +31,7 @@ lg_status lg_function_blame(const lg_function *f, lg_status status, const double
                    lg_message());
   }
   const int second = f->second[0] ? f->states : 0;
-  append_group(point, strcmp(f->second, "ur") == 0 ? "ul" : "u", inputs + 1, f->states);
+  append_group(point, strcmp(f->second, "ur") == 0 ? "ul" : strcmp(f->second, "b") == 0 ? "a" : "u", inputs + 1, f->states);
   append_group(point, f->second, inputs + 1 + f->states, second);
   append_group(point, "unknown parameters", inputs + 1 + f->states + second,
                lg_function_arguments(f) - f->states - second);

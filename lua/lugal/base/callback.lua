@@ -28,6 +28,8 @@ end
 ---@field names? string[] the components of a system
 ---@field groups integer 0 for f(x, p), 1 for f(x, u, p), 2 for f(x, u, second, p)
 ---@field second? string what messages call the second group
+---@field outputs? string[] names for its results, if they are not the components
+---@field place_of? function the user's own, where the one compiled only calls it
 ---@field scalar? boolean the result is one number even for a system
 ---@field parameters? table<string, number>
 ---@field unknowns? string[] the parameters that are variables
@@ -98,8 +100,8 @@ function callback.compile(name, f, signature)
   local states = signature.groups == 0 and 0 or signature.names and #signature.names or 1
   return core.func {
     call = adapter(f, signature),
-    name = with_place(name, f),
-    names = not signature.scalar and signature.names or nil,
+    name = with_place(name, signature.place_of or f),
+    names = signature.outputs or not signature.scalar and signature.names or nil,
     states = states,
     second = signature.second,
     variables = signature.groups * states + (states > 0 and #(signature.unknowns or {}) or 0),

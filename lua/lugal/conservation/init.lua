@@ -48,6 +48,10 @@ local kind = {
 }
 
 function kind.prepare(native, read, options)
+  if native.parameter_count > core.max_law_parameters then
+    local format = "a conservation law has at most %d unknown parameters, not %d"
+    check.fail(format, core.max_law_parameters, native.parameter_count)
+  end
   local chosen, signed = options.numerical_flux, { groups = 1, negated = read.orientation == -1 }
   if read.size > 1 and (chosen == "engquist_osher" or chosen == "godunov") then
     check.fail(
@@ -278,6 +282,9 @@ local fields = {
 function conservation.new(given)
   local read =
     definition.read(given, "lg.conservation_law", fields, { "domain", "flux", "left", "right" })
+  if read.size > core.max_waves then
+    check.fail("a conservation law has at most %d components, not %d", core.max_waves, read.size)
+  end
   read.kind, read.orientation = kind, read.orientation or 1
   for _, side in ipairs(ends.names) do
     ends.read(read, side)

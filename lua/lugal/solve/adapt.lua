@@ -151,6 +151,7 @@ end
 ---@field tolerance number
 ---@field relative? boolean
 ---@field max_unknowns? integer
+---@field is_rough? boolean the result is only a start
 ---@field native? lugal.Compiled whose features in u are to be resolved
 ---@field end_errors? fun(iterate: lugal.Iterate, gauge: lugal.Gauge): number[] two for each cell
 
@@ -232,7 +233,7 @@ function adapt.to_tolerance(iterate, solve, goal)
   local _, size = iterate.field:size()
   goal = util.merge({ max_unknowns = math.max(MAX_UNKNOWNS, MAX_GROWTH * size) }, goal)
   local found, why = pursue(iterate, solve, goal)
-  if found or not (why and why.is_final and gauge_of(why.iterate, goal).is_strict) then
+  if found or goal.is_rough or not (why and why.is_final and gauge_of(why.iterate, goal).is_strict) then
     return found, why
   end
   return pursue(iterate, solve, goal, true)

@@ -51,6 +51,18 @@ function definition.domain(value, what)
   return { ends[1] + 0.0, ends[2] + 0.0 }
 end
 
+--- Either end may be infinite.
+---@type lugal.Checker
+function definition.open_domain(value, what)
+  local is_open = check.is_plain_table(value) and #value == 2
+    and (value[1] == -math.huge or value[2] == math.huge)
+  if not is_open then return definition.domain(value, what) end
+  for side, far in ipairs { -math.huge, math.huge } do
+    if value[side] ~= far then check.number(value[side], ("%s[%d]"):format(what, side)) end
+  end
+  return { value[1] + 0.0, value[2] + 0.0 }
+end
+
 ---@type lugal.Checker
 local function components(value, what)
   local names, seen = check.array(check.string)(value, what), {}
@@ -141,14 +153,14 @@ end
 
 --- The names of the unknown parameters in order, once it is clear that each has a constraint.
 ---@param parameters table<string, number|lugal.Unknown>
----@param constraint_count integer
+---@param constraint_count integer? nil if conditions may stand in for constraints
 ---@return string[]
 function definition.unknowns(parameters, constraint_count)
   local names = util.map(
     check.sorted_keys(parameters),
     function(name) return definition.is_unknown(parameters[name]) and name or nil end
   )
-  if #names ~= constraint_count then
+  if constraint_count and #names ~= constraint_count then
     check.fail(
       "there must be one constraint for each lg.unknown, but there %s %d unknown%s%s and "
         .. "%d constraint%s",

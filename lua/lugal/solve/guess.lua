@@ -15,6 +15,7 @@ local guess = {}
 
 local HELD = 1e-4 -- of a component's size: a mesh holds the guess if no series has a longer tail
 local LOCAL_HALVINGS = 8 -- a few cells that are still rough after these hold jumps or kinks
+local MOST_HALVINGS = 40 -- a continuous solution may have layers nearly as thin as x allows
 local MANY, MOST_CELLS = 1 / 8, 1 << 16 -- halving goes on while more of the cells than this need it
 local READ_CELLS, READ_DEGREE = 128, 3 -- the least on which shocks are read off a guess
 
@@ -38,15 +39,26 @@ end
 --- The guess on a refinement of `space`, and whether that holds all of it.
 ---@param space userdata zeros
 ---@param fill fun(space: userdata): userdata
+---@param spare number how often a few cells may be halved
 ---@return userdata, boolean
-local function resolve(space, fill)
-  local field, spare = fill(space), LOCAL_HALVINGS
+local function resolve(space, fill, spare)
+  local field = fill(space)
   while true do
     local degrees, ends, rough = halvings(field)
     spare = spare - (rough > MANY * field:cells() and 0 or 1)
     if rough == 0 or spare < 0 or #ends > MOST_CELLS then return field, rough == 0 end
     field = fill(field:split(degrees, ends))
   end
+end
+
+--- A refinement of `space` that holds a field, as zeros.
+---@param job lugal.Job
+---@param space userdata
+---@param field userdata
+---@return userdata
+function guess.holding(job, space, field)
+  local first = job:space_like(space:nodes(), space, READ_DEGREE)
+  return (resolve(first, function(finer) return finer:add(field) end, MOST_HALVINGS):scale(0))
 end
 
 --- The guess on equal cells, few of which hold a jump.
@@ -70,7 +82,7 @@ local function from_function(job, space)
   local f = callback.compile("the guess", job.options.guess, signature)
   if not job.options.tolerance then return space:copy():project(f), space end
   local graded = job:space_like(job.native:resolving_nodes(space, {}, { f }), space, READ_DEGREE)
-  local field, is_held = resolve(graded, function(finer) return finer:project(f) end)
+  local field, is_held = resolve(graded, function(finer) return finer:project(f) end, LOCAL_HALVINGS)
   if is_held or not read.kind.reads_jumps then space = field:copy():scale(0) end
   return read.kind.reads_jumps and on_equal_cells(job, f) or field, space
 end
@@ -108,8 +120,7 @@ local function space_for_solution(job, space, earlier)
   if not options.tolerance or read.kind.reads_jumps or options.arc and options.mesh then
     return space
   end
-  local first = job:space_like(space:nodes(), space, READ_DEGREE)
-  return (resolve(first, function(finer) return finer:add(earlier.field) end):scale(0))
+  return guess.holding(job, space, earlier.field)
 end
 
 --- The space to start on, which is `space` or a finer one, and the guess if there is one.

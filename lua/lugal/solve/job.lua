@@ -47,7 +47,9 @@ function Job.new(problem, options)
     end
   end
   local parameters, values = util.merge(problem.parameters, options.parameters or {}), {}
-  local unknowns = definition.unknowns(parameters, #problem.constraints + (options.arc and 1 or 0))
+  local constraints = #problem.constraints + (options.arc and 1 or 0)
+  local unknowns =
+    definition.unknowns(parameters, not problem.kind.counts_conditions and constraints or nil)
   for name, value in pairs(parameters) do
     values[name] = definition.is_unknown(value) and value.guess or value
   end

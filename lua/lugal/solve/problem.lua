@@ -23,6 +23,7 @@ local util = require "lugal.base.util"
 ---@field prepare fun(native: lugal.Compiled, read: table, options: table) traces the functions
 ---@field reads_jumps? boolean it takes shocks from a guess, so no mesh is to be graded round them
 ---@field never_folds? boolean it has one solution for any parameters
+---@field counts_conditions? boolean it sees for itself that there are enough
 ---@field needs_unique? boolean a singular Jacobian is a failure
 ---@field solve fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
 ---@field excuses_step fun(job: lugal.Job, s: lugal.Solution, x: number): true|"perhaps"|nil
@@ -260,7 +261,7 @@ end
 ---@param class table
 ---@return lugal.Problem
 function problem.new(read, class)
-  definition.unknowns(read.parameters, #read.constraints)
+  definition.unknowns(read.parameters, not read.kind.counts_conditions and #read.constraints or nil)
   local self = setmetatable({}, class)
   definitions[self] = read
   return self

@@ -206,7 +206,7 @@ function Path:correct(point, tangent, distance, fixed)
   local arc = { kind = "linear", direction = direction:scale(self:metric()) }
   arc.equals = dot(direction, base, record.size) + weight * point.value + distance
   arc.weights = util.map(
-    definition.unknowns(util.merge(self.read.parameters, parameters), #self.read.constraints + 1),
+    definition.unknowns(util.merge(self.read.parameters, parameters)),
     function(name) return name == self.name and weight or 0 end
   )
   for i, x in ipairs(places) do
