@@ -241,10 +241,16 @@ static int add(lua_State *L) {
   return 1;
 }
 
+/* field:scale(factor), or by an array of factors for the components. */
 static int scale(lua_State *L) {
   const lg_field *field = lg_check_field(L, 1);
-  const double factor = luaL_checknumber(L, 2);
-  for (int i = 0; i < lg_field_size(field); i++) field->coefficients[i] *= factor;
+  double factors[LG_MAX_COMPONENTS];
+  const bool is_one = !lua_istable(L, 2);
+  for (int c = 0; c < field->components; c++) factors[c] = is_one ? luaL_checknumber(L, 2) : 1;
+  if (!is_one) lg_read_numbers(L, 2, factors, field->components);
+  for (int cell = 0; cell < field->cells; cell++)
+    for (int c = 0; c < field->components; c++)
+      for (int k = 0; k <= field->degrees[cell]; k++) lg_field_series(field, cell, c)[k] *= factors[c];
   lua_settop(L, 1);
   return 1;
 }

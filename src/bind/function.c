@@ -3,6 +3,7 @@
 
 #include "base/process.h"
 #include "expr/places.h"
+#include "expr/soften.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -221,6 +222,24 @@ static int denominators(lua_State *L) {
   return 1;
 }
 
+/* f:bases({ x, variables... }) */
+static int bases(lua_State *L) {
+  double inputs[1 + LG_MAX_VARIABLES] = {0}, values[LG_MAX_BASES];
+  int count = 0;
+  lg_read_numbers(L, 2, inputs, 1 + LG_MAX_VARIABLES);
+  lg_raise_unless_ok(L, lg_function_bases(lg_check_function(L, 1), inputs, values, &count));
+  lg_push_numbers(L, values, count);
+  return 1;
+}
+
+/* f:soften(widths) */
+static int soften(lua_State *L) {
+  double widths[LG_MAX_BASES] = {0};
+  lg_read_numbers(L, 2, widths, LG_MAX_BASES);
+  lg_raise_unless_ok(L, lg_function_soften(lg_check_function(L, 1), widths));
+  return 0;
+}
+
 static int push_list(lua_State *L) {
   const lg_list *list = lua_touserdata(L, 1);
   lg_push_numbers(L, list->x, list->count);
@@ -280,7 +299,7 @@ static int slice(lua_State *L) {
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},        {"traced", is_traced}, {"is_rough", is_rough},
+  static const luaL_Reg methods[] = {{"__gc", collect},        {"traced", is_traced}, {"bases", bases}, {"soften", soften}, {"is_rough", is_rough},
                                      {"audit", audit},         {"at", at},
                                      {"switches", switches},   {"hidden_steps", hidden_steps},
                                      {"features", features}, {"sampled_features", sampled_features}, {"slice", slice},   {"denominators", denominators},

@@ -1,5 +1,5 @@
--- lg.ode: u' = f(x, u), with conditions that may tie the two ends together. A weaker f eases it, as
--- a shorter domain would.
+-- lg.ode: u' = f(x, u), with conditions that may tie the two ends together. It is eased by weakening
+-- its highest derivatives, as more diffusion would.
 
 local check = require "lugal.base.check"
 local conditions = require "lugal.ode.conditions"
@@ -41,23 +41,47 @@ end
 
 ---@param job lugal.Job
 ---@param from lugal.Iterate
+---@param is_near boolean?
 ---@return lugal.Iterate?, lugal.Reason?
-local function run(job, from)
+local function run(job, from, is_near)
   local steps = job.options.method == "newton" and CHOSEN_STEPS or NEWTON.max_steps
-  return job:run(from, util.merge(NEWTON, { stabilise = job.options.tolerance ~= nil, max_steps = steps }))
+  local common = util.merge(NEWTON, { stabilise = job.options.tolerance ~= nil, max_steps = steps })
+  return job:first_of(from, common, {}, not is_near and { natural = false } or nil)
+end
+
+--- The equations that only say that one component is the derivative of another, as y' = v does.
+---@param job lugal.Job
+---@param from lugal.Iterate
+---@return table<integer, boolean>
+local function links(job, from)
+  local m, domain, found, count = job.problem.size, job.problem.domain, {}, 0
+  local point = job:point_of(from, domain[1] + 0.37 * (domain[2] - domain[1]))
+  for c = 1, m do
+    point[1 + c] = point[1 + c] + 0.01 * (1 + math.abs(point[1 + c])) * math.sin(c) ^ 2
+  end
+  local rows = job.native.source:at(1, point)
+  for c = 1, rows and m or 0 do
+    local first, terms = m + (c - 1) * (#point - 1), {}
+    for d = 1, m do
+      if rows[first + d] ~= 0 then table.insert(terms, d ~= c and rows[first + d] * point[1 + d]) end
+    end
+    found[c] = #terms == 1 and terms[1] and math.abs(terms[1] / rows[c] - 1) < 1e-12
+    count = count + (found[c] and 1 or 0)
+  end
+  return count < m and found or {}
 end
 
 ---@param job lugal.Job
----@return fun(factor: number): lugal.Job
-local function ease(job)
-  local f, names = job.problem.derivative, job.problem.components
+---@param from lugal.Iterate
+---@return lugal.Easing
+local function ease(job, from)
+  local f, names, is_link = job.problem.derivative, job.problem.components, links(job, from)
   return function(factor)
-    local function weaker(x, u, p)
+    return { derivative = function(x, u, p)
       local own = f(x, u, p)
-      if not names then return own / factor end
-      return util.map(names, function(name, c) return (own[c] or own[name]) / factor end)
-    end
-    return job:with { source = job.native:compile("the derivative", weaker, kind.signature) }
+      if not names then return own / factor(p) end
+      return util.map(names, function(name, c) return (own[c] or own[name]) / (is_link[c] and 1 or factor(p)) end)
+    end }
   end
 end
 
@@ -80,7 +104,7 @@ function kind.solve(job, space, guess)
   end
   local tactics = { starts = starts, shapes = SHAPES, run = run, ease = ease }
   tactics.eased_by = "the derivative divided by %.3g"
-  local found, why = search.solve(job, tactics, space)
+  local found, why = search(job, tactics, space)
   local is_singular = why and why.iterate and why.iterate.report.singular
   local hint = "the conditions may not be independent: with the equation, one may follow from the "
     .. "others, or contradict them"

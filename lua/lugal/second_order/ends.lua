@@ -99,7 +99,7 @@ end
 function ends.unmet(job, iterate)
   local m = job.problem.size
   for side, name in ipairs(ends.names) do
-    local point = probe.point(iterate, job.problem.domain[side])
+    local point = job:point_of(iterate, job.problem.domain[side])
     local mismatch = job.native[name]:at(0, point)
     for c, diffusivity in ipairs(mismatch and probe.diffusivities(job, point) or {}) do
       local slope = point[1 + m + c]

@@ -2,6 +2,7 @@
 --
 -- Newton comes first, then its regularised form, then pseudo-time. Extra diffusion eases it.
 
+local attempt = require("lugal.solve.tactics").attempt
 local callback = require "lugal.base.callback"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
@@ -72,27 +73,13 @@ local function run(job, from, is_near)
   return job:first_of(from, common, REGULARISED, MARCH)
 end
 
---- The flux with `extra` times each component's own diffusivity added.
----@return userdata
-local function diffusive_flux(job, diffusivities, extra)
-  local flux = job.problem.flux or slope
-  return job.native:compile("the flux", function(x, u, du, p)
-    local own = flux(x, u, du, p)
-    if not job.problem.components then return own + extra * diffusivities[1] * du end
-    return util.map(
-      job.problem.components,
-      function(name, c) return (own[c] or own[name]) + extra * diffusivities[c] * du[c] end
-    )
-  end, kind.signature)
-end
-
 --- Each component's largest F_u' along the iterate, with its sign.
 ---@return number[]
 local function diffusivities_of(job, iterate)
   local m, domain, largest = job.problem.size, job.problem.domain, {}
   for i = 1, 7 do
     local x = domain[1] + (domain[2] - domain[1]) * i / 8
-    local values = probe.diffusivities(job, probe.point(iterate, x))
+    local values = probe.diffusivities(job, job:point_of(iterate, x))
     for c = 1, m do
       local value = values[c] or 0
       if math.abs(value) >= math.abs(largest[c] or 0) then largest[c] = value end
@@ -101,9 +88,17 @@ local function diffusivities_of(job, iterate)
   return util.map(largest, function(value) return value == 0 and 1e-6 or value end)
 end
 
+--- The flux gains a multiple of each component's own diffusivity.
 local function ease(job, from)
-  local diffusivities = diffusivities_of(job, from)
-  return function(factor) return job:with { flux = diffusive_flux(job, diffusivities, factor - 1) } end
+  local diffusivities, names = diffusivities_of(job, from), job.problem.components
+  local flux = job.problem.flux or slope
+  return function(factor)
+    return { flux = function(x, u, du, p)
+      local own, extra = flux(x, u, du, p), factor(p) - 1
+      if not names then return own + extra * diffusivities[1] * du end
+      return util.map(names, function(name, c) return (own[c] or own[name]) + extra * diffusivities[c] * du[c] end)
+    end }
+  end
 end
 
 local function end_errors(job, iterate, gauge)
@@ -133,8 +128,8 @@ local function avoid_pole(job, tactics, space, crossed, x)
     local pole = crossed.field:at(crossed.field:locate(x), x)[1]
     local start = tactics.starts[1]().field
     local source = poles.avoiding_source(job, pole, start:at(start:locate(x), x)[1])
-    local near = search.solve(job:with { source = source }, tactics, space)
-    local found = near and search.from(job, tactics, near, near.field:copy():scale(0))
+    local near = search(job:restated { source = source }, tactics, space)
+    local found = near and attempt(tactics, job, near)
     if found and not poles.crossing(job, found) then return found end
   end
   local format = "the iteration passes through a pole of the source, at x = %.6g"
@@ -160,7 +155,7 @@ function kind.solve(job, space, guess)
     local nodes = job.native:resolving_nodes(space, util.join(variables, from.parameters))
     space = job:space_like(nodes, space, 3)
   end
-  local found, why = search.solve(job, tactics, space)
+  local found, why = search(job, tactics, space)
   local last = found or job.attempts.ever_defined and why.iterate
   local pole = last and poles.crossing(job, last)
   if pole then

@@ -1,17 +1,6 @@
 -- A second-order problem's functions at one place of an iterate.
 
-local util = require "lugal.base.util"
-
 local probe = {}
-
---- The functions' inputs: x, u, u' and the unknown parameters.
----@param iterate lugal.Iterate
----@param x number
----@return number[]
-function probe.point(iterate, x)
-  local field, cell = iterate.field, iterate.field:locate(x)
-  return util.join({ x }, field:at(cell, x), field:at(cell, x, true), iterate.parameters)
-end
 
 --- Each component's F_u' by its own slope; empty where the flux is undefined.
 ---@param job lugal.Job

@@ -21,15 +21,16 @@ local READ_CELLS, READ_DEGREE = 128, 3 -- the least on which shocks are read off
 
 --- The cuts that halve each rough cell, as field:split takes them, and the number of those cells.
 ---@param field userdata
+---@param held? number
 ---@return integer[] degrees, number[] ends, integer rough
-local function halvings(field)
+local function halvings(field, held)
   local gauge, degrees, ends = { is_local = {} }, {}, {}
   for c, size in ipairs(field:magnitudes()) do
     gauge[c] = size > 0 and size or 1
   end
   local tails = field:tails(gauge)
   for cell, degree in ipairs(field:degrees()) do
-    for xi = tails[cell] > HELD and 0 or 1, 1 do
+    for xi = tails[cell] > (held or HELD) and 0 or 1, 1 do
       degrees[#degrees + 1], ends[#ends + 1] = degree, xi
     end
   end
@@ -40,11 +41,12 @@ end
 ---@param space userdata zeros
 ---@param fill fun(space: userdata): userdata
 ---@param spare number how often a few cells may be halved
+---@param held? number
 ---@return userdata, boolean
-local function resolve(space, fill, spare)
+local function resolve(space, fill, spare, held)
   local field = fill(space)
   while true do
-    local degrees, ends, rough = halvings(field)
+    local degrees, ends, rough = halvings(field, held)
     spare = spare - (rough > MANY * field:cells() and 0 or 1)
     if rough == 0 or spare < 0 or #ends > MOST_CELLS then return field, rough == 0 end
     field = fill(field:split(degrees, ends))
@@ -55,10 +57,11 @@ end
 ---@param job lugal.Job
 ---@param space userdata
 ---@param field userdata
+---@param held? number how closely
 ---@return userdata
-function guess.holding(job, space, field)
+function guess.holding(job, space, field, held)
   local first = job:space_like(space:nodes(), space, READ_DEGREE)
-  return (resolve(first, function(finer) return finer:add(field) end, MOST_HALVINGS):scale(0))
+  return (resolve(first, function(finer) return finer:add(field) end, MOST_HALVINGS, held):scale(0))
 end
 
 --- The guess on equal cells, few of which hold a jump.

@@ -53,7 +53,7 @@ function Job.new(problem, options)
   for name, value in pairs(parameters) do
     values[name] = definition.is_unknown(value) and value.guess or value
   end
-  local attempts = Attempts.new(options.began or core.seconds())
+  local attempts = options.attempts or Attempts.new(options.began or core.seconds())
   local native = Compiled.new(problem, values, unknowns)
   local scalar = util.merge(problem.kind.signature, { scalar = true })
   native.relative = options.relative
@@ -65,6 +65,9 @@ function Job.new(problem, options)
   )
   table.insert(native.constraints, options.arc)
   problem.kind.prepare(native, problem, options)
+  for name, widths in pairs(problem.softening or {}) do
+    native[name]:soften(widths)
+  end
   return setmetatable({
     problem = problem,
     options = options,
@@ -75,12 +78,23 @@ function Job.new(problem, options)
   }, Job)
 end
 
---- A job with some of the compiled functions replaced. It shares the record of attempts.
----@param functions table
+--- A job for a changed problem, or with changed options. It shares the record of attempts.
+---@param fields table
+---@param options? table
 ---@return lugal.Job
-function Job:with(functions)
-  local native = setmetatable(util.merge(self.native, functions), Compiled)
-  return setmetatable(util.merge(self, { native = native }), Job)
+function Job:restated(fields, options)
+  options = util.merge(self.options, { attempts = self.attempts }, options or {})
+  return Job.new(util.merge(self.problem, fields), options)
+end
+
+--- The inputs of its flux and source at one place of an iterate.
+---@param iterate lugal.Iterate
+---@param x number
+---@return number[]
+function Job:point_of(iterate, x)
+  local field, cell = iterate.field, iterate.field:locate(x)
+  local slopes = self.problem.kind.signature.groups == 2 and field:at(cell, x, true) or {}
+  return util.join({ x }, field:at(cell, x), slopes, iterate.parameters)
 end
 
 --- A field of zeros on the nodes, each cell with the degree that `like` has at its middle.
