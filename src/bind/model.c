@@ -37,7 +37,7 @@ void lg_read_model(lua_State *L, int table, lg_model *model) {
 }
 
 lg_newton_options lg_read_newton_options(lua_State *L, int table) {
-  static const char *const methods[] = {"newton", "pseudo_time", "regularised", NULL};
+  static const char *const methods[] = {"newton", "pseudo_time", "regularised", "trajectory", NULL};
   return (lg_newton_options){.method = lg_choice_field(L, table, "method", methods),
                              .max_steps = (int)lg_number_field(L, table, "max_steps"),
                              .tolerance = lg_number_field(L, table, "tolerance"),

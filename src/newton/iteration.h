@@ -35,6 +35,8 @@ typedef struct {
   double shift;
   bool line_search;
   bool pin_controls; /* the controls stay, and their constraints are ignored */
+  double longest; /* if positive, a longer step is cut to this, */
+  int orientation; /* and reversed if the determinant's sign is the opposite of this */
 } lg_step;
 
 /* Assembles at z and refreshes the scales. Sets the report's residual. */
@@ -71,6 +73,7 @@ bool lg_has_speck(const lg_iteration *it);
 
 lg_status lg_run_newton(lg_iteration *it);
 lg_status lg_run_pseudo_time(lg_iteration *it);
+lg_status lg_run_trajectory(lg_iteration *it);
 lg_status lg_run_regularised(lg_iteration *it);
 
 #endif

@@ -22,6 +22,7 @@ struct lg_kinsol {
   bool defined;      /* R was finite at the latest trial */
   bool factored;
   bool natural; /* KINSOL is given J^-1 R, whose Jacobian is the identity */
+  lg_step step;
   int trials;
   double first_norm, least_norm; /* of the residual; the best trial is kept in `work` */
 };
@@ -99,6 +100,10 @@ static int solve_callback(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, 
   it->step_size = lg_weighted_max(lg_vector_data(x), it->unit, it->system->size);
   memcpy(it->control_step, lg_vector_data(x) + it->system->first_control,
          it->system->controls * sizeof(double));
+  const lg_step *step = &it->kinsol->step;
+  const double way = step->orientation == -it->determinant_sign ? -1 : 1;
+  for (int i = 0; step->longest > 0 && it->step_size > step->longest && i < it->system->size; i++)
+    lg_vector_data(x)[i] *= way * step->longest / it->step_size;
   if (it->step_size < 1e100) return 0;
   return stop(it->kinsol, LG_FAIL(LG_SINGULAR, "the Jacobian is singular"));
 }
@@ -144,6 +149,7 @@ lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
   self->failure = LG_OK;
   self->factored = false;
   self->trials = 0;
+  self->step = step;
   it->step_size = 0;
   memset(it->control_step, 0, sizeof it->control_step);
   memcpy(it->start, it->z, it->system->size * sizeof(double));

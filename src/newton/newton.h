@@ -35,7 +35,7 @@ typedef struct {
   lg_matrix jacobian;
 } lg_system;
 
-typedef enum { LG_NEWTON, LG_PSEUDO_TIME, LG_REGULARISED } lg_method;
+typedef enum { LG_NEWTON, LG_PSEUDO_TIME, LG_REGULARISED, LG_TRAJECTORY } lg_method;
 
 typedef struct {
   lg_method method;

@@ -23,6 +23,7 @@ static lg_status run(lg_iteration *it) {
   if (it->options->max_steps == 0) return lg_linearise(it, (lg_step){0});
   LG_TRY(lg_kinsol_open(it));
   if (it->options->method == LG_PSEUDO_TIME) return lg_run_pseudo_time(it);
+  if (it->options->method == LG_TRAJECTORY) return lg_run_trajectory(it);
   return it->options->method == LG_REGULARISED ? lg_run_regularised(it) : lg_run_newton(it);
 }
 

@@ -13,6 +13,7 @@ local util = require "lugal.base.util"
 local ode = {}
 
 local NEWTON = { method = "newton", max_steps = 60, natural = true }
+local TRAJECTORY = { method = "trajectory", max_steps = 200 }
 local CHOSEN_STEPS = 500 -- a method that the user chose has nothing to hand over to
 local LEVELS, SHAPES = { 0, 1, 0.5, -1 }, 2 -- of the components that no condition holds
 
@@ -44,9 +45,9 @@ end
 ---@param is_near boolean?
 ---@return lugal.Iterate?, lugal.Reason?
 local function run(job, from, is_near)
-  local steps = job.options.method == "newton" and CHOSEN_STEPS or NEWTON.max_steps
-  local common = util.merge(NEWTON, { stabilise = job.options.tolerance ~= nil, max_steps = steps })
-  return job:first_of(from, common, {}, not is_near and { natural = false } or nil)
+  local common = util.merge(NEWTON, { stabilise = job.options.tolerance ~= nil })
+  if job.options.method == "newton" then return job:first_of(from, common, { max_steps = CHOSEN_STEPS }) end
+  return job:first_of(from, common, {}, not is_near and TRAJECTORY or nil)
 end
 
 --- The equations that only say that one component is the derivative of another, as y' = v does.

@@ -18,6 +18,7 @@ local util = require "lugal.base.util"
 local second_order = {}
 
 local NEWTON = { method = "newton", max_steps = 60 }
+local NATURAL = util.merge(NEWTON, { natural = true })
 local REGULARISED = { method = "regularised", max_steps = 100 }
 local MARCH = { method = "pseudo_time", max_steps = 200 }
 local CHOSEN_STEPS = 500 -- a method that the user chose has nothing to hand over to
@@ -67,10 +68,9 @@ local function run(job, from, is_near)
     return job:first_of(from, common, { method = method, max_steps = CHOSEN_STEPS })
   end
   local found, why = job:run(from, util.merge(common, NEWTON))
-  if found or is_near or why.cause == "singular" or not why.iterate.report.defined then
-    return found, why
-  end
-  return job:first_of(from, common, REGULARISED, MARCH)
+  if found or why.cause == "singular" or not why.iterate.report.defined then return found, why end
+  if is_near then return job:first_of(from, common, NATURAL) end
+  return job:first_of(from, common, REGULARISED, MARCH, NATURAL)
 end
 
 --- Each component's largest F_u' along the iterate, with its sign.
