@@ -265,10 +265,11 @@ static lg_curve check_curve(lua_State *L, int index, int most_outputs) {
   return (lg_curve){f->outputs, curve_at, f};
 }
 
+/* field:project(f [, is_smooth]) */
 static int project(lua_State *L) {
   lg_field *field = lg_check_field(L, 1);
   const lg_curve curve = check_curve(L, 2, field->components);
-  lg_raise_unless_ok(L, lg_field_project(field, &curve));
+  lg_raise_unless_ok(L, lg_field_project(field, &curve, lua_toboolean(L, 3)));
   lua_settop(L, 1);
   return 1;
 }

@@ -57,8 +57,9 @@ void lg_cg_pack(const lg_cg *cg, const double *parameters, double *z) {
       *left = cell == 0 ? trace : (*left + trace) / 2;
       z[lg_cg_index(cg, cell, c, degree)] = lg_field_trace(field, cell, c, LG_RIGHT);
     }
-  lg_field_slopes(field, 0, -1, z);
-  lg_field_slopes(field, last, 1, z + inner - m);
+  /* A bent cell's slope is infinite at its root, and the value is given there. */
+  if (field->bends[0] != 1) lg_field_slopes(field, 0, -1, z);
+  if (field->bends[last] != -1) lg_field_slopes(field, last, 1, z + inner - m);
   memcpy(z + inner, parameters, cg->matrix.border * sizeof(double));
 }
 

@@ -5,8 +5,9 @@
 #include "line/field.h"
 #include "line/moments.h"
 
-/* Sets the field to the L2 projection of a curve with one output for each component. */
-lg_status lg_field_project(lg_field *field, const lg_curve *curve);
+/* Sets the field to the L2 projection of a curve with one output for each component. If it is
+ * known to be smooth in each cell, one Gauss rule will do. */
+lg_status lg_field_project(lg_field *field, const lg_curve *curve, bool is_smooth);
 
 /* A scalar function of x and the field's state there. */
 typedef struct {

@@ -21,7 +21,7 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
   if (!sum->gradient) return;
   for (int q = 0; q < points; q++) sum->magnitude += factor * table->measure[q] * fabs(rows[q]);
   for (int v = 0; v < states; v++)
-    lg_add_moments(table->measure, v < m ? table->value : table->slope, points, modes,
+    lg_add_moments(table->measure, v < m ? table->value : table->gradient, points, modes,
                    rows + (1 + v) * stride, 1,
                    v < m ? factor : 2 * factor / lg_field_width(field, cell),
                    sum->gradient + field->first[cell] + (v < m ? v : v - m) * modes, 1);
@@ -117,11 +117,13 @@ static lg_status add_value(lg_volume *self, int index, const lg_state *state, ta
     inputs[1 + m * (1 + self->with_slopes) + j] = state->parameters[j];
   LG_TRY(lg_function_point(sampled->function, sum->gradient != NULL, inputs, sampled->rows));
   lg_legendre(field->degrees[cell], xi, value, slope);
+  for (int k = 0; k <= field->degrees[cell]; k++)
+    slope[k] /= lg_max(1 + field->bends[cell] * xi, DBL_EPSILON);
   const lg_table point = {.points = 1,
                           .modes = field->degrees[cell] + 1,
                           .measure = (double[]){1},
                           .value = value,
-                          .slope = slope};
+                          .gradient = slope};
   add_points(self, sampled->rows, 1, &point, 1, point.modes, 1, field, cell, sum);
   if (!sum->gradient || !self->by_nodes[index]) return LG_OK;
   double slopes[LG_MAX_COMPONENTS]; /* the polynomial slides under the point */

@@ -8,7 +8,7 @@ static const lg_table *make_table(int degree, double bend, double from, double t
   const lg_gauss *rule = lg_gauss_rule(lg_points_for(degree));
   const int points = rule->points, modes = degree + 1;
   lg_table *table = LG_TAKE(arena, 1, lg_table);
-  double *data = LG_TAKE(arena, 4 * points * (1 + modes) + LG_TABLE_PADDING, double);
+  double *data = LG_TAKE(arena, points * (4 + 5 * modes) + LG_TABLE_PADDING, double);
   if (!table || !data) return NULL;
   *table = (lg_table){.points = points,
                       .modes = modes,
@@ -18,6 +18,7 @@ static const lg_table *make_table(int degree, double bend, double from, double t
                       .measure = data + 3 * points,
                       .value = data + 4 * points};
   table->slope = table->value + points * modes;
+  table->gradient = table->value + 4 * points * modes;
   for (int i = 0; i < 2; i++) table->by_mode[i] = table->value + (2 + i) * points * modes;
   for (int q = 0; q < points; q++) {
     table->xi[q] = (from + to) / 2 + rule->xi[q] * (to - from) / 2;
@@ -27,7 +28,8 @@ static const lg_table *make_table(int degree, double bend, double from, double t
     lg_legendre(degree, table->xi[q], table->value + q * modes, table->slope + q * modes);
     for (int k = 0; k < modes; k++) {
       table->by_mode[0][k * points + q] = table->value[q * modes + k];
-      table->by_mode[1][k * points + q] = table->slope[q * modes + k];
+      table->by_mode[1][k * points + q] = table->gradient[q * modes + k] =
+          table->slope[q * modes + k] / (1 + bend * table->xi[q]);
     }
   }
   return table;

@@ -13,7 +13,8 @@ typedef struct {
   double *xi, *weight, *value, *slope;
   double *fraction;   /* of the cell's width, left of each point */
   double *measure;    /* `weight` times dx/dxi over half the width: for integrals over x */
-  double *by_mode[2]; /* the transposes of `value` and `slope` */
+  double *gradient;   /* `slope` over that factor: for derivatives by x */
+  double *by_mode[2]; /* the transposes of `value` and `gradient` */
 } lg_table;
 
 enum { LG_TABLE_PADDING = 8 }; /* entries that may be read beyond each array */

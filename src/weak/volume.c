@@ -127,7 +127,7 @@ LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, co
       add_products(weight, test, table->value, points, modes, slopes + d * LG_BATCH, factor,
                    block + d * modes, terms->stride);
       if (self->with_slopes)
-        add_products(weight, test, table->slope, points, modes, slopes + (m + d) * LG_BATCH,
+        add_products(weight, test, table->gradient, points, modes, slopes + (m + d) * LG_BATCH,
                      factor * 2 / width, block + d * modes, terms->stride);
     }
     for (int j = 0; j < self->model->parameters; j++)

@@ -39,7 +39,7 @@ static double integral_of(const lg_field *field, int component) {
 
 START_TEST(projection_reproduces_polynomials_and_so_does_a_transfer) {
   lg_field fields[] = {random_field(5, 3, LG_MAX_DEGREE), random_field(7, 3, 8)};
-  ASSERT_OK(lg_field_project(&fields[0], &cubics));
+  ASSERT_OK(lg_field_project(&fields[0], &cubics, false));
   lg_field_add_projection(&fields[0], 0, 2, &fields[1]);
   for (int trial = 0; trial < 100; trial++) {
     const lg_field *field = &fields[trial % 2];
@@ -60,7 +60,7 @@ END_TEST
 
 START_TEST(a_transfer_keeps_the_integral_over_its_interval) {
   lg_field from = random_field(4, 3, 5), to = random_field(9, 0, 2);
-  ASSERT_OK(lg_field_project(&from, &cubics));
+  ASSERT_OK(lg_field_project(&from, &cubics, false));
   lg_field_add_projection(&from, 0.5, 1.5, &to);
   ASSERT_NEAR(integral_of(&from, 0), 2, 1e-13);
   ASSERT_NEAR(integral_of(&to, 0), 0.25, 1e-13);
@@ -74,7 +74,7 @@ END_TEST
 START_TEST(coarsening_to_a_line_keeps_both_moments) {
   lg_field from = random_field(9, 3, 5), to = random_field(1, 1, 1);
   const double expected[] = {1, 2.6, 2.0 / 3, -0.5};
-  ASSERT_OK(lg_field_project(&from, &cubics));
+  ASSERT_OK(lg_field_project(&from, &cubics, false));
   lg_field_add_projection(&from, 0, 2, &to);
   for (int i = 0; i < 4; i++) ASSERT_NEAR(to.coefficients[i], expected[i], 1e-13);
   lg_field_free(&from);
@@ -101,7 +101,7 @@ END_TEST
 
 START_TEST(the_range_includes_inner_extremes) {
   lg_field field = random_field(1, 3, 3);
-  ASSERT_OK(lg_field_project(&field, &cubics));
+  ASSERT_OK(lg_field_project(&field, &cubics, false));
   const lg_range range = lg_field_range(&field, 0, 0);
   ASSERT_NEAR(range.min_x, 1 / sqrt(3), 1e-13);
   ASSERT_NEAR(range.min, -2 / sqrt(27), 1e-13);

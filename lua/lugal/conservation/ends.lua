@@ -50,6 +50,21 @@ function ends.read(read, side)
   end
 end
 
+--- Makes the ends periodic: the state outside each is an unknown that equals the other's trace.
+---@param read table the definition
+function ends.join(read)
+  for side, name in ipairs(ends.names) do
+    local unknowns = util.map(read.components or { "u" }, function(_, c)
+      local function trace(_, u) return read.components and u[c] or u end
+      return definition.add_hidden(read, read.domain[3 - side], trace)
+    end)
+    read[name] = function(_, _, p)
+      local outside = util.map(unknowns, function(unknown) return p[unknown] end)
+      return read.components and outside or outside[1]
+    end
+  end
+end
+
 --- The place, the cell and the trace at an end (1 or 2).
 ---@param field userdata
 ---@param side integer

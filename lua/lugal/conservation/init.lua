@@ -264,16 +264,8 @@ local fields = {
   orientation = function(value, what)
     return math.tointeger(check.expect(value == 1 or value == -1, what, "1 or -1", value))
   end,
-  point_sources = check.array(
-    function(value, what)
-      return check.options(
-        check.table(value, what),
-        what,
-        { at = check.number, strength = check.anything },
-        { "at", "strength" }
-      )
-    end
-  ),
+  point_sources = require("lugal.solve.point_sources").check,
+  periodic = check.boolean,
   source_primitive = check.func,
 }
 
@@ -281,15 +273,17 @@ local fields = {
 ---@return lugal.ConservationLaw
 function conservation.new(given)
   local read =
-    definition.read(given, "lg.conservation_law", fields, { "domain", "flux", "left", "right" })
+    definition.read(given, "lg.conservation_law", fields, { "domain", "flux" })
   if read.size > core.max_waves then
     check.fail("a conservation law has at most %d components, not %d", core.max_waves, read.size)
   end
   read.kind, read.orientation = kind, read.orientation or 1
+  definition.check_ends(read, "lg.conservation_law")
+  if read.periodic then ends.join(read) end
   for _, side in ipairs(ends.names) do
     ends.read(read, side)
   end
-  read.point_sources = point_sources.read(read)
+  read.point_sources = require("lugal.solve.point_sources").read(read)
   return problem.new(read, class)
 end
 

@@ -15,6 +15,7 @@ local util = require "lugal.base.util"
 ---@return number[], number[]
 local function end_states(job, u, parameters)
   local states = {}
+  if job.problem.periodic then return u, u end
   for _, side in ipairs { 1, 2, 1, 2 } do
     states[side] = ends.outside(job, side, u, parameters)
     u = states[side] or u
@@ -31,7 +32,7 @@ local function candidates(job, guess)
   local function add(left, right, values)
     local key = table.concat(util.join(left, right, values), " ")
     if not seen[key] then
-      table.insert(list, { field = job:line(left, right), parameters = values })
+      table.insert(list, job:with_hidden { field = job:line(left, right), parameters = values })
     end
     seen[key] = true
   end

@@ -5,6 +5,7 @@ local check = require "lugal.base.check"
 local conditions = require "lugal.ode.conditions"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
+local end_slopes = require "lugal.solve.end_slopes"
 local problem = require "lugal.solve.problem"
 local reason = require "lugal.solve.reason"
 local search = require "lugal.solve.search"
@@ -13,7 +14,7 @@ local util = require "lugal.base.util"
 local ode = {}
 
 local NEWTON = { method = "newton", max_steps = 60, natural = true }
-local TRAJECTORY = { method = "trajectory", max_steps = 200 }
+local TRAJECTORY = { method = "trajectory", max_steps = 500 }
 local CHOSEN_STEPS = 500 -- a method that the user chose has nothing to hand over to
 local LEVELS, SHAPES = { 0, 1, 0.5, -1 }, 2 -- of the components that no condition holds
 
@@ -34,10 +35,15 @@ function kind.prepare(native, read)
   native.breakpoints = native:find_breakpoints {}
 end
 
+local function slopes_near_end(job, iterate, nodes)
+  local function f(x) return assert(job.native.source:at(0, job:point_of(iterate, x))) end
+  return end_slopes.sampled(nodes, job.problem.size, f)
+end
+
 function kind.publish(job, iterate)
   local cells, coefficients = iterate.field:size()
   local unknowns = coefficients - (cells - 1) * job.problem.size + #job.unknowns
-  return job:solution(iterate, {}, { unknowns = unknowns })
+  return job:solution(iterate, { slopes = end_slopes.of(job, iterate, slopes_near_end) }, { unknowns = unknowns })
 end
 
 ---@param job lugal.Job

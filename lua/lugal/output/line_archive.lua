@@ -22,20 +22,30 @@ local function bends_of(field)
   return any and bends or nil
 end
 
+---@return number[][][]
+local function coefficients_of(field)
+  local coefficients, cells, _, _, size = {}, field:size()
+  for cell = 1, cells do
+    coefficients[cell] = {}
+    for c = 1, size do
+      coefficients[cell][c] = field:series(cell, c)
+    end
+  end
+  return coefficients
+end
+
 ---@param s lugal.Solution
 ---@return table
 function line_archive.pack(s)
-  local record, coefficients = solution.record_of(s), {}
-  for cell = 1, record.field:cells() do
-    coefficients[cell] = {}
-    for c = 1, record.size do
-      coefficients[cell][c] = record.field:series(cell, c)
-    end
-  end
+  local record = solution.checked(s)
   return {
     components = record.names,
     mesh = record.field:nodes(),
-    coefficients = coefficients,
+    coefficients = coefficients_of(record.field),
+    tails = record.tails,
+    slopes = record.slopes and util.map(record.slopes, function(near)
+      return { side = near.side, mesh = near.field:nodes(), coefficients = coefficients_of(near.field) }
+    end),
     parameters = record.values,
     end_parameters = record.end_parameters,
     shocks = util.map(
@@ -147,6 +157,15 @@ function line_archive.unpack(data)
   for name, value in pairs(check.table(data.end_parameters or {}, "'end_parameters'")) do
     record.end_parameters[name] = state(value, name)
   end
+  local function flags(value, what)
+    return check.expect(#check.array(check.boolean)(value, what) == size, what, "a flag for each component", value)
+  end
+  local side = check.integer(1, 2)
+  record.tails = data.tails and array_of("tails", { side = side, slopes = state, is_known = flags })
+  local near = { side = side, mesh = check.anything, coefficients = check.anything }
+  record.slopes = data.slopes and util.map(array_of("slopes", near), function(entry)
+    return { side = entry.side, field = read_field(entry, size) }
+  end)
   record.scheme = data.scheme and require("lugal.solution.scheme").unpack(data.scheme)
   return solution.assemble(record)
 end

@@ -4,6 +4,7 @@ local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local gnuplot = require "lugal.output.gnuplot"
 local solution = require "lugal.solution.line"
+local tails = require "lugal.solution.tails"
 local util = require "lugal.base.util"
 
 local plot = {}
@@ -63,9 +64,10 @@ end
 
 --- Each cell is a curve of its own. Of a very fine mesh, the smooth cells are thinned out.
 ---@return (number[]|false)[]
-local function cell_curves(s, quantity)
+local function cell_curves(s, quantity, window)
   local record, rows, keep = solution.record_of(s), {}, {}
-  local field, stride = record.field, 1 + record.field:cells() // MAX_CELLS
+  local field = window and tails.extended(record, window) or record.field
+  local stride = 1 + field:cells() // MAX_CELLS
   local length = field:node(field:cells() + 1) - field:node(1)
   for _, shock in ipairs(record.shocks) do
     for cell = field:locate(shock.x) - 3, field:locate(shock.x) + 3 do
@@ -92,6 +94,9 @@ end
 local function decorations(s, options)
   local record, all = solution.record_of(s), {}
   local a, b = record.field:node(1), record.field:node(record.field:cells() + 1)
+  if record.tails and options.window then
+    a, b = math.max(a, options.window[1]), math.min(b, options.window[2])
+  end
   for i, quantity in ipairs(options.exact and quantities(record, options) or {}) do
     local rows = {}
     for k = 0, SAMPLES do
@@ -144,16 +149,20 @@ end
 ---@param entries any[] solutions, { solution, label = }, or { x =, y = }
 local function draw(path, entries, options)
   local all, first = {}, nil
-  options.verticals = {}
+  options.verticals, options.window = {}, options.xrange
   for i, entry in ipairs(entries) do
     local what = "series " .. i .. " of the plot"
     if solution.record_of(check.table(entry, what)) then entry = { entry } end
     local s = solution.record_of(entry[1])
       and check.options(entry, what, { check.anything, label = check.string })[1]
     first = first or s
+    if s and solution.record_of(s).tails and not (options.xrange or options.logx) then
+      local range, window = tails.eventful(solution.record_of(s)), options.window or {}
+      options.window = { math.min(range[1], window[1] or range[1]), math.max(range[2], window[2] or range[2]) }
+    end
     for _, quantity in ipairs(s and quantities(solution.record_of(s), options) or {}) do
       all[#all + 1] = {
-        rows = cell_curves(s, quantity),
+        rows = cell_curves(s, quantity, options.xrange),
         style = "lines",
         label = label_of(entry.label, quantity),
       }
@@ -169,7 +178,7 @@ local function draw(path, entries, options)
   gnuplot.draw(
     path,
     util.join(all, first and decorations(first, options) or {}),
-    util.merge({ xlabel = first and "x" or nil }, options)
+    util.merge({ xlabel = first and "x" or nil, xrange = options.window }, options)
   )
 end
 

@@ -68,6 +68,22 @@ function ends.read(read, side, owner)
   }
 end
 
+--- Makes the ends periodic. Each has the same unknown flux, and the same unknown value.
+---@param read table the definition
+---@param flux function
+function ends.join(read, flux)
+  local names, a, b = read.components, read.domain[1], read.domain[2]
+  local function component(state, c) return names and (state[c] or state[names[c]]) or state end
+  local mismatches = util.map(names or { "u" }, function(_, c)
+    local value = definition.add_hidden(read, a, function(_, u) return component(u, c) end)
+    local passed
+    passed = definition.add_hidden(read, b, function(_, u, _, p) return component(u, c) - p[value] + p[passed] end)
+    return { zero = function(x, u, du, p) return component(flux(x, u, du, p), c) - p[passed] end }
+  end)
+  read.left = names and mismatches or mismatches[1]
+  read.right = read.left
+end
+
 --- The straight line that meets the ends' values, or a value and a slope. A component with no value
 --- at either end is `level`.
 ---@param job lugal.Job

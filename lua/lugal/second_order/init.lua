@@ -4,14 +4,17 @@
 
 local attempt = require("lugal.solve.tactics").attempt
 local callback = require "lugal.base.callback"
+local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
+local end_slopes = require "lugal.solve.end_slopes"
 local ends = require "lugal.second_order.ends"
 local hidden_steps = require "lugal.solve.hidden_steps"
 local poles = require "lugal.second_order.poles"
 local probe = require "lugal.second_order.probe"
 local problem = require "lugal.solve.problem"
 local reason = require "lugal.solve.reason"
+local roots = require "lugal.second_order.roots"
 local search = require "lugal.solve.search"
 local util = require "lugal.base.util"
 
@@ -40,7 +43,9 @@ local kind = {
 local function slope(_, _, du) return du end
 
 function kind.prepare(native, read)
-  native.flux = native:compile("the flux", read.flux or slope, kind.signature, not read.flux)
+  local flux = read.flux or slope
+  if read.loads then flux = require("lugal.second_order.sources").taken_from(flux, read) end
+  native.flux = native:compile("the flux", flux, util.merge(kind.signature, { place_of = read.flux }), not read.flux)
   native.source = native:compile("the source", read.source, kind.signature)
   for _, side in ipairs(ends.names) do
     local is_own = #read[side].conditions == 1 and not read[side].conditions[1].zero
@@ -51,13 +56,14 @@ function kind.prepare(native, read)
       function(entry) return entry.value and 1 or 0 end
     )
   end
-  native.breakpoints = native:find_breakpoints {}
+  native.breakpoints = native:find_breakpoints(read.source_places or {})
 end
 
 function kind.publish(job, iterate)
   local cells, coefficients = iterate.field:size()
   local unknowns = coefficients - (cells - 1) * job.problem.size + #job.unknowns
-  return job:solution(iterate, {}, { unknowns = unknowns })
+  local slopes = end_slopes.of(job, iterate, function(...) return require "lugal.second_order.slopes"(...) end)
+  return job:solution(iterate, { slopes = slopes }, { unknowns = unknowns })
 end
 
 --- The methods that `method` allows, in turn.
@@ -116,7 +122,8 @@ local function starts(job, guess)
       for c = 1, job.problem.size do
         bump:series(1, c, { 2 * choice[2] / 3, 0, -2 * choice[2] / 3 })
       end
-      return { field = bump:add(ends.line(job, choice[1])), parameters = job:guessed_parameters() }
+      local field = bump:add(ends.line(job, choice[1]))
+      return job:with_hidden { field = field, parameters = job:guessed_parameters() }
     end
   end)
 end
@@ -140,7 +147,7 @@ function kind.solve(job, space, guess)
   ---@type lugal.Tactics
   local tactics = {
     starts = starts(job, guess),
-    shapes = #job.unknowns > 0 and SHAPES or 1,
+    shapes = #job.unknowns > #(job.problem.hidden or {}) and SHAPES or 1,
     run = run,
     ease = ease,
     eased_by = "%.3g times the diffusion",
@@ -155,7 +162,10 @@ function kind.solve(job, space, guess)
     local nodes = job.native:resolving_nodes(space, util.join(variables, from.parameters))
     space = job:space_like(nodes, space, 3)
   end
-  local found, why = search(job, tactics, space)
+  local found, why = job.options.tolerance and roots.solve(job, tactics, space), nil
+  if not found then
+    found, why = search(job, tactics, space)
+  end
   local last = found or job.attempts.ever_defined and why.iterate
   local pole = last and poles.crossing(job, last)
   if pole then
@@ -188,14 +198,21 @@ local class = problem.class("a second-order problem", {})
 ---@param given table
 ---@return lugal.Problem
 function second_order.new(given)
-  local read = definition.read(given, "lg.second_order", {}, { "domain", "left", "right" })
+  local read = definition.read(given, "lg.second_order", {
+    domain = definition.open_domain,
+    periodic = check.boolean,
+    point_sources = function(...) return require("lugal.solve.point_sources").check(...) end,
+  }, { "domain" })
+  definition.check_ends(read, "lg.second_order")
   read.kind = kind
   for _, constraint in ipairs(read.constraints) do
     constraint.call = with_slope(constraint.call, read)
   end
+  if read.periodic then ends.join(read, read.flux or slope) end
   for _, side in ipairs(ends.names) do
     ends.read(read, side, "lg.second_order")
   end
+  if read.point_sources then require("lugal.second_order.sources").read(read) end
   return problem.new(read, class)
 end
 

@@ -211,7 +211,7 @@ function Solution:parabolas()
     end
   end
   local parts = util.merge(record, { field = field, shocks = {}, stats = util.merge(record.stats) })
-  parts.stats.error_estimate, parts.scheme = nil, nil
+  parts.stats.error_estimate, parts.scheme, parts.slopes = nil, nil, nil
   return solution.assemble(parts)
 end
 

@@ -6,6 +6,7 @@ local core = require "lugal.core"
 local grading = require "lugal.solution.grading"
 local methods = require "lugal.base.methods"
 local surplus = require "lugal.base.surplus"
+local tails = require "lugal.solution.tails"
 local util = require "lugal.base.util"
 local view = require "lugal.base.view"
 
@@ -43,11 +44,13 @@ local Solution = methods.solution
 
 local solution = {}
 
+local SLOW_TAIL = 1e-7 -- of an integral to infinity: what lies beyond the mesh may then matter
+
 local records, arrays = util.private(), util.private()
 
 --- The private side of a solution: field, names, size, values (the parameters), end_parameters,
---- stats, shocks, controls, turns (those two as nodes), jumps (places where the data make u jump)
---- and scheme. Nil for anything else.
+--- stats, shocks, controls, turns (those two as nodes), jumps (places where the data make u jump),
+--- scheme, tails and slopes (beside singular ends). Nil for anything else.
 ---@param value any
 ---@return table?
 function solution.record_of(value) return records[value] end
@@ -168,7 +171,9 @@ end
 ---@return lugal.State
 function Solution:at(x, side)
   local record = solution.checked(self)
-  return callback.present(record.field:at(self:locate(x, side), x), record.names)
+  local tail = record.tails and tails.holding(record, x)
+  local values = tail and tails.at(record, tail, x, 0) or record.field:at(self:locate(x, side), x)
+  return callback.present(values, record.names)
 end
 
 local order_of = check.integer(0, core.max_degree + 1)
@@ -178,10 +183,21 @@ local order_of = check.integer(0, core.max_degree + 1)
 ---@param order? integer 1 by default
 ---@return lugal.State
 function Solution:derivative(x, side, order)
-  local record, cell = solution.checked(self), self:locate(x, side)
+  local record = solution.checked(self)
   order = order == nil and 1 or order_of(order, "the order of the derivative")
-  local values = order > 1 and record.field:derivative(cell, x, order)
-  return callback.present(values or record.field:at(cell, x, order == 1), record.names)
+  local tail = tails.holding(record, x)
+  if tail then return callback.present(tails.at(record, tail, x, order), record.names) end
+  local field, cell = record.field, self:locate(x, side)
+  for _, near in ipairs(order > 0 and record.slopes or {}) do
+    local from, to = near.field:node(1), near.field:node(near.field:cells() + 1)
+    if near.side == 1 and x < to or near.side == 2 and x > from then
+      field, x, order = near.field, math.max(from, math.min(to, x)), order - 1
+      cell = field:locate(x)
+      break
+    end
+  end
+  local values = order > 1 and field:derivative(cell, x, order) or field:at(cell, x, order == 1)
+  return callback.present(values, record.names)
 end
 
 --- The number of a component that is given by name or number. A scalar needs none.
@@ -236,10 +252,17 @@ end
 function Solution:integral(integrand, from, to)
   local record = solution.checked(self)
   local field = record.field
-  from, to = from or field:node(1), to or field:node(field:cells() + 1)
-  for _, limit in ipairs { from, to } do
-    self:locate(check.number(limit, "a limit of the integral"))
+  local limits, is_open = { from or -math.huge, to or math.huge }, {}
+  for i, limit in ipairs(limits) do
+    local tail = tails.holding(record, limit)
+    if math.type(limit) and math.abs(limit) == math.huge and (tail or not (i == 1 and from or i == 2 and to)) then
+      limits[i], is_open[i] = field:node(limit < 0 and 1 or field:cells() + 1), tail ~= nil
+    elseif not tail then
+      self:locate(check.number(limit, "a limit of the integral"))
+    end
   end
+  from, to = limits[1], limits[2]
+  field = tails.extended(record, { math.min(from, to), math.max(from, to) })
   local signature = { groups = 2, second = "du", names = record.names, scalar = true }
   local name, low, high = "the integrand", math.min(from, to), math.max(from, to)
   local traced = callback.compile(name, check.func(integrand, name), util.merge(signature, { forgiving = true }))
@@ -250,6 +273,14 @@ function Solution:integral(integrand, from, to)
   local sum = 0.0
   for i = 2, #places do
     sum = sum + field:integral(f, places[i - 1], places[i])
+  end
+  for i, far in ipairs(limits) do
+    local inner = far + (limits[3 - i] - far) / 4
+    local outer = is_open[i] and field:integral(f, math.min(far, inner), math.max(far, inner)) or 0
+    if math.abs(outer) > SLOW_TAIL * math.abs(sum) + 1e-13 * self:magnitude() * (high - low) then
+      local format = "%sthe integral stops at x = %.6g, but its last quarter still adds %.1e"
+      util.warn(format, core.script_place(), far, outer)
+    end
   end
   return from < to and sum or -sum
 end

@@ -141,8 +141,8 @@ local function estimate(iterate, halved, gauge, decays)
     local move = field:node(turn.node) - halved.field:node(halved.turns[i].node)
     largest = math.max(largest, 10 * math.abs(move) / length)
   end
-  for j, value in ipairs(iterate.parameters) do
-    largest = math.max(largest, 2 * math.abs(value - halved.parameters[j]) / gauge.parameters[j])
+  for j, size in ipairs(gauge.parameters) do
+    largest = math.max(largest, 2 * math.abs(iterate.parameters[j] - halved.parameters[j]) / size)
   end
   return largest
 end
@@ -151,6 +151,7 @@ end
 ---@field tolerance number
 ---@field relative? boolean
 ---@field max_unknowns? integer
+---@field hidden? integer so many of the last parameters do not count
 ---@field is_rough? boolean the result is only a start
 ---@field native? lugal.Compiled whose features in u are to be resolved
 ---@field end_errors? fun(iterate: lugal.Iterate, gauge: lugal.Gauge): number[] two for each cell

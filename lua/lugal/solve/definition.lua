@@ -120,6 +120,7 @@ function definition.read(given, owner, fields, required)
   read.parameters = read.parameters or {}
   read.constraints = read.constraints or {}
   read.breakpoints = nodes_of.inside(read.domain, read.breakpoints or {}, "'breakpoints'")
+  read.is_unbounded = read.domain[2] - read.domain[1] == math.huge
   read.size = read.components and #read.components or 1
   for i, entry in ipairs(read.constraints) do
     if entry.at then nodes_of.inside(read.domain, entry.at, ("'at' of constraint %d"):format(i)) end
@@ -148,6 +149,34 @@ function definition.add_unknown_end(read, side, c, unknown)
     check.fail("a parameter cannot be named '%s' when that end is unknown", name)
   end
   read.parameters[name] = unknown
+  return name
+end
+
+--- Either both ends are given, or they are periodic.
+---@param read table
+---@param owner string
+function definition.check_ends(read, owner)
+  for _, side in ipairs { "left", "right" } do
+    if read.periodic and read[side] ~= nil then
+      check.fail("%s takes 'periodic' in place of '%s', not both", owner, side)
+    elseif not read.periodic and read[side] == nil then
+      check.fail("%s needs '%s'", owner, side)
+    end
+  end
+  if read.periodic and read.is_unbounded then check.fail "a periodic domain must be finite" end
+end
+
+--- Adds an unknown that users do not see, which is the value of a function at a place. Such unknowns
+--- come last. Returns its name.
+---@param read table
+---@param at number
+---@param value function with the flux's arguments
+---@return string
+function definition.add_hidden(read, at, value)
+  read.hidden = read.hidden or {}
+  local name = ("hidden unknown %d"):format(#read.hidden + 1)
+  local function mismatch(...) return value(...) - select(-1, ...)[name] end
+  table.insert(read.hidden, { name = name, kind = "point", at = at, call = mismatch, equals = 0 })
   return name
 end
 

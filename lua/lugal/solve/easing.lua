@@ -16,7 +16,7 @@ local MAX_STEPS = 300
 local MESH_GROWTH = 2 -- layers move and a mesh only grows, so beyond this it is made afresh
 local FINEST = 1e-7 -- of the rough tolerance, which a step that fails tightens
 
--- Along a branch. The unknown is the factor's logarithm, under a name that sorts last.
+-- Along a branch. The unknown is the factor's logarithm, under a name that sorts after those of users.
 local LOGARITHM = "\u{10FFFF}"
 local LONGEST, SHORTEST = 0.5, 1e-5
 local ARC_STEPS, FURTHEST_BACK = 150, 1e8 -- a branch that goes on beyond these does not return
@@ -65,16 +65,18 @@ function Easer:along(before, last, step)
   local sizes = util.map(field:magnitudes(), function(size) return size > 0 and size or 1 end)
   local change = field:copy():scale(0):add(before.iterate.field):scale(-1):add(field)
   local length = math.sqrt(arc.dot(arc.dual(change, sizes), change) + rise ^ 2)
-  local values = util.join(last.iterate.parameters, { math.log(last.factor) })
-  local weights = util.map(values, function(_, j) return j == #values and rise / length or 0 end)
+  local values = util.join(last.iterate.parameters)
+  local own = #values + 1 - #(self.job.problem.hidden or {})
+  table.insert(values, own, math.log(last.factor))
+  local weights = util.map(values, function(_, j) return j == own and rise / length or 0 end)
   local plane = arc.constraint(arc.dual(change:scale(1 / length), sizes), weights, field, values, step)
-  values[#values] = values[#values] + step * rise / length
+  values[own] = values[own] + step * rise / length
   local fields = self.ease(function(p) return math.exp(p[LOGARITHM]) end)
   fields.parameters = util.merge(self.job.problem.parameters, { [LOGARITHM] = definition.unknown(1) })
   local ahead = { field = change:scale(step):add(field), parameters = values }
   local found = self:step(self.job:restated(fields, { arc = plane }), ahead)
   if not found then return nil, length end
-  local factor = math.exp(table.remove(found.parameters))
+  local factor = math.exp(table.remove(found.parameters, own))
   util.log("eased by %.4g, along the branch", factor)
   return { factor = factor, iterate = found }, length
 end

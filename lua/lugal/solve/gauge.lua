@@ -27,7 +27,7 @@ function gauge.of(iterate, goal, is_lenient)
     iterate.field:magnitudes()
   local largest, noises = math.max(table.unpack(sizes)), report.group_noise or {}
   local self = { is_local = {}, parameters = {}, share = 0, scale = 0, noise = 0 }
-  for g = 1, #sizes + #iterate.parameters do
+  for g = 1, #sizes + #iterate.parameters - (goal.hidden or 0) do
     local own, noise = sizes[g] or math.abs(iterate.parameters[g - #sizes]), noises[g] or 0
     local lenient = math.max(1, sizes[g] and largest or own)
     local needed, is_zero = noise / goal.tolerance, own <= ZERO * noise or own < 1e-200

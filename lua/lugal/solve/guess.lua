@@ -5,6 +5,7 @@ local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local solution = require "lugal.solution.line"
+local tails = require "lugal.solution.tails"
 local util = require "lugal.base.util"
 
 ---@class lugal.Guess: lugal.Iterate
@@ -28,9 +29,9 @@ local function halvings(field, held)
   for c, size in ipairs(field:magnitudes()) do
     gauge[c] = size > 0 and size or 1
   end
-  local tails = field:tails(gauge)
+  local errors = field:tails(gauge)
   for cell, degree in ipairs(field:degrees()) do
-    for xi = tails[cell] > (held or HELD) and 0 or 1, 1 do
+    for xi = errors[cell] > (held or HELD) and 0 or 1, 1 do
       degrees[#degrees + 1], ends[#ends + 1] = degree, xi
     end
   end
@@ -140,6 +141,7 @@ function guess.read(job, space)
     return not restated and earlier and earlier.values[name] or job.values[name]
   end)
   if earlier then
+    earlier = util.merge(earlier, { field = tails.extended(earlier, read.domain) })
     self.field, self.turns, self.is_solution = earlier.field, earlier.turns, true
     space = read.kind.never_folds and not lends_mesh(job, earlier) and space
       or space_for_solution(job, space, earlier)
@@ -152,7 +154,7 @@ function guess.read(job, space)
     local state = callback.read_state(given, "'guess'", read.components)
     self.field = job:line(state, state)
   end
-  return space, self
+  return space, job:with_hidden(self)
 end
 
 return guess

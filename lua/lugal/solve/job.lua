@@ -15,6 +15,7 @@ local util = require "lugal.base.util"
 ---@field field userdata
 ---@field parameters number[] the unknown ones
 ---@field turns? lugal.Turn[] shocks and controls that have nodes
+---@field tails? lugal.Tail[] beyond the field, towards infinite ends
 ---@field report? table of the run that made it
 ---@field settings? table of that run
 ---@field estimate? number its error, after adapting
@@ -50,6 +51,9 @@ function Job.new(problem, options)
   local constraints = #problem.constraints + (options.arc and 1 or 0)
   local unknowns =
     definition.unknowns(parameters, not problem.kind.counts_conditions and constraints or nil)
+  for _, entry in ipairs(problem.hidden or {}) do
+    unknowns[#unknowns + 1], parameters[entry.name] = entry.name, 0
+  end
   for name, value in pairs(parameters) do
     values[name] = definition.is_unknown(value) and value.guess or value
   end
@@ -58,7 +62,7 @@ function Job.new(problem, options)
   local scalar = util.merge(problem.kind.signature, { scalar = true })
   native.relative = options.relative
   native.constraints = util.map(
-    problem.constraints,
+    util.join(problem.constraints, problem.hidden or {}),
     function(entry, i)
       return util.merge(entry, { func = native:compile("constraint " .. i, entry.call, scalar) })
     end
@@ -113,12 +117,30 @@ end
 --- What adapt.to_tolerance is to reach.
 ---@param more? table
 ---@return lugal.Goal
-function Job:goal(more) return util.merge(self.options, { native = self.native }, more or {}) end
+function Job:goal(more)
+  local own = { native = self.native, hidden = #(self.problem.hidden or {}) }
+  return util.merge(self.options, own, more or {})
+end
 
 --- The guesses for the unknown parameters.
 ---@return number[]
 function Job:guessed_parameters()
   return util.map(self.unknowns, function(name) return self.values[name] end)
+end
+
+--- The iterate with each hidden unknown set from its field, where that can be done.
+---@generic T: lugal.Iterate
+---@param iterate T
+---@return T
+function Job:with_hidden(iterate)
+  local hidden, first = self.problem.hidden or {}, #self.problem.constraints
+  local parameters = util.join(iterate.parameters)
+  for i, entry in ipairs(hidden) do
+    local j = #parameters - #hidden + i
+    local mismatch = self.native.constraints[first + i].func:at(0, self:point_of(iterate, entry.at))
+    parameters[j] = parameters[j] + (mismatch and mismatch[1] or 0)
+  end
+  return util.merge(iterate, { parameters = parameters })
 end
 
 --- The inputs of a core function at one point.
@@ -232,6 +254,9 @@ function Job:solution(iterate, private, stats)
   for j, name in ipairs(self.unknowns) do
     values[name] = iterate.parameters[j]
   end
+  for _, entry in ipairs(self.problem.hidden or {}) do
+    values[entry.name] = nil
+  end
   local places = #util.map(iterate.turns or {}, function(turn) return turn.moves or nil end)
   local record = {
     field = iterate.field,
@@ -239,6 +264,7 @@ function Job:solution(iterate, private, stats)
     size = self.problem.size,
     values = values,
     turns = iterate.turns,
+    tails = iterate.tails,
     jumps = self.native.jumps,
     breakpoints = self.native.breakpoints,
   }

@@ -89,6 +89,7 @@ function problem.read_options(read, given, owner, extra)
     check.fail("give %s either 'cells' or 'mesh', not both", owner)
   end
   if nodes then
+    a, b = a > -math.huge and a or nodes[1], b < math.huge and b or nodes[#nodes]
     if math.abs(nodes[1] - a) + math.abs(nodes[#nodes] - b) > 1e-12 * (b - a) then
       check.fail(
         "the mesh spans [%.15g, %.15g], but the domain is [%.15g, %.15g]",
@@ -157,6 +158,18 @@ local function failure_of(job, why)
   }, is_bad_input)
 end
 
+--- On a finite domain.
+---@type lugal.Finder
+local function find(read, options)
+  local job = Job.new(read, options)
+  local found, why
+  repeat -- a wrong trace is dropped by the audit, so this ends
+    found, why = attempt(job)
+    local last = found or why and why.iterate or job.attempts.last
+  until not last or job:audit(last)
+  return job, found, why
+end
+
 --- Solves with checked options.
 ---@param read table
 ---@param options table
@@ -167,12 +180,12 @@ function problem.try(read, options)
   if not (options.mesh or options.cells) then
     options.tolerance = options.tolerance or DEFAULT_TOLERANCE
   end
-  local job = Job.new(read, options)
-  local found, why
-  repeat -- a wrong trace is dropped by the audit, so this ends
-    found, why = attempt(job)
-    local last = found or why and why.iterate or job.attempts.last
-  until not last or job:audit(last)
+  local job, found, why
+  if read.is_unbounded then
+    job, found, why = require("lugal.solve.unbounded").find(read, options, find, DEFAULT_TOLERANCE)
+  else
+    job, found, why = find(read, options)
+  end
   if not options.began then util.end_progress() end -- else this is part of longer work
   if not found then -- continuation needs no message: it tries a shorter step
     return nil, not options.arc and failure_of(job, reason.with_hint(why)) or nil

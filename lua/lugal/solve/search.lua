@@ -45,7 +45,7 @@ return function(job, plan, space)
   if found or (job.options.method or "auto") ~= "auto" then return found, why end
   local softened = softening.of(job, job.transfer(plan.starts[1](), space:copy()))
   found = softened and by_softening(job, plan, space, softened)
-  if found or not from then return found, not found and why or nil end
+  if found or not from or job.options.is_near then return found, not found and why or nil end
   local near, hint = easing.lead_back(job, plan, from, space)
   if near then return tactics.attempt(plan, job, near) end
   why = reason.new("unconverged", job.attempts.last, "no solution was found")
