@@ -44,7 +44,8 @@ lg_newton_options lg_read_newton_options(lua_State *L, int table) {
                              .first_step = lg_number_field(L, table, "first_step"),
                              .stable_only = lg_flag_field(L, table, "stable_only"),
                              .only_residual = lg_flag_field(L, table, "only_residual"),
-                             .natural = lg_flag_field(L, table, "natural"),
+                             .reversed = lg_flag_field(L, table, "reversed"),
+.natural = lg_flag_field(L, table, "natural"),
  .impatient = lg_flag_field(L, table, "impatient")};
 }
 

@@ -46,6 +46,7 @@ typedef struct {
   bool only_residual; /* evaluate it once, for its side effects, and report nothing */
   bool impatient;     /* Newton gives up as soon as it makes little headway */
   bool natural; /* the line search lessens the next correction, and not the residual */
+  bool reversed; /* the trajectory is followed the way in which the residual first grows */
 } lg_newton_options;
 
 enum { LG_MAX_HISTORY = 64 };

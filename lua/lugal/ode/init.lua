@@ -1,6 +1,7 @@
 -- lg.ode: u' = f(x, u), with conditions that may tie the two ends together. It is eased by weakening
 -- its highest derivatives, as more diffusion would.
 
+local arc = require "lugal.solve.arc"
 local check = require "lugal.base.check"
 local conditions = require "lugal.ode.conditions"
 local core = require "lugal.core"
@@ -53,7 +54,15 @@ end
 local function run(job, from, is_near)
   local common = util.merge(NEWTON, { stabilise = job.options.tolerance ~= nil })
   if job.options.method == "newton" then return job:first_of(from, common, { max_steps = CHOSEN_STEPS }) end
-  return job:first_of(from, common, {}, not is_near and TRAJECTORY or nil)
+  local found, why = job:run(from, common)
+  if found or is_near or why.cause == "singular" or not why.iterate.report.defined then return found, why end
+  local least = math.huge
+  for _, reversed in ipairs { false, true } do -- each way may lead to a solution
+    local reached = job:run(from, util.merge(common, TRAJECTORY, { reversed = reversed }))
+    local distance = reached and arc.change(from, reached) or math.huge
+    found, least = distance < least and reached or found, math.min(least, distance)
+  end
+  return found, not found and why or nil
 end
 
 --- The equations that only say that one component is the derivative of another, as y' = v does.

@@ -5,6 +5,21 @@ local util = require "lugal.base.util"
 
 local arc = {}
 
+-- 1 / cos of the turn in one step. Beyond 25 degrees the corrector may have met another branch.
+arc.SHARP_TURN = 1.1
+
+local FLAT = 1e-3 -- of a component's size: the least that it counts as varying
+
+--- How much each component varies along x, which unlike its size is the same in kelvin or celsius.
+---@param field userdata
+---@return number[]
+function arc.spreads(field)
+  return util.map(field:magnitudes(), function(size, c)
+    local low, high = field:bounds(c)
+    return size > 0 and math.max(high - low, FLAT * size) or 1
+  end)
+end
+
 --- ∫ a . b for fields on one mesh.
 ---@param a userdata
 ---@param b userdata
@@ -44,6 +59,21 @@ function arc.constraint(dual, weights, field, values, distance)
     equals = equals + weight * values[i]
   end
   return { kind = "linear", direction = dual, weights = weights, equals = equals }
+end
+
+--- The largest change of a component or a parameter, for its size.
+---@param old lugal.Iterate
+---@param new lugal.Iterate
+---@return number
+function arc.change(old, new)
+  local gaps, largest = new.field:copy():scale(-1):add(old.field):magnitudes(), 0
+  for c, size in ipairs(new.field:magnitudes()) do
+    largest = math.max(largest, size > 0 and gaps[c] / size or 0)
+  end
+  for j, value in ipairs(new.parameters) do
+    largest = math.max(largest, value ~= 0 and math.abs(old.parameters[j] / value - 1) or 0)
+  end
+  return largest
 end
 
 return arc

@@ -19,7 +19,7 @@ local FINEST = 1e-7 -- of the rough tolerance, which a step that fails tightens
 -- Along a branch. The unknown is the factor's logarithm, under a name that sorts after those of users.
 local LOGARITHM = "\u{10FFFF}"
 local LONGEST, SHORTEST = 0.5, 1e-5
-local ARC_STEPS, FURTHEST_BACK = 150, 1e8 -- a branch that goes on beyond these does not return
+local ARC_STEPS, FURTHEST_BACK = 300, 1e8 -- a branch that goes on beyond these does not return
 
 ---@alias lugal.Stage { factor: number, iterate: lugal.Iterate }
 
@@ -55,16 +55,25 @@ function Easer:at(factor, from)
   return found and { factor = factor, iterate = found }
 end
 
---- One step along the secant through two stages.
+--- The change from one stage to another: of the field, on the latter's mesh, and of the logarithm.
+---@param from lugal.Stage
+---@param to lugal.Stage
+---@param sizes number[]
+---@return userdata, number, number length
+local function secant(from, to, sizes)
+  local field, rise = to.iterate.field, math.log(to.factor / from.factor)
+  local change = field:copy():scale(0):add(from.iterate.field):scale(-1):add(field)
+  return change, rise, math.sqrt(arc.dot(arc.dual(change, sizes), change) + rise ^ 2)
+end
+
+--- One step along the secant through two stages; nil if it fails or turns sharply.
 ---@param before lugal.Stage
 ---@param last lugal.Stage
 ---@param step number
----@return lugal.Stage?, number length of the secant
+---@return lugal.Stage?
 function Easer:along(before, last, step)
-  local field, rise = last.iterate.field, math.log(last.factor / before.factor)
-  local sizes = util.map(field:magnitudes(), function(size) return size > 0 and size or 1 end)
-  local change = field:copy():scale(0):add(before.iterate.field):scale(-1):add(field)
-  local length = math.sqrt(arc.dot(arc.dual(change, sizes), change) + rise ^ 2)
+  local field, sizes = last.iterate.field, arc.spreads(last.iterate.field)
+  local change, rise, length = secant(before, last, sizes)
   local values = util.join(last.iterate.parameters)
   local own = #values + 1 - #(self.job.problem.hidden or {})
   table.insert(values, own, math.log(last.factor))
@@ -75,10 +84,11 @@ function Easer:along(before, last, step)
   fields.parameters = util.merge(self.job.problem.parameters, { [LOGARITHM] = definition.unknown(1) })
   local ahead = { field = change:scale(step):add(field), parameters = values }
   local found = self:step(self.job:restated(fields, { arc = plane }), ahead)
-  if not found then return nil, length end
+  if not found then return nil end
   local factor = math.exp(table.remove(found.parameters, own))
   util.log("eased by %.4g, along the branch", factor)
-  return { factor = factor, iterate = found }, length
+  local stage = { factor = factor, iterate = found }
+  return select(3, secant(last, stage, sizes)) < arc.SHARP_TURN * step and stage or nil
 end
 
 --- Follows the branch through two stages until it has passed their fold.
@@ -88,10 +98,9 @@ end
 function Easer:round_fold(before, last)
   local least, step = last.factor, math.min(LONGEST, math.log(before.factor / last.factor))
   for _ = 1, ARC_STEPS do
-    local found, length = self:along(before, last, step)
-    local is_near = found and math.abs(math.log(found.factor / last.factor)) < 2 * step
-    if found and is_near then
-      before, last, step = last, found, math.min(LONGEST, 1.5 * step, 4 * length)
+    local found = self:along(before, last, step)
+    if found then
+      before, last, step = last, found, math.min(LONGEST, 1.5 * step)
     else
       step = step / 3
     end

@@ -1,6 +1,7 @@
 -- Power laws and dead cores, whose slope is infinite or zero at the solution itself. The powers are
 -- softened over a width (src/expr/soften.h), which then shrinks until it makes no difference.
 
+local arc = require "lugal.solve.arc"
 local tactics = require "lugal.solve.tactics"
 local util = require "lugal.base.util"
 
@@ -50,21 +51,6 @@ function softening.of(job, from)
   end
 end
 
---- The largest change of a component or a parameter, for its size.
----@param old lugal.Iterate
----@param new lugal.Iterate
----@return number
-local function change(old, new)
-  local gaps, largest = new.field:copy():scale(-1):add(old.field):magnitudes(), 0
-  for c, size in ipairs(new.field:magnitudes()) do
-    largest = math.max(largest, size > 0 and gaps[c] / size or 0)
-  end
-  for j, value in ipairs(new.parameters) do
-    largest = math.max(largest, value ~= 0 and math.abs(old.parameters[j] / value - 1) or 0)
-  end
-  return largest
-end
-
 --- The solution, from that with a share of 1.
 ---@param job lugal.Job
 ---@param plan lugal.Tactics
@@ -80,7 +66,7 @@ function softening.sharpen(job, plan, softened, current)
     local found = tactics.attempt(plan, softened(share / ratio), current, nil, rough)
     if found then
       local is_final = rough == goal and ratio >= FIRST_RATIO and last <= 10 * goal
-      last, current, share = change(current, found), found, share / ratio
+      last, current, share = arc.change(current, found), found, share / ratio
       if is_final and last <= goal then return not select(2, measure(job, found)) and found or nil end
     end
     ratio = found and math.min(LARGEST_RATIO, ratio ^ 1.5) or math.sqrt(ratio)
