@@ -98,8 +98,9 @@ t.case("the turn of a branch at a pitchfork is where the branches cross", functi
     local branch = lg.second_order { domain = { 0, 1 }, parameters = { load = load }, left = 0,
       right = 0, source = function(_, u, _, p) return -p.load * sin(u) end,
     }:continuation { parameter = "load", to = 5, guess = function(x) return 2 * sin(pi * x) end }
-    t.equal(#branch.folds, 1)
-    t.near(branch.folds[1].value, pi ^ 2, 1e-7)
+    t.equal(#branch.folds, 0)
+    t.equal(#branch.bifurcations, 1)
+    t.near(branch.bifurcations[1].value, pi ^ 2, 1e-7)
     for _, point in ipairs(branch) do t.at_least(point.value, pi ^ 2 - 1e-7) end
   end
 end)

@@ -251,12 +251,14 @@ function plot.branch(branch, path, options)
       end
     )
   end
+  local curves = { { rows = rows(branch), style = "linespoints" } }
+  for _, kind in ipairs { "fold", "bifurcation" } do
+    local points = branch[kind .. "s"]
+    curves[#curves + 1] = points[1] and { rows = rows(points), style = "points", label = kind }
+  end
   gnuplot.draw(
     path,
-    {
-      { rows = rows(branch), style = "linespoints" },
-      branch.folds[1] and { rows = rows(branch.folds), style = "points", label = "fold" },
-    },
+    curves,
     util.merge(
       { xlabel = branch.parameter, ylabel = not options.measure and "max |u|" or nil },
       options

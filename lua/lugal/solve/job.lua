@@ -265,6 +265,7 @@ function Job:solution(iterate, private, stats)
     values = values,
     turns = iterate.turns,
     tails = iterate.tails,
+    determinant_sign = report.determinant_sign,
     jumps = self.native.jumps,
     breakpoints = self.native.breakpoints,
   }
