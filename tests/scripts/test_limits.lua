@@ -31,7 +31,7 @@ t.case("options beyond their limits are refused, with the limit", function()
   end
 end)
 
-t.case("16 components and unknown parameters are the most", function()
+t.case("a law has at most 16 components and 32 unknown parameters", function()
   local names, ones, parameters, constraints = {}, {}, {}, {}
   local function add(i)
     names[i], ones[i], parameters["p" .. i] = "u" .. i, 1, lg.unknown(0)
@@ -44,9 +44,11 @@ t.case("16 components and unknown parameters are the most", function()
   for i = 1, 16 do add(i) end
   t.near(system():at(1).u16, 1, 1e-12)
   t.near(constrained().parameters.p16, 16, 1e-12)
-  add(17)
-  t.raises(system, "1 to 16 names, not 17")
-  t.raises(constrained, "at most 16 unknown parameters")
+  for i = 17, 32 do add(i) end
+  t.raises(system, "at most 16 components, not 32")
+  t.near(constrained().parameters.p32, 32, 1e-12)
+  add(33)
+  t.raises(constrained, "at most 32 unknown parameters")
 end)
 
 t.case("a function too large to trace is called point by point", function()

@@ -105,6 +105,24 @@ function conditions.line(job, level)
   return job:line(left, right)
 end
 
+--- Scales the rows and then the columns to unit length, so that units do not matter.
+---@param rows number[][]
+local function equilibrate(rows)
+  local squares = {}
+  for _, row in ipairs(rows) do
+    local length = math.sqrt(dot(row, row))
+    for k, value in ipairs(row) do
+      row[k] = value ~= 0 and value / length or 0
+      squares[k] = (squares[k] or 0) + row[k] ^ 2
+    end
+  end
+  for _, row in ipairs(rows) do
+    for k, value in ipairs(row) do
+      row[k] = value ~= 0 and value / math.sqrt(squares[k]) or 0
+    end
+  end
+end
+
 --- The first condition that adds nothing to those before it, near an iterate.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
@@ -112,14 +130,13 @@ end
 function conditions.first_dependent(job, iterate)
   local field, domain = iterate.field, job.problem.domain
   local inputs = util.join(field:at(1, domain[1]), field:at(field:cells(), domain[2]), iterate.parameters)
-  for k, value in ipairs(inputs) do -- off any special state, such as zero
-    inputs[k] = value + (value == 0 and 1 or value) * 0.01 * math.sin(k)
+  local sizes = util.join(field:magnitudes(), field:magnitudes(), iterate.parameters)
+  for k, size in ipairs(sizes) do -- off any special state, such as zero
+    inputs[k] = inputs[k] + (size == 0 and 1 or size) * 0.01 * math.sin(k)
   end
   local _, gradients = linearised(job, inputs)
+  equilibrate(gradients)
   for i, gradient in ipairs(gradients) do
-    for k, value in ipairs(inputs) do
-      gradient[k] = gradient[k] * value
-    end
     local size = dot(gradient, gradient)
     for j = 1, i - 1 do
       local share = dot(gradient, gradients[j]) / dot(gradients[j], gradients[j])

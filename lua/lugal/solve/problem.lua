@@ -109,7 +109,8 @@ end
 ---@param options table
 ---@return userdata
 function problem.space(read, options)
-  local cells = options.mesh and #options.mesh - 1 or options.cells or ADAPTIVE_CELLS
+  local cells = options.mesh and #options.mesh - 1 or options.cells
+    or math.max(ADAPTIVE_CELLS, #read.constraints) -- so that all of them can be met
   local degree = options.degree or options.tolerance and ADAPTIVE_DEGREE or DEFAULT_DEGREE
   local function field(degrees)
     return core.field(

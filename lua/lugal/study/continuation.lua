@@ -44,6 +44,7 @@ local function advance(path, branch, step, shortest)
   local tangent = path:secant(branch[#branch - 1], last, last)
   local leap, failures = (tangent.value > 0 and LEAP or -LEAP) * path.range, 0
   local turned = #last.solution.shocks ~= #branch[#branch - 1].solution.shocks
+  local strayed
   while step >= shortest do
     local is_stuck = step < LAST_RESORT * shortest
       or failures == CORNER_FAILURES and math.abs(tangent.value) > CORNER_SLOPE * path.range
@@ -56,6 +57,10 @@ local function advance(path, branch, step, shortest)
     local stray = point and path:distance(last, point) / step -- 1 / cos(turn)
     local polished = point and stray < arc.SHARP_TURN and path:polish(point, tangent)
     if polished then return polished, stray < GENTLE_TURN and GROWTH * step or step end
+    if point and strayed and math.abs(stray / strayed - 1) < arc.SHARP_TURN - 1 then
+      tangent = path:secant(last, point, last) -- halving did not mend it, so the secant was off
+    end
+    strayed = stray
     step, failures = step / 2, failures + (point and stray >= arc.SHARP_TURN and 0 or 1)
   end
 end
@@ -80,13 +85,15 @@ local function note_turn(path, leg, before, middle, after)
   local fold = special.fold(path, before, middle, after)
   local excess = (middle.value - fold.value) * (after.value < middle.value and 1 or -1)
   if excess > STRAYED * path.range and leg[#leg - 1] == middle then leg[#leg - 1] = util.merge(fold) end
-  for i, crossing in ipairs(leg.bifurcations) do
-    if path:distance(fold, crossing) < path:distance(before, after) / 20 and math.abs(fold.value - crossing.value) < STRAYED * path.range then
-      leg.bifurcations[i] = fold
-      return
-    end
+  local function is_here(point)
+    return point and path:distance(fold, point) < path:distance(before, after) / 20 and math.abs(fold.value - point.value) < STRAYED * path.range
   end
-  table.insert(leg.folds, fold)
+  local crossings = leg.bifurcations
+  if is_here(crossings[#crossings]) then
+    crossings[#crossings] = fold
+  else -- the middle point may lie on the crossing, and have no sign
+    table.insert(is_here(special.bifurcation(path, before, after)) and crossings or leg.folds, fold)
+  end
 end
 
 --- Adds a point, with what lies between it and those before.
