@@ -14,6 +14,7 @@
   X(program)                                                                                       \
   X(profile)                                                                                       \
   X(blocks)                                                                                        \
+  X(chain)                                                                                         \
   X(eigen)                                                                                         \
   X(file)                                                                                          \
   X(newton)                                                                                        \

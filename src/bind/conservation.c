@@ -58,7 +58,9 @@ void lg_read_law(lua_State *L, lg_law *law) {
                   .end_flux_kind = lg_choice_field(L, LG_OPTIONS_ARGUMENT, "end_flux", flux_kinds),
                   .drain = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "drain")};
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &law->model);
-  luaL_argcheck(L, law->model.components <= LG_MAX_WAVES && law->model.parameters <= LG_LAW_PARAMETERS, LG_PROBLEM_ARGUMENT, "too large");
+  luaL_argcheck(L,
+                law->model.components <= LG_MAX_WAVES && law->model.parameters <= LG_LAW_PARAMETERS,
+                LG_PROBLEM_ARGUMENT, "too large");
   read_point_sources(L, law);
   read_turns(L, law);
 }

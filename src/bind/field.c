@@ -250,7 +250,8 @@ static int scale(lua_State *L) {
   if (!is_one) lg_read_numbers(L, 2, factors, field->components);
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0; c < field->components; c++)
-      for (int k = 0; k <= field->degrees[cell]; k++) lg_field_series(field, cell, c)[k] *= factors[c];
+      for (int k = 0; k <= field->degrees[cell]; k++)
+        lg_field_series(field, cell, c)[k] *= factors[c];
   lua_settop(L, 1);
   return 1;
 }

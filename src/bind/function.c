@@ -162,7 +162,8 @@ static int is_rough(lua_State *L) {
     const bool is_plain = node->op == LG_INPUT || (node->op >= LG_ADD && node->op <= LG_CHAIN) ||
                           node->op == LG_NEG || node->op == LG_COPY;
     found = !is_plain && (graph->nodes[node->operand[node->op == LG_DIV]].traits |
-                          graph->nodes[node->operand[1]].traits) & LG_USES_VARIABLES;
+                          graph->nodes[node->operand[1]].traits) &
+                             LG_USES_VARIABLES;
   }
   lua_pushboolean(L, found);
   return 1;
@@ -281,7 +282,10 @@ static int find_features(lua_State *L, bool by_sampling) {
   lg_list list = {0};
   memset(variables, 0, f->variables * sizeof(double));
   lg_read_numbers(L, 4, variables, LG_MAX_VARIABLES);
-  return return_list(L, (by_sampling ? lg_function_sampled_features : lg_function_features)(f, variables, a, b, &list), &list);
+  return return_list(L,
+                     (by_sampling ? lg_function_sampled_features
+                                  : lg_function_features)(f, variables, a, b, &list),
+                     &list);
 }
 
 static int features(lua_State *L) { return find_features(L, false); }
@@ -299,11 +303,21 @@ static int slice(lua_State *L) {
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},        {"traced", is_traced}, {"bases", bases}, {"soften", soften}, {"is_rough", is_rough},
-                                     {"audit", audit},         {"at", at},
-                                     {"switches", switches},   {"hidden_steps", hidden_steps},
-                                     {"features", features}, {"sampled_features", sampled_features}, {"slice", slice},   {"denominators", denominators},
-                                     {"complaint", complaint}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__gc", collect},
+                                     {"traced", is_traced},
+                                     {"bases", bases},
+                                     {"soften", soften},
+                                     {"is_rough", is_rough},
+                                     {"audit", audit},
+                                     {"at", at},
+                                     {"switches", switches},
+                                     {"hidden_steps", hidden_steps},
+                                     {"features", features},
+                                     {"sampled_features", sampled_features},
+                                     {"slice", slice},
+                                     {"denominators", denominators},
+                                     {"complaint", complaint},
+                                     {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");

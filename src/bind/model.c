@@ -17,7 +17,7 @@ static void read_constraint(lua_State *L, int table, lg_constraint *constraint) 
 
 void lg_read_model(lua_State *L, int table, lg_model *model) {
   *model = (lg_model){.components = (int)lg_number_field(L, table, "components"),
-.parameters = (int)lg_number_field(L, table, "parameter_count"),
+                      .parameters = (int)lg_number_field(L, table, "parameter_count"),
                       .flux = lg_function_field(L, table, "flux"),
                       .source = lg_function_field(L, table, "source"),
                       .relative = lg_flag_field(L, table, "relative")};
@@ -45,8 +45,8 @@ lg_newton_options lg_read_newton_options(lua_State *L, int table) {
                              .stable_only = lg_flag_field(L, table, "stable_only"),
                              .only_residual = lg_flag_field(L, table, "only_residual"),
                              .reversed = lg_flag_field(L, table, "reversed"),
-.natural = lg_flag_field(L, table, "natural"),
- .impatient = lg_flag_field(L, table, "impatient")};
+                             .natural = lg_flag_field(L, table, "natural"),
+                             .impatient = lg_flag_field(L, table, "impatient")};
 }
 
 void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *report) {

@@ -36,9 +36,12 @@ static int solve(lua_State *L) {
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &problem.model);
   lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
   const lg_newton_options options = lg_read_newton_options(L, LG_OPTIONS_ARGUMENT);
-  const int rows = problem.model.constraint_count + (problem.conditions ? problem.conditions->outputs : 0);
-  luaL_argcheck(L, rows == problem.model.components + problem.model.parameters, LG_PROBLEM_ARGUMENT, "count");
-  luaL_argcheck(L, options.method == LG_NEWTON || options.method == LG_TRAJECTORY, LG_OPTIONS_ARGUMENT, "method");
+  const int rows =
+      problem.model.constraint_count + (problem.conditions ? problem.conditions->outputs : 0);
+  luaL_argcheck(L, rows == problem.model.components + problem.model.parameters, LG_PROBLEM_ARGUMENT,
+                "count");
+  luaL_argcheck(L, options.method == LG_NEWTON || options.method == LG_TRAJECTORY,
+                LG_OPTIONS_ARGUMENT, "method");
   const lg_field *field = lg_push_field_copy(L, lg_check_field(L, LG_FIELD_ARGUMENT));
   lg_galerkin ode;
   lg_status status = lg_galerkin_init(&ode, &problem, field);

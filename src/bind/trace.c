@@ -7,9 +7,9 @@
 
 #include <string.h>
 
-enum { SPARE_PATHS = 512 }; /* beyond those that a chain of tests needs */
-enum { ITERATING = 4 }; /* tests on ever deeper expressions, in one run */
-enum { BISECTING = 24 }; /* a tree of tests that is deeper searches no table */
+enum { SPARE_PATHS = 512 };         /* beyond those that a chain of tests needs */
+enum { ITERATING = 4 };             /* tests on ever deeper expressions, in one run */
+enum { BISECTING = 24 };            /* a tree of tests that is deeper searches no table */
 enum { CALLABLE = 1, NAMES, WHAT }; /* the arguments of a run */
 
 /* A function of the inputs, or for lg.derivative of one node. */

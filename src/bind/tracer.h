@@ -18,11 +18,11 @@ typedef struct lg_tracer {
   lua_Integer serial;
   struct lg_tracer *outer;
 
-  int depth, forced; /* branches met on this run; how many of the outcomes are prescribed */
+  int depth, forced;         /* branches met on this run; how many of the outcomes are prescribed */
   int paths, deepest, novel; /* `novel` counts the conditions that were new when they were met */
   int deeper, height; /* the tests of this run that were deeper than all before, and the last one */
-  bool spoilt;    /* set even if the script catches the error */
-  bool exhausted; /* it passed a limit, so further runs are of no use */
+  bool spoilt;        /* set even if the script catches the error */
+  bool exhausted;     /* it passed a limit, so further runs are of no use */
 
   int stores;    /* in the journal, to be undone */
   int disguised; /* 1 + the register whose symbol was replaced for one instruction, or 0 */

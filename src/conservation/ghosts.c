@@ -35,9 +35,9 @@ typedef struct {
   int m, count; /* of components, and of unknowns */
   double x[2];
   double unknowns[MAX_UNKNOWNS], excess[M]; /* v_left, v_right, mu; and e */
-  double fluxes[2][LG_LAW_ROWS];      /* at the ghosts */
-  double traced[2][LG_LAW_ROWS];      /* at the traces */
-  double outside[LG_LAW_ROWS];        /* the end's function */
+  double fluxes[2][LG_LAW_ROWS];            /* at the ghosts */
+  double traced[2][LG_LAW_ROWS];            /* at the traces */
+  double outside[LG_LAW_ROWS];              /* the end's function */
   lg_eigen waves[2];                    /* at the traces; beyond an end, half way to the ghost */
   equation equations[MAX_UNKNOWNS + 1]; /* one more is for the place */
 } ghosts;

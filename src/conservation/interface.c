@@ -69,9 +69,8 @@ static lg_status scalar_interface(const lg_faces *faces, const double x[2], doub
   return LG_OK;
 }
 
-lg_status lg_interface_flux(const lg_faces *faces, const double x[2],
-                            double u[2][LG_MAX_WAVES], lg_face_source *source,
-                            double *record) {
+lg_status lg_interface_flux(const lg_faces *faces, const double x[2], double u[2][LG_MAX_WAVES],
+                            lg_face_source *source, double *record) {
   if (faces->components == 1) {
     const lg_status status = scalar_interface(faces, x, u[0][0], u[1][0], source, record);
     if (status != LG_BAD_STATE) return status;

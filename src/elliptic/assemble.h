@@ -30,7 +30,7 @@ typedef struct {
   double *damping;                       /* by cell and component; NULL without stabilising */
   double diffusivity[LG_MAX_COMPONENTS]; /* the mean of F_u' at the start */
   double *local;                         /* one cell's terms */
-  double *end_rows; /* of a function at an end */
+  double *end_rows;                      /* of a function at an end */
   lg_arena arena;
 } lg_cg;
 

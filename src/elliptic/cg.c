@@ -52,7 +52,8 @@ void lg_cg_pack(const lg_cg *cg, const double *parameters, double *z) {
     for (int c = 0; c < m; c++) {
       const int degree = field->degrees[cell];
       double *left = &z[lg_cg_index(cg, cell, c, 0)];
-      lg_bubbles_from_series(lg_field_series(field, cell, c), degree, z + lg_cg_index(cg, cell, c, 1));
+      lg_bubbles_from_series(lg_field_series(field, cell, c), degree,
+                             z + lg_cg_index(cg, cell, c, 1));
       const double trace = lg_field_trace(field, cell, c, LG_LEFT);
       *left = cell == 0 ? trace : (*left + trace) / 2;
       z[lg_cg_index(cg, cell, c, degree)] = lg_field_trace(field, cell, c, LG_RIGHT);

@@ -43,7 +43,8 @@ static void note(const lg_field *field, const lg_gauge *gauge, const side *sides
 }
 
 /* Where the data may jump, it is the flux that is continuous, and not the slope. */
-static lg_status jumps_of_flux(lg_function *flux, double length, side *sides, double *const rows[2], double jumps[2][LG_MAX_COMPONENTS]) {
+static lg_status jumps_of_flux(lg_function *flux, double length, side *sides, double *const rows[2],
+                               double jumps[2][LG_MAX_COMPONENTS]) {
   const int m = flux->states;
   for (int s = 0; s < 2; s++) {
     sides[s].point[0] += (2 * s - 1) * lg_nudge(sides[s].point[0], length);
@@ -102,8 +103,9 @@ lg_status lg_kink_errors(const lg_second_order *problem, const lg_state *state,
   lg_status status = lg_arena_status(&scratch);
   for (int i = 0; i < 2 * cells; i++) errors[i] = 0;
   for (int node = 0; node <= cells && status == LG_OK; node++) {
-    status = node == 0 || node == cells ? at_end(problem, state, gauge, node > 0, rows, errors)
-                                        : at_node(&problem->model, state, gauge, node, rows, errors);
+    status = node == 0 || node == cells
+                 ? at_end(problem, state, gauge, node > 0, rows, errors)
+                 : at_node(&problem->model, state, gauge, node, rows, errors);
     if (status == LG_BAD_STATE) status = LG_OK;
   }
   lg_arena_free(&scratch);

@@ -4,8 +4,8 @@
 #include "elliptic/nodal.h"
 
 #include "base/numeric.h"
-#include "weak/hats.h"
 #include "linalg/dense.h"
+#include "weak/hats.h"
 #include "weak/quadrature.h"
 
 #include <string.h>

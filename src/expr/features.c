@@ -183,7 +183,8 @@ static lg_status find_features(lg_function *f, const double *variables, const lg
   LG_TRY(lg_arena_status(&judges->arena));
   lg_graph_mark(&f->graph, f->roots, f->outputs, needed);
   for (int n = 0; n < nodes; n++)
-    if ((needed[n] || !f->traced) && !lg_is_deep_in_iteration(&f->graph, n)) LG_TRY(search_node(&f->graph, n, variables, pieces, features));
+    if ((needed[n] || !f->traced) && !lg_is_deep_in_iteration(&f->graph, n))
+      LG_TRY(search_node(&f->graph, n, variables, pieces, features));
   LG_TRY(lg_arena_status(&features->arena));
   if (features->count == 0 || !f->traced) return LG_OK;
   memcpy(judges->inputs + 1, variables, f->variables * sizeof(double));

@@ -60,7 +60,7 @@ typedef struct {
   double value;   /* a constant, an input's number, a copy's serial number, or a profile's order */
   unsigned traits;
   int height;          /* the longest way down to an input or a constant */
-  int branch; /* for a tracer: 1 + where on its run it last met this condition */
+  int branch;          /* for a tracer: 1 + where on its run it last met this condition */
   lg_profile *profile; /* the graph is one of its users */
 } lg_node;
 

@@ -31,7 +31,11 @@ lg_status lg_function_blame(const lg_function *f, lg_status status, const double
                    lg_message());
   }
   const int second = f->second[0] ? f->states : 0;
-  append_group(point, strcmp(f->second, "ur") == 0 ? "ul" : strcmp(f->second, "b") == 0 ? "a" : "u", inputs + 1, f->states);
+  append_group(point,
+               strcmp(f->second, "ur") == 0  ? "ul"
+               : strcmp(f->second, "b") == 0 ? "a"
+                                             : "u",
+               inputs + 1, f->states);
   append_group(point, f->second, inputs + 1 + f->states, second);
   append_group(point, "unknown parameters", inputs + 1 + f->states + second,
                lg_function_arguments(f) - f->states - second);
@@ -67,10 +71,12 @@ static double size_of(const lg_function *f, const double *inputs, int variable) 
 /* The derivative of `count` rows by one variable; one-sided at the edge of the function's domain.
  * `spare` is room for as many. */
 static lg_status difference(lg_function *f, evaluator *evaluate, const double *inputs, int variable,
-                            double relative_step, const double *centre, int count, double *slopes, double *spare) {
+                            double relative_step, const double *centre, int count, double *slopes,
+                            double *spare) {
   const int input = lg_function_input(f, variable);
   const double here = inputs[input], step = relative_step * size_of(f, inputs, variable);
-  double moved[1 + LG_MAX_VARIABLES], *const sides[2] = {slopes, spare}, at[2] = {here - step, here + step};
+  double moved[1 + LG_MAX_VARIABLES], *const sides[2] = {slopes, spare},
+                                             at[2] = {here - step, here + step};
   if (input == 0) places_beside(&f->pieces, here, relative_step, at);
   memcpy(moved, inputs, (1 + lg_function_arguments(f)) * sizeof(double));
   for (int side = 0; side < 2; side++) {
@@ -152,7 +158,8 @@ static lg_status slopes_at(lg_function *f, const double *inputs, double *rows) {
   lg_arena scratch = {0};
   tangent path;
   path.slopes = LG_TAKE(&scratch, f->variables * f->outputs, double);
-  const lg_status status = path.slopes ? find_slopes(f, inputs, &path, rows) : lg_arena_status(&scratch);
+  const lg_status status =
+      path.slopes ? find_slopes(f, inputs, &path, rows) : lg_arena_status(&scratch);
   lg_arena_free(&scratch);
   return status;
 }
@@ -165,7 +172,8 @@ static lg_status derivatives(lg_function *f, int order, const double *inputs, do
   LG_TRY(slopes_at(f, inputs, first));
   for (int row = 0; row < count; row++) rows[row * stride] = first[row];
   for (int s = 0; order > 1 && s < f->states; s++) {
-    LG_TRY(difference(f, slopes_at, inputs, s, CURVATURE_STEP, first, count, second, second + count));
+    LG_TRY(
+        difference(f, slopes_at, inputs, s, CURVATURE_STEP, first, count, second, second + count));
     for (int o = 0; o < f->outputs; o++)
       for (int v = 0; v < f->variables; v++)
         rows[lg_curvature_row(f, o, s, v) * stride] = second[lg_slope_row(f, o, v)];
@@ -183,7 +191,8 @@ static lg_status fill_rows(lg_function *f, int order, const double *inputs, doub
   }
   lg_arena scratch = {0};
   double *room = LG_TAKE(&scratch, 3 * lg_function_rows(f, 1), double);
-  const lg_status status = room ? derivatives(f, order, inputs, room, rows, stride) : lg_arena_status(&scratch);
+  const lg_status status =
+      room ? derivatives(f, order, inputs, room, rows, stride) : lg_arena_status(&scratch);
   lg_arena_free(&scratch);
   return status;
 }

@@ -16,7 +16,9 @@ enum { ABOVE = 1, BELOW = 2 };
 
 static unsigned flipped(unsigned uses) { return (uses & ABOVE) << 1U | (uses & BELOW) >> 1U; }
 
-static bool keeps_side(lg_op op) { return op == LG_MUL || op == LG_DIV || op == LG_NEG || op == LG_COPY; }
+static bool keeps_side(lg_op op) {
+  return op == LG_MUL || op == LG_DIV || op == LG_NEG || op == LG_COPY;
+}
 
 static void find_uses(const lg_function *f, int nodes, unsigned char *uses) {
   for (int o = 0; o < f->outputs; o++) uses[f->roots[o]] |= ABOVE;
@@ -29,7 +31,8 @@ static void find_uses(const lg_function *f, int nodes, unsigned char *uses) {
 }
 
 static bool is_softened(const lg_graph *graph, int n, const unsigned char *uses) {
-  return power_of(graph, n) != 0 && uses[n] & (graph->nodes[n].op == LG_ABS ? BELOW : ABOVE | BELOW);
+  return power_of(graph, n) != 0 &&
+         uses[n] & (graph->nodes[n].op == LG_ABS ? BELOW : ABOVE | BELOW);
 }
 
 lg_status lg_function_bases(lg_function *f, const double *inputs, double *values, int *count) {
@@ -43,7 +46,8 @@ lg_status lg_function_bases(lg_function *f, const double *inputs, double *values
   for (int n = 0; uses && n < f->graph.count && *count < LG_MAX_BASES; n++)
     if (is_softened(&f->graph, n, uses))
       bases[(*count)++] = f->graph.nodes[n].op == LG_ABS ? n : f->graph.nodes[n].operand[0];
-  const lg_status status = lg_program_compile(&f->graph, bases, *count, NULL, 0, &scratch, &program);
+  const lg_status status =
+      lg_program_compile(&f->graph, bases, *count, NULL, 0, &scratch, &program);
   if (status == LG_OK) lg_program_run_point(program, inputs, values);
   lg_arena_free(&scratch);
   return status;
@@ -53,7 +57,8 @@ lg_status lg_function_bases(lg_function *f, const double *inputs, double *values
 static void soften_power(lg_graph *graph, int n, double width, int *copies) {
   const double power = power_of(graph, n);
   const bool is_size = graph->nodes[n].op == LG_ABS;
-  const int base = copies[2 * graph->nodes[n].operand[0]], size = lg_graph_unary(graph, LG_ABS, base);
+  const int base = copies[2 * graph->nodes[n].operand[0]],
+            size = lg_graph_unary(graph, LG_ABS, base);
   const int wider = lg_graph_binary(graph, LG_ADD, size, lg_graph_constant(graph, width));
   const int away = lg_graph_binary(graph, LG_POW, wider, lg_graph_constant(graph, power));
   const int share = lg_graph_binary(graph, LG_DIV, base, wider);
@@ -71,7 +76,8 @@ static int copy_node(lg_graph *graph, int n, int side, const int *copies) {
   if (node.op == LG_COPY) return a;
   if (node.op == LG_PROFILE) return lg_graph_profile(graph, node.profile, (int)node.value, a);
   if (node.op == LG_SELECT) return lg_graph_select(graph, a, b, copies[2 * node.operand[2]]);
-  return node.op > LG_COPY ? lg_graph_unary(graph, node.op, a) : lg_graph_binary(graph, node.op, a, b);
+  return node.op > LG_COPY ? lg_graph_unary(graph, node.op, a)
+                           : lg_graph_binary(graph, node.op, a, b);
 }
 
 lg_status lg_function_soften(lg_function *f, const double *widths) {

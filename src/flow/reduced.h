@@ -18,9 +18,9 @@ typedef struct {
   int flow;      /* the heading of the other waves; 1 for a scalar law */
   double parameters[LG_LAW_PARAMETERS];
   double inflow[LG_MAX_WAVES]; /* the carried components at the inlet */
-  lg_trail gained;                  /* and what they gain on the way; empty if nothing */
-  lg_pieces pieces;                 /* the domain and its breakpoints */
-  const double *grid;               /* no step passes one of these places */
+  lg_trail gained;             /* and what they gain on the way; empty if nothing */
+  lg_pieces pieces;            /* the domain and its breakpoints */
+  const double *grid;          /* no step passes one of these places */
   int grid_count;
   double accuracy; /* of a step, relative */
   double size;     /* of a scalar u */

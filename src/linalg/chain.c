@@ -73,7 +73,8 @@ LG_VECTORISED static void add_row_sums(const void *self, const double *scale, do
           absolute_dot(row + own + m->node, scale + size - m->parameters, m->parameters);
   }
   for (int r = 0; r < closing; r++)
-    sums[size - closing + r] += absolute_dot(lg_chain_closing_row(m, r), scale + size - corner, corner);
+    sums[size - closing + r] +=
+        absolute_dot(lg_chain_closing_row(m, r), scale + size - corner, corner);
   for (int r = 0; r < m->dense; r++)
     sums[size - m->dense + r] += absolute_dot(lg_chain_dense_row(m, r), scale, size);
 }
@@ -224,10 +225,10 @@ LG_KERNEL void backward(const lg_chain *m, int cell, double *x) {
   }
   for (int j = inner - 1; j >= 0; j--) {
     const double *row = lg_chain_cell(m, cell) + j * stride;
-    own[j] = (own[j] - lg_dot(row + j + 1, own + j + 1, inner + n - j - 1) -
-              lg_dot(row + inner + n, left, n) -
-              lg_dot(row + inner + 2 * n, tail + n, m->parameters)) /
-             row[j];
+    own[j] =
+        (own[j] - lg_dot(row + j + 1, own + j + 1, inner + n - j - 1) -
+         lg_dot(row + inner + n, left, n) - lg_dot(row + inner + 2 * n, tail + n, m->parameters)) /
+        row[j];
   }
 }
 

@@ -6,7 +6,8 @@
 lg_status lg_field_project(lg_field *field, const lg_curve *curve, bool is_smooth) {
   for (int cell = 0; cell < field->cells; cell++) {
     const int degree = field->degrees[cell];
-    const lg_accuracy accuracy = {.points = degree + 6, .absolute = is_smooth ? INFINITY : 0, .relative = 1e-9};
+    const lg_accuracy accuracy = {
+        .points = degree + 6, .absolute = is_smooth ? INFINITY : 0, .relative = 1e-9};
     LG_TRY(lg_moments(curve, field->nodes[cell], field->nodes[cell + 1], degree, accuracy,
                       lg_field_series(field, cell, 0)));
     for (int c = 0; c < field->components; c++)

@@ -77,7 +77,8 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
 static lg_status advance(lg_iteration *it, progress *so_far) {
   LG_TRY(lg_linearise(it, (lg_step){0}));
   const double before = it->report->residual;
-  const lg_step plan = {.line_search = so_far->previous_step > LG_SMALL_STEP && (before > 1e-12 || it->options->natural)};
+  const lg_step plan = {.line_search = so_far->previous_step > LG_SMALL_STEP &&
+                                       (before > 1e-12 || it->options->natural)};
   const lg_status status = lg_kinsol_step(it, plan);
   if (status == LG_SINGULAR) return singular_verdict(it, before, so_far);
   if (status != LG_OK && status != LG_BAD_STATE && status != LG_NO_CONVERGENCE) return status;

@@ -35,8 +35,8 @@ typedef struct {
   double shift;
   bool line_search;
   bool pin_controls; /* the controls stay, and their constraints are ignored */
-  double longest; /* if positive, a longer step is cut to this, */
-  int orientation; /* and reversed if the determinant's sign is the opposite of this */
+  double longest;    /* if positive, a longer step is cut to this, */
+  int orientation;   /* and reversed if the determinant's sign is the opposite of this */
 } lg_step;
 
 /* Assembles at z and refreshes the scales. Sets the report's residual. */

@@ -156,8 +156,8 @@ lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
   const int strategy = step.line_search ? KIN_LINESEARCH : KIN_NONE;
   self->natural = step.line_search && it->options->natural;
   if (self->natural && factor_callback(&self->solver, NULL) != 0) return self->failure;
-  const int flag =
-      KINSol(self->memory, self->z, strategy, self->unit, self->natural ? self->unit : self->weight);
+  const int flag = KINSol(self->memory, self->z, strategy, self->unit,
+                          self->natural ? self->unit : self->weight);
   if (flag == KIN_INITIAL_GUESS_OK) factor_callback(&self->solver, NULL);
   lg_status status = self->failure;
   if (status == LG_OK && !self->defined) status = LG_BAD_STATE;

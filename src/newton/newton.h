@@ -45,8 +45,8 @@ typedef struct {
   bool stable_only;   /* pseudo-time refuses steps so long that they would reverse a growing mode */
   bool only_residual; /* evaluate it once, for its side effects, and report nothing */
   bool impatient;     /* Newton gives up as soon as it makes little headway */
-  bool natural; /* the line search lessens the next correction, and not the residual */
-  bool reversed; /* the trajectory is followed the way in which the residual first grows */
+  bool natural;       /* the line search lessens the next correction, and not the residual */
+  bool reversed;      /* the trajectory is followed the way in which the residual first grows */
 } lg_newton_options;
 
 enum { LG_MAX_HISTORY = 64 };
@@ -59,9 +59,9 @@ typedef struct {
   int groups;      /* 0 unless it has converged */
   double group_noise[LG_MAX_GROUPS], relative_noise[LG_MAX_GROUPS]; /* the same for each */
   int determinant_sign; /* of the Jacobian, at a solution */
-  bool singular;     /* z solves the equations to round-off, but they do not determine it */
-  bool defined;      /* the equations were defined at the start */
-  int history_count; /* residuals before and after each step; the earliest are dropped */
+  bool singular;        /* z solves the equations to round-off, but they do not determine it */
+  bool defined;         /* the equations were defined at the start */
+  int history_count;    /* residuals before and after each step; the earliest are dropped */
   double history[LG_MAX_HISTORY];
 } lg_newton_report;
 

@@ -12,7 +12,8 @@ lg_status lg_run_trajectory(lg_iteration *it) {
     LG_TRY(lg_kinsol_step(it, plan));
     lg_record_step(it);
     if (it->step_size < STRIDE) return lg_run_newton(it);
-    if (plan.orientation == 0) plan.orientation = it->options->reversed ? -it->determinant_sign : it->determinant_sign;
+    if (plan.orientation == 0)
+      plan.orientation = it->options->reversed ? -it->determinant_sign : it->determinant_sign;
   }
   return LG_FAIL(LG_NO_CONVERGENCE, "no solution came near in %d steps", it->options->max_steps);
 }

@@ -70,7 +70,8 @@ void lg_galerkin_pack(const lg_galerkin *self, const double *parameters, double 
       const int degree = field->degrees[cell];
       const double trace = lg_field_trace(field, cell, c, LG_LEFT);
       double *left = z + index_of(self, cell, c, 0);
-      lg_bubbles_from_series(lg_field_series(field, cell, c), degree, z + index_of(self, cell, c, 1));
+      lg_bubbles_from_series(lg_field_series(field, cell, c), degree,
+                             z + index_of(self, cell, c, 1));
       *left = cell == 0 ? trace : (*left + trace) / 2;
       z[index_of(self, cell, c, degree)] = lg_field_trace(field, cell, c, LG_RIGHT);
     }
@@ -183,8 +184,9 @@ static lg_status add_conditions(const lg_galerkin *self, const double *z, double
     if (!magnitude) continue;
     magnitude[first + r] = fabs(self->end_rows[r]);
     for (int v = 0; v < g->variables; v++)
-      lg_chain_closing_row(matrix, r)[v < m ? m + v : v < 2 * m ? v - m : v] =
-          self->end_rows[lg_slope_row(g, r, v)];
+      lg_chain_closing_row(matrix, r)[v < m       ? m + v
+                                      : v < 2 * m ? v - m
+                                                  : v] = self->end_rows[lg_slope_row(g, r, v)];
   }
   return LG_OK;
 }

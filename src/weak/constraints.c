@@ -34,7 +34,8 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
 static double *share_of(const lg_volume *self, const lg_batch *batch, int index) {
   const int parameters = self->model->parameters;
   return self->shares +
-         ((batch - self->quadrature.batches) * self->model->constraint_count + index) * (2 + parameters);
+         ((batch - self->quadrature.batches) * self->model->constraint_count + index) *
+             (2 + parameters);
 }
 
 static void add_node_slopes(const lg_function *f, const double *rows, const lg_table *table,

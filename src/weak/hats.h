@@ -21,8 +21,8 @@ static inline void lg_bubbles_from_series(const double *series, int degree, doub
   for (int k = degree; k >= 2; k--) bubbles[k - 2] = sums[k % 2] += series[k];
 }
 
-/* The transpose of the first, in place: from values of a linear form on the P_k, `stride` apart, to its values
- * on the hats and bubbles. */
+/* The transpose of the first, in place: from values of a linear form on the P_k, `stride` apart, to
+ * its values on the hats and bubbles. */
 static inline void lg_form_on_hats(double *values, int degree, int stride) {
   const double constant = values[0], linear = values[stride];
   double below[2] = {constant, linear};

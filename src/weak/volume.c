@@ -66,7 +66,8 @@ lg_cell_terms lg_blank_terms(double *room, int size, int parameters, bool with_j
 
 lg_status lg_volume_clone(const lg_volume *self, lg_volume *clone, lg_arena *arena) {
   *clone = *self;
-  clone->inputs = LG_TAKE_RAW(arena, (1 + 2 * self->model->components + self->model->parameters) * LG_BATCH);
+  clone->inputs =
+      LG_TAKE_RAW(arena, (1 + 2 * self->model->components + self->model->parameters) * LG_BATCH);
   take_rows(&clone->flux, arena);
   take_rows(&clone->source, arena);
   clone->constraints = LG_TAKE(arena, self->model->constraint_count, lg_sampled);

@@ -20,7 +20,7 @@ typedef struct {
   double *inputs;
   lg_sampled flux, source, *constraints;
   lg_field *directions; /* of linear constraints, on this mesh */
-  double *shares;                         /* of the constraints' integrals, by batch */
+  double *shares;       /* of the constraints' integrals, by batch */
   /* If nodes move: each constraint's derivatives by the left and right node of each cell. */
   double **by_nodes;
   /* Room, which the owner provides, for each constraint's derivatives by the coefficients. */

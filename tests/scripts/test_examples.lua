@@ -17,6 +17,8 @@ local figures = {
   compare_fluxes = { { "\nmine +0 +80 +80 +%S+ +(%S+)", 1, 0.3 } },
   duffing = { { "\n16 +(%S+)", 4.1072e-4, 4e-8 }, { "\n64 +%S+ +(%S+)", 3.7117e-6, 4e-10 } },
   exact_nodes = { { "u%(0%.55%) = (%S+)", 0.85, 1e-11 } },
+  falkner_skan = { { "shear is (%S+)", 0.332057336215196 * 2 ^ 0.5, 1e-8 },
+    { "beta = (%S+)", -0.198837735, 1e-8 } },
   nozzle = { { "Shock at x = ([%d.]+)", flows.short.shock, 1e-9 },
     { "0%.900000 +([%d.]+)", select(2, flows.nozzle_exact(flows.short, 0.9)), 1e-7 } },
   overshoot = { { "\n0%.788675[^%%]*%%[^%d]*([%d.]+)%%", 7.73503, 0.005 },

@@ -26,7 +26,7 @@ local function run(code)
   return t.shell(command:format(t.program, t.quote(folder)))
 end
 
-for _, page in ipairs { "README.md", "docs/tutorial.md" } do
+for _, page in ipairs { "README.md", "docs/tutorial.md", "docs/coming-from.md" } do
   for _, script in ipairs(scripts_of(page)) do
     t.case(("the script at %s:%d"):format(page, script.line), function()
       local status, output, errors = run(script.code)

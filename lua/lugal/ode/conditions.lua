@@ -36,7 +36,8 @@ function conditions.compile(native, read)
     local result = g and g(a, b, p) or {}
     return type(result) == "number" and { result } or result
   end
-  local ones = callback.present(util.map(read.components or { "u" }, function() return 1 end), read.components)
+  local ones =
+    callback.present(util.map(read.components or { "u" }, function() return 1 end), read.components)
   local ran, result = pcall(residuals, nil, ones, ones, util.merge(native.signature.parameters))
   if ran and type(result) == "table" and #result ~= needed or needed < 0 then
     refuse(ran and type(result) == "table" and #result or 0)
@@ -129,7 +130,8 @@ end
 ---@return integer?
 function conditions.first_dependent(job, iterate)
   local field, domain = iterate.field, job.problem.domain
-  local inputs = util.join(field:at(1, domain[1]), field:at(field:cells(), domain[2]), iterate.parameters)
+  local inputs =
+    util.join(field:at(1, domain[1]), field:at(field:cells(), domain[2]), iterate.parameters)
   local sizes = util.join(field:magnitudes(), field:magnitudes(), iterate.parameters)
   for k, size in ipairs(sizes) do -- off any special state, such as zero
     inputs[k] = inputs[k] + (size == 0 and 1 or size) * 0.01 * math.sin(k)

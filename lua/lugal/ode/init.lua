@@ -44,7 +44,11 @@ end
 function kind.publish(job, iterate)
   local cells, coefficients = iterate.field:size()
   local unknowns = coefficients - (cells - 1) * job.problem.size + #job.unknowns
-  return job:solution(iterate, { slopes = end_slopes.of(job, iterate, slopes_near_end) }, { unknowns = unknowns })
+  return job:solution(
+    iterate,
+    { slopes = end_slopes.of(job, iterate, slopes_near_end) },
+    { unknowns = unknowns }
+  )
 end
 
 ---@param job lugal.Job
@@ -53,9 +57,13 @@ end
 ---@return lugal.Iterate?, lugal.Reason?
 local function run(job, from, is_near)
   local common = util.merge(NEWTON, { stabilise = job.options.tolerance ~= nil })
-  if job.options.method == "newton" then return job:first_of(from, common, { max_steps = CHOSEN_STEPS }) end
+  if job.options.method == "newton" then
+    return job:first_of(from, common, { max_steps = CHOSEN_STEPS })
+  end
   local found, why = job:run(from, common)
-  if found or is_near or why.cause == "singular" or not why.iterate.report.defined then return found, why end
+  if found or is_near or why.cause == "singular" or not why.iterate.report.defined then
+    return found, why
+  end
   local least = math.huge
   for _, reversed in ipairs { false, true } do -- each way may lead to a solution
     local reached = job:run(from, util.merge(common, TRAJECTORY, { reversed = reversed }))
@@ -79,7 +87,9 @@ local function links(job, from)
   for c = 1, rows and m or 0 do
     local first, terms = m + (c - 1) * (#point - 1), {}
     for d = 1, m do
-      if rows[first + d] ~= 0 then table.insert(terms, d ~= c and rows[first + d] * point[1 + d]) end
+      if rows[first + d] ~= 0 then
+        table.insert(terms, d ~= c and rows[first + d] * point[1 + d])
+      end
     end
     found[c] = #terms == 1 and terms[1] and math.abs(terms[1] / rows[c] - 1) < 1e-12
     count = count + (found[c] and 1 or 0)
@@ -93,11 +103,16 @@ end
 local function ease(job, from)
   local f, names, is_link = job.problem.derivative, job.problem.components, links(job, from)
   return function(factor)
-    return { derivative = function(x, u, p)
-      local own = f(x, u, p)
-      if not names then return own / factor(p) end
-      return util.map(names, function(name, c) return (own[c] or own[name]) / (is_link[c] and 1 or factor(p)) end)
-    end }
+    return {
+      derivative = function(x, u, p)
+        local own = f(x, u, p)
+        if not names then return own / factor(p) end
+        return util.map(
+          names,
+          function(name, c) return (own[c] or own[name]) / (is_link[c] and 1 or factor(p)) end
+        )
+      end,
+    }
   end
 end
 

@@ -88,8 +88,9 @@ end
 --- at either end is `level`.
 ---@param job lugal.Job
 ---@param level number
+---@param is_flat? boolean given slopes are ignored
 ---@return userdata
-function ends.line(job, level)
+function ends.line(job, level, is_flat)
   local read, states = job.problem, { {}, {} }
   local length = read.domain[2] - read.domain[1]
   for c = 1, read.size do
@@ -97,7 +98,7 @@ function ends.line(job, level)
       local entry = read[side].conditions[c] or {}
       return {
         value = entry.parameter and job.values[entry.parameter] or entry.value,
-        rise = (entry.derivative or 0) * length,
+        rise = not is_flat and (entry.derivative or 0) * length or 0,
       }
     end)
     local left, right = given[1].value, given[2].value

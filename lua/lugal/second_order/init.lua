@@ -112,20 +112,25 @@ local function end_errors(job, iterate, gauge)
 end
 
 --- Where to start: the guess; or else the line between the ends, and for an eigenvalue problem,
---- which that line may solve trivially, a bump on it.
----@return (fun(): lugal.Iterate)[]
+--- which that line may solve trivially, a bump on it. A given slope may be that of a thin layer,
+--- which puts the line far off, so a flat one comes next.
+---@return (fun(): lugal.Iterate)[] starts, integer shapes
 local function starts(job, guess)
-  if guess then return { function() return guess end } end
-  return util.map(STARTS, function(choice)
+  if guess then return { function() return guess end }, 1 end
+  local function start(level, height, is_flat)
     return function()
       local bump = core.field(job.problem.domain, 2, job.problem.size)
       for c = 1, job.problem.size do
-        bump:series(1, c, { 2 * choice[2] / 3, 0, -2 * choice[2] / 3 })
+        bump:series(1, c, { 2 * height / 3, 0, -2 * height / 3 })
       end
-      local field = bump:add(ends.line(job, choice[1]))
-      return job:with_hidden { field = field, parameters = job:guessed_parameters() }
+      local field = bump:add(ends.line(job, level, is_flat))
+      return job:with_hidden { field = field, parameters = job:guessed_parameters(), is_tame = is_flat }
     end
-  end)
+  end
+  local list = util.map(STARTS, function(choice) return start(choice[1], choice[2]) end)
+  local tilt = ends.line(job, 0, true):scale(-1):add(ends.line(job, 0)):magnitudes()
+  if math.max(table.unpack(tilt)) > 0 then table.insert(list, 2, start(0, 0, true)) end
+  return list, #list - #STARTS + (#job.unknowns > #(job.problem.hidden or {}) and SHAPES or 1)
 end
 
 --- Solves again on the side of the pole where the start is.
@@ -144,10 +149,11 @@ local function avoid_pole(job, tactics, space, crossed, x)
 end
 
 function kind.solve(job, space, guess)
+  local list, shapes = starts(job, guess)
   ---@type lugal.Tactics
   local tactics = {
-    starts = starts(job, guess),
-    shapes = #job.unknowns > #(job.problem.hidden or {}) and SHAPES or 1,
+    starts = list,
+    shapes = shapes,
     run = run,
     ease = ease,
     eased_by = "%.3g times the diffusion",

@@ -37,14 +37,17 @@ return function(job, iterate, nodes, good)
   local is_left_end = nodes[#nodes] <= left + (right - left) / 2
   local function along(f, on)
     return end_slopes.sampled(on, m, function(x)
-      return f and assert(f:at(0, job:point_of(iterate, x))) or util.map(iterate.field:mean(1), function() return 0 end)
+      return f and assert(f:at(0, job:point_of(iterate, x)))
+        or util.map(iterate.field:mean(1), function() return 0 end)
     end)
   end
-  local gains, own_gains, fluxes = along(source, nodes), along(source, { left, right }), along(flux, { left, right })
+  local gains, own_gains, fluxes =
+    along(source, nodes), along(source, { left, right }), along(flux, { left, right })
   local offsets, way = {}, is_left_end and -1 or 1
   for c = 1, m do
     local parts, own = integrate(gains, c), own_gains:series(1, c)
-    local last, before = table.unpack(is_left_end and parts or { parts[#parts], parts[#parts - 1] }, 1, 2)
+    local last, before =
+      table.unpack(is_left_end and parts or { parts[#parts], parts[#parts - 1] }, 1, 2)
     if math.abs(last) > SUMMABLE * math.abs(before) then return nil end
     local at_node = fluxes:mean(1)[c] + way * (right - left) / 2 * (own[1] + way * own[2] / 3)
     offsets[c] = at_node - (is_left_end and gains:at(gains:cells(), left)[c] or 0)

@@ -32,25 +32,28 @@ end
 function sources.read(read)
   local list = point_sources.read(read)
   read.source_places = util.map(list, function(source) return source.at end)
-  read.loads = list[1] and util.map(read.components or { "u" }, function(name, c)
-    local strengths = util.map(list, function(source) return source.strength[c] end)
-    local steady, varying = staircase(read.source_places, strengths, read.domain[1]), {}
-    for _, source in ipairs(list) do
-      local total = source.calls[1] and point_sources.sum_of(source.calls, read.components)
-      local unknown = total and definition.add_hidden(read, source.at, function(x, u, _, p)
-        local strength = total(x, u, u, p)
-        return read.components and (strength[c] or strength[name]) or strength
-      end)
-      varying[#varying + 1] = unknown and { unknown, staircase({ source.at }, { 1 }, read.domain[1]) }
-    end
-    return function(x, p)
-      local sum = steady(x)
-      for _, entry in ipairs(varying) do
-        sum = sum + p[entry[1]] * entry[2](x)
+  read.loads = list[1]
+    and util.map(read.components or { "u" }, function(name, c)
+      local strengths = util.map(list, function(source) return source.strength[c] end)
+      local steady, varying = staircase(read.source_places, strengths, read.domain[1]), {}
+      for _, source in ipairs(list) do
+        local total = source.calls[1] and point_sources.sum_of(source.calls, read.components)
+        local unknown = total
+          and definition.add_hidden(read, source.at, function(x, u, _, p)
+            local strength = total(x, u, u, p)
+            return read.components and (strength[c] or strength[name]) or strength
+          end)
+        varying[#varying + 1] = unknown
+          and { unknown, staircase({ source.at }, { 1 }, read.domain[1]) }
       end
-      return sum
-    end
-  end)
+      return function(x, p)
+        local sum = steady(x)
+        for _, entry in ipairs(varying) do
+          sum = sum + p[entry[1]] * entry[2](x)
+        end
+        return sum
+      end
+    end)
 end
 
 --- The flux less the sources.
@@ -62,7 +65,10 @@ function sources.taken_from(flux, read)
   return function(x, u, du, p)
     local own = flux(x, u, du, p)
     if not read.components then return own - read.loads[1](x, p) end
-    return util.map(read.components, function(name, c) return (own[c] or own[name]) - read.loads[c](x, p) end)
+    return util.map(
+      read.components,
+      function(name, c) return (own[c] or own[name]) - read.loads[c](x, p) end
+    )
   end
 end
 

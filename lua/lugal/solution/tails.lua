@@ -43,7 +43,9 @@ function tails.at(record, tail, x, order)
       warned[record] = true
     end
     if not tail.is_known[c] then return 0 / 0 end
-    return order == 0 and (slope == 0 and value or value + slope * (x - edge)) or order == 1 and slope or 0.0
+    return order == 0 and (slope == 0 and value or value + slope * (x - edge))
+      or order == 1 and slope
+      or 0.0
   end)
 end
 

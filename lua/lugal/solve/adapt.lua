@@ -234,7 +234,11 @@ function adapt.to_tolerance(iterate, solve, goal)
   local _, size = iterate.field:size()
   goal = util.merge({ max_unknowns = math.max(MAX_UNKNOWNS, MAX_GROWTH * size) }, goal)
   local found, why = pursue(iterate, solve, goal)
-  if found or goal.is_rough or not (why and why.is_final and gauge_of(why.iterate, goal).is_strict) then
+  if
+    found
+    or goal.is_rough
+    or not (why and why.is_final and gauge_of(why.iterate, goal).is_strict)
+  then
     return found, why
   end
   return pursue(iterate, solve, goal, true)

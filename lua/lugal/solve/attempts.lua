@@ -14,8 +14,12 @@ local util = require "lugal.base.util"
 local Attempts = {}
 Attempts.__index = Attempts
 
-local METHOD_NAMES =
-  { newton = "Newton", pseudo_time = "pseudo-time", regularised = "regularised Newton", trajectory = "Newton's trajectory" }
+local METHOD_NAMES = {
+  newton = "Newton",
+  pseudo_time = "pseudo-time",
+  regularised = "regularised Newton",
+  trajectory = "Newton's trajectory",
+}
 
 -- The first attempts show what the guess did, and the last how far the search came.
 local FIRST_SHOWN, LAST_SHOWN = 4, 3

@@ -98,9 +98,10 @@ end
 --- The functions that are integrated along x.
 ---@return userdata[]
 function Compiled:integrands()
-  local integrals = util.map(self.constraints, function(entry)
-    return entry.kind == "integral" and entry.func or nil
-  end)
+  local integrals = util.map(
+    self.constraints,
+    function(entry) return entry.kind == "integral" and entry.func or nil end
+  )
   return util.join(util.map(Compiled.DATA, function(name) return self[name] end), integrals)
 end
 
@@ -143,7 +144,8 @@ function Compiled:hasty_cells(iterate)
     local low, high = field:bounds(c)
     for _, f in ipairs(high - low > 1e-9 * math.abs(high) and self:integrands() or {}) do
       local margin = NARROW * (high - low)
-      local features = f:is_rough() and narrow_features(f:slice(c, point), low - margin, high + margin)
+      local features = f:is_rough()
+        and narrow_features(f:slice(c, point), low - margin, high + margin)
       for cell = 1, features and features[1] and field:cells() or 0 do
         local range = field:range(cell, c)
         for i = 1, #features, 2 do

@@ -78,10 +78,12 @@ function Easer:along(before, last, step)
   local own = #values + 1 - #(self.job.problem.hidden or {})
   table.insert(values, own, math.log(last.factor))
   local weights = util.map(values, function(_, j) return j == own and rise / length or 0 end)
-  local plane = arc.constraint(arc.dual(change:scale(1 / length), sizes), weights, field, values, step)
+  local plane =
+    arc.constraint(arc.dual(change:scale(1 / length), sizes), weights, field, values, step)
   values[own] = values[own] + step * rise / length
   local fields = self.ease(function(p) return math.exp(p[LOGARITHM]) end)
-  fields.parameters = util.merge(self.job.problem.parameters, { [LOGARITHM] = definition.unknown(1) })
+  fields.parameters =
+    util.merge(self.job.problem.parameters, { [LOGARITHM] = definition.unknown(1) })
   local ahead = { field = change:scale(step):add(field), parameters = values }
   local found = self:step(self.job:restated(fields, { arc = plane }), ahead)
   if not found then return nil end
@@ -139,12 +141,16 @@ function easing.lead_back(job, plan, from, space)
     end
     if ratio < LEAST_RATIO then
       local behind, beyond = nil, nil
-      if before and last.factor > 1 and not job.options.arc then behind, beyond = self:round_fold(before, last) end
+      if before and last.factor > 1 and not job.options.arc then
+        behind, beyond = self:round_fold(before, last)
+      end
       if not beyond then break end
       before, last, ratio = behind, beyond, LEAST_RATIO ^ 8
     end
   end
-  if last.factor <= LEAST_RATIO then return nil, "the problem is at or near a resonance or a fold" end
+  if last.factor <= LEAST_RATIO then
+    return nil, "the problem is at or near a resonance or a fold"
+  end
   local hint = "solutions were found only with %s or more, so there may be none: continuation in "
     .. "a parameter shows where a branch turns back"
   return nil, hint:format(plan.eased_by:format(last.factor))

@@ -33,9 +33,12 @@ end
 local function singular_stretch(field, side)
   local cells, sizes, way = field:cells(), field:magnitudes(), 3 - 2 * side
   local cell = side == 1 and 1 or cells
-  local x, gauge = field:node(cell + side - 1), util.map(sizes, function(size) return size + 1e-300 end)
+  local x, gauge =
+    field:node(cell + side - 1), util.map(sizes, function(size) return size + 1e-300 end)
   local width = field:node(cell + 1) - field:node(cell)
-  if width > 0.05 * (field:node(cells + 1) - field:node(1)) or field:bend(cell) ~= 0 then return nil end
+  if width > 0.05 * (field:node(cells + 1) - field:node(1)) or field:bend(cell) ~= 0 then
+    return nil
+  end
   gauge.is_local = {}
   local tails, decays = field:tails(gauge)
   if decays[cell] < ROUGH or tails[cell] < NOISE then return nil end

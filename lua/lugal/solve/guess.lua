@@ -86,7 +86,11 @@ local function from_function(job, space)
   local f = callback.compile("the guess", job.options.guess, signature)
   if not job.options.tolerance then return space:copy():project(f), space end
   local graded = job:space_like(job.native:resolving_nodes(space, {}, { f }), space, READ_DEGREE)
-  local field, is_held = resolve(graded, function(finer) return finer:project(f) end, LOCAL_HALVINGS)
+  local field, is_held = resolve(
+    graded,
+    function(finer) return finer:project(f) end,
+    LOCAL_HALVINGS
+  )
   if is_held or not read.kind.reads_jumps then space = field:copy():scale(0) end
   return read.kind.reads_jumps and on_equal_cells(job, f) or field, space
 end

@@ -40,7 +40,11 @@ end
 ---@param s lugal.Solution
 function hidden_steps.check(job, s)
   local a, b, doubt = job.problem.domain[1], job.problem.domain[2], nil
-  local sources = util.join({ -math.huge }, job.problem.source_places or job.native.jumps, { math.huge })
+  local sources = util.join(
+    { -math.huge },
+    job.problem.source_places or job.native.jumps,
+    { math.huge }
+  )
   for _, step in ipairs(find(job.native)) do
     local gap = math.abs(sources[nodes_of.nearest(sources, step.x)] - step.x)
     local excuse = step.share <= NEGLIGIBLE

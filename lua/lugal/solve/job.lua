@@ -16,6 +16,7 @@ local util = require "lugal.base.util"
 ---@field parameters number[] the unknown ones
 ---@field turns? lugal.Turn[] shocks and controls that have nodes
 ---@field tails? lugal.Tail[] beyond the field, towards infinite ends
+---@field is_tame? boolean of the starts, it is the one to ease from
 ---@field report? table of the run that made it
 ---@field settings? table of that run
 ---@field estimate? number its error, after adapting

@@ -19,7 +19,7 @@ local function directly(job, plan, space, rough)
     local found
     found, why = tactics.attempt(plan, job, candidate, space, rough)
     if found or (why.is_final and why.share < tactics.ROUGH) then return found, why end
-    if why.iterate.report.defined then from = from or candidate end
+    if why.iterate.report.defined then from = not candidate.is_tame and from or candidate end
   end
   return nil, why, why.cause ~= "singular" and from or nil
 end

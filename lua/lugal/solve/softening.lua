@@ -25,7 +25,8 @@ local function measure(job, iterate)
     for cell = 1, job.native[name] and field:cells() or 0, 1 + field:cells() // SAMPLES do
       local x = (field:node(cell) + field:node(cell + 1)) / 2
       for i, value in ipairs(job.native[name]:bases(job:point_of(iterate, x))) do
-        largest[i], least[i] = math.max(largest[i] or 0, math.abs(value)), math.min(least[i] or 0, value)
+        largest[i], least[i] =
+          math.max(largest[i] or 0, math.abs(value)), math.min(least[i] or 0, value)
       end
     end
     for i, size in ipairs(largest) do
@@ -42,13 +43,17 @@ end
 ---@return (fun(share: number): lugal.Job)?
 function softening.of(job, from)
   local sizes = measure(job, from)
-  return next(sizes) and function(share)
-    local widths = {}
-    for name, own in pairs(sizes) do
-      widths[name] = util.map(own, function(size) return share * (size > 0 and size < math.huge and size or 1) end)
+  return next(sizes)
+    and function(share)
+      local widths = {}
+      for name, own in pairs(sizes) do
+        widths[name] = util.map(
+          own,
+          function(size) return share * (size > 0 and size < math.huge and size or 1) end
+        )
+      end
+      return job:restated { softening = widths }
     end
-    return job:restated { softening = widths }
-  end
 end
 
 --- The solution, from that with a share of 1.
@@ -67,7 +72,9 @@ function softening.sharpen(job, plan, softened, current)
     if found then
       local is_final = rough == goal and ratio >= FIRST_RATIO and last <= 10 * goal
       last, current, share = arc.change(current, found), found, share / ratio
-      if is_final and last <= goal then return not select(2, measure(job, found)) and found or nil end
+      if is_final and last <= goal then
+        return not select(2, measure(job, found)) and found or nil
+      end
     end
     ratio = found and math.min(LARGEST_RATIO, ratio ^ 1.5) or math.sqrt(ratio)
     if ratio < LEAST_RATIO then return nil end

@@ -35,7 +35,11 @@ function tactics.attempt(self, job, from, space, rough)
   end
   goal.end_errors = self.end_errors
     and function(iterate, gauge) return self.end_errors(job, iterate, gauge) end
-  return adapt.to_tolerance(found, function(start, finer) return (run(start, finer)) end, job:goal(goal))
+  return adapt.to_tolerance(
+    found,
+    function(start, finer) return (run(start, finer)) end,
+    job:goal(goal)
+  )
 end
 
 return tactics

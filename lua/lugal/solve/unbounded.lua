@@ -38,14 +38,19 @@ end
 ---@return table
 local function between(read, a, b)
   local domain = { math.max(a, read.domain[1]), math.min(b, read.domain[2]) }
-  local sides = util.map(read.domain, function(x, side) return math.abs(x) == math.huge and side or nil end)
+  local sides = util.map(
+    read.domain,
+    function(x, side) return math.abs(x) == math.huge and side or nil end
+  )
   return util.merge(read, { domain = domain, is_unbounded = false, open_sides = sides })
 end
 
 ---@param read table
 ---@param reach number
 ---@return table
-local function within(read, reach) return between(read, origin_of(read) - reach, origin_of(read) + reach) end
+local function within(read, reach)
+  return between(read, origin_of(read) - reach, origin_of(read) + reach)
+end
 
 --- How far from the origin a function changes, in those components that settle; nil if in none.
 ---@param read table
@@ -54,7 +59,9 @@ local function within(read, reach) return between(read, origin_of(read) - reach,
 local function reach_of_guess(read, f)
   local furthest
   for side, way in ipairs { -1, 1 } do
-    for c, name in ipairs(math.abs(read.domain[side]) == math.huge and (read.components or { "u" }) or {}) do
+    for c, name in
+      ipairs(math.abs(read.domain[side]) == math.huge and (read.components or { "u" }) or {})
+    do
       local values, range = {}, 0
       for k = 1, 121 do
         local ran, state = pcall(f, origin_of(read) + way * 2.0 ^ (k - 61))
@@ -122,9 +129,11 @@ local function lengthened(field, domain, origin)
   local nodes, degrees = field:nodes(), field:degrees()
   for side, far in ipairs(domain) do
     local edge = nodes[side == 1 and 1 or #nodes]
-    local cells = edge ~= far and math.ceil(math.log((far - origin) / (edge - origin), 2) - 1e-9) or 0
+    local cells = edge ~= far and math.ceil(math.log((far - origin) / (edge - origin), 2) - 1e-9)
+      or 0
     for i = 1, cells do
-      local x = i == cells and far or origin + (edge - origin) * ((far - origin) / (edge - origin)) ^ (i / cells)
+      local x = i == cells and far
+        or origin + (edge - origin) * ((far - origin) / (edge - origin)) ^ (i / cells)
       table.insert(nodes, side == 1 and 1 or #nodes + 1, x)
       table.insert(degrees, side == 1 and 1 or #degrees + 1, 6)
     end
@@ -144,7 +153,8 @@ local function change(short, long)
     largest = math.max(largest, gap / gauge[c])
   end
   for j, size in ipairs(gauge.parameters) do
-    largest = math.max(largest, math.abs(short.iterate.parameters[j] - long.iterate.parameters[j]) / size)
+    largest =
+      math.max(largest, math.abs(short.iterate.parameters[j] - long.iterate.parameters[j]) / size)
   end
   return largest
 end
@@ -181,7 +191,8 @@ local function tails_of(short, long, own)
   for i, side in ipairs(own.job.problem.open_sides) do
     local far, inwards = own.job.problem.domain[side], (3 - 2 * side) * own.reach
     local function slopes(x) return field:at(field:locate(x), x, true) end
-    local outer, inner, early, late = slopes(far + inwards / 8), slopes(far + inwards / 3), drives(short, side), drives(long, side)
+    local outer, inner, early, late =
+      slopes(far + inwards / 8), slopes(far + inwards / 3), drives(short, side), drives(long, side)
     tails[i] = { side = side, slopes = {}, is_known = {} }
     for c, size in ipairs(after) do
       local grows = size > GROWS * before[c] and math.abs(outer[c] * own.reach) > before[c] / 100
@@ -208,13 +219,19 @@ local function to_tolerance(read, options, find)
   while ratio >= LEAST_RATIO and short.reach < FURTHEST * reach do
     local finite = within(read, ratio * short.reach)
     local flat = util.map(finite.open_sides, function(side)
-      return { side = side, slopes = util.map(short.iterate.field:mean(1), function() return 0 end), is_known = {} }
+      return {
+        side = side,
+        slopes = util.map(short.iterate.field:mean(1), function() return 0 end),
+        is_known = {},
+      }
     end)
     local more = lengthened(short.iterate.field, finite.domain, origin_of(read))
     more.guess, more.is_near = short.job:solution(short.iterate, { tails = flat }), true
     more.parameters = util.merge(options.parameters or {})
     for j, name in ipairs(short.job.unknowns) do
-      if more.parameters[name] then more.parameters[name] = definition.unknown(short.iterate.parameters[j]) end
+      if more.parameters[name] then
+        more.parameters[name] = definition.unknown(short.iterate.parameters[j])
+      end
     end
     job, iterate, why = find(finite, util.merge(options, more))
     if iterate then
@@ -222,21 +239,26 @@ local function to_tolerance(read, options, find)
       local own = options.arc and short or long -- along a branch the mesh is not to grow at each step
       gap = change(short, long)
       util.log("to x = %g, a change of %.1e", long.reach, gap)
-      local tails = ratio >= FIRST_RATIO and gap <= tolerance * (ratio >= 4 and 1 or 0.3) and tails_of(short, long, own)
+      local tails = ratio >= FIRST_RATIO
+        and gap <= tolerance * (ratio >= 4 and 1 or 0.3)
+        and tails_of(short, long, own)
       if tails then
-        local estimate = own.iterate.estimate + gap * math.max(table.unpack(short.iterate.field:magnitudes()))
+        local estimate = own.iterate.estimate
+          + gap * math.max(table.unpack(short.iterate.field:magnitudes()))
         return own.job, util.merge(own.iterate, { tails = tails, estimate = estimate })
       end
-      if gap > SETTLING and select(2, iterate.field:size()) > MOST_UNSETTLED * read.size then break end
-      short, ratio = long, math.min(gap < SETTLING and LARGEST_RATIO or 2 * FIRST_RATIO, ratio ^ 1.5)
+      if gap > SETTLING and select(2, iterate.field:size()) > MOST_UNSETTLED * read.size then
+        break
+      end
+      short, ratio =
+        long, math.min(gap < SETTLING and LARGEST_RATIO or 2 * FIRST_RATIO, ratio ^ 1.5)
     else
       ratio = math.sqrt(ratio)
     end
   end
   if short.reach < 4 * reach and why then return job, nil, why end
   local format = gap > SETTLING
-      and "the equation cannot reach the limit at infinity: with that end put at a distance of "
-        .. "%.3g, the solution still changes by %.1e of its size when it is put further"
+      and "the equation cannot reach the limit at infinity: with that end put at a distance of " .. "%.3g, the solution still changes by %.1e of its size when it is put further"
     or "the solution nears its limit at infinity too slowly for the tolerance: at a distance of "
       .. "%.3g it still changes by %.1e of its size"
   return short.job, nil, reason.new("impossible", short.iterate, format, short.reach, gap)
@@ -251,7 +273,8 @@ local function like(field, cells)
   for i = 0, cells do
     local cell, part = math.modf(1 + field:cells() * i / cells)
     cell = math.tointeger(cell)
-    nodes[i + 1] = part == 0 and field:node(cell) or field:node(cell) + part * (field:node(cell + 1) - field:node(cell))
+    nodes[i + 1] = part == 0 and field:node(cell)
+      or field:node(cell) + part * (field:node(cell + 1) - field:node(cell))
   end
   return nodes_of.check(nodes, "the mesh")
 end
@@ -265,7 +288,8 @@ end
 ---@return lugal.Job, lugal.Iterate?, lugal.Reason?
 function unbounded.find(read, options, find, tolerance)
   if options.tolerance then return to_tolerance(read, options, find) end
-  local mesh, tails, guess = options.mesh, (solution.record_of(options.guess) or {}).tails, options.guess
+  local mesh, tails, guess =
+    options.mesh, (solution.record_of(options.guess) or {}).tails, options.guess
   if not mesh then
     local free = util.merge(options, { tolerance = tolerance })
     free.cells, free.degree = nil, nil

@@ -34,7 +34,8 @@ Path.__index = Path
 ---@param range number
 ---@return lugal.Path
 function Path.new(read, options, range)
-  local self = { read = read, options = options, name = options.parameter, range = range, sizes = {} }
+  local self =
+    { read = read, options = options, name = options.parameter, range = range, sizes = {} }
   self.length = read.domain[2] - read.domain[1]
   return setmetatable(self, Path)
 end
@@ -87,10 +88,13 @@ end
 function Path:measure(point, first, is_second)
   local record, start = solution.record_of(point.solution), solution.record_of(first.solution)
   local changes = carried(start.field, start, record):scale(-1):add(record.field):magnitudes()
-  local ahead = is_second and not (record.turns or {})[1] and FORESEEN * self.range / math.abs(point.value - first.value)
+  local ahead = is_second
+    and not (record.turns or {})[1]
+    and FORESEEN * self.range / math.abs(point.value - first.value)
   local spreads = arc.spreads(record.field)
   for c, size in ipairs(record.field:magnitudes()) do
-    self.sizes[c] = math.max(self.sizes[c] or 0, size > 0 and spreads[c] or 0, changes[c] * (ahead or 1))
+    self.sizes[c] =
+      math.max(self.sizes[c] or 0, size > 0 and spreads[c] or 0, changes[c] * (ahead or 1))
   end
 end
 
@@ -102,7 +106,10 @@ function Path:dual(field, record)
   local span = field:node(field:cells() + 1) - field:node(1)
   local window = record.tails and tails.eventful(record)
   local share = record.size * (window and (window[2] - window[1]) / span or 1)
-  local dual = arc.dual(field, util.map(self.sizes, function(size) return (size > 0 and size or 1) * math.sqrt(share) end))
+  local dual = arc.dual(
+    field,
+    util.map(self.sizes, function(size) return (size > 0 and size or 1) * math.sqrt(share) end)
+  )
   for cell = 1, window and dual:cells() or 0 do
     local middle = (dual:node(cell) + dual:node(cell + 1)) / 2
     for c = 1, (middle < window[1] or middle > window[2]) and record.size or 0 do
@@ -163,7 +170,8 @@ function Path:correct(point, tangent, distance, fixed)
   local base = stretched(record.field, record, ahead)
   local direction = stretched(carried(tangent.field, tangent.base, record), record, ahead)
   local predicted = direction:copy():scale(distance):add(base)
-  local guess = solution.assemble(util.merge(record, { field = predicted, shocks = {}, controls = {} }))
+  local guess =
+    solution.assemble(util.merge(record, { field = predicted, shocks = {}, controls = {} }))
   local parameters = util.merge(
     self.options.parameters or {},
     { [self.name] = definition.unknown(point.value + distance * tangent.value) }
@@ -171,7 +179,8 @@ function Path:correct(point, tangent, distance, fixed)
   local weights, values = {}, {}
   local names = definition.unknowns(util.merge(self.read.parameters, parameters))
   for j = 1, #names + #(self.read.hidden or {}) do
-    weights[j], values[j] = names[j] == self.name and tangent.value / self.range ^ 2 or 0, point.value
+    weights[j], values[j] =
+      names[j] == self.name and tangent.value / self.range ^ 2 or 0, point.value
   end
   for i, x in ipairs(places) do
     table.insert(weights, (tangent.moves[i] or 0) / self.length ^ 2)

@@ -67,7 +67,9 @@ local function sign_of(point) return point and solution.record_of(point.solution
 local function bracket(path, a, b, space, margin)
   a, b = Path.on_mesh(a, space), Path.on_mesh(b, space)
   local tangent, length = path:secant(a, b, a)
-  a, b = path:correct(a, tangent, -margin * length, true), path:correct(b, tangent, margin * length, true)
+  a, b =
+    path:correct(a, tangent, -margin * length, true),
+    path:correct(b, tangent, margin * length, true)
   if a and b and sign_of(a) ~= sign_of(b) then return a, b end
 end
 
@@ -78,8 +80,16 @@ local function bisect(path, a, b)
   local tangent, length = path:secant(a, b, a)
   local middle = length > NARROWEST and path:correct(a, tangent, length / 2, true)
   if not middle and length > NARROWEST then -- it may be the very point
-    local before, after = path:correct(a, tangent, length / 4, true), path:correct(a, tangent, 3 * length / 4, true)
-    if before and after and path:distance(before, after) < 0.75 * length and sign_of(before) ~= sign_of(after) then return bisect(path, before, after) end
+    local before, after =
+      path:correct(a, tangent, length / 4, true), path:correct(a, tangent, 3 * length / 4, true)
+    if
+      before
+      and after
+      and path:distance(before, after) < 0.75 * length
+      and sign_of(before) ~= sign_of(after)
+    then
+      return bisect(path, before, after)
+    end
   end
   if not middle then return a end
   local keeps_b = sign_of(middle) == sign_of(a)
@@ -104,7 +114,9 @@ function special.bifurcation(path, a, b)
   for _ = 1, found and tolerance and REFINEMENTS or 0 do
     space = halved(space, 0)
     before, after = bracket(path, a, b, space, 0)
-    if not before then before, after = bracket(path, a, b, space, 0.5) end
+    if not before then
+      before, after = bracket(path, a, b, space, 0.5)
+    end
     if not before then return nil end
     local coarse = found.value
     found = bisect(path, before, after)
