@@ -178,7 +178,8 @@ surplus(Problem, "problem:")
 -- The models are written on this table, as a script would be, and are loaded at their first use.
 setmetatable(
   lg,
-  { __index = function(_, key) return key == "models" and surplus(require "lugal.models", "lg.models.") or nil end }
+  { __index = function(_, key) return key == "models"
+    and surplus(require "lugal.models", "lg.models.") or nil end }
 )
 
 return lg

@@ -155,14 +155,16 @@ function recipes.river()
     end }
 end
 
-local names = { "forced", "layer", "corner", "front", "coupled", "wall", "stream", "shock", "river" }
+local names = { "forced", "layer", "corner", "front", "coupled", "wall", "stream", "shock",
+  "river" }
 
 -- Ways to write a number that depends on x, none of which changes it.
 local disguises = {
   function(value) return value end,
   function(value) return value end,
   function(value, x) return math.max(0, -1 - x * x) == 0 and value or 0 end,
-  function(value) return select(2, pcall(function() return type(value) == "number" and value end)) end,
+  function(value) return select(2,
+    pcall(function() return type(value) == "number" and value end)) end,
   function(value, x) return ({ [0] = 1, 1, 1 })[math.floor(2 * math.max(0, x))] * value end,
   function(value)
     _G.scratch = value
@@ -226,7 +228,9 @@ local function true_error(recipe, length, units, s)
       places[#places + 1] = (mesh[cell] + t * (mesh[cell + 1] - mesh[cell])) / length
     end
   end
-  for k = -40, 40 do places[#places + 1] = recipe.shapes[1].place + recipe.shapes[1].width * k / 8 end
+  for k = -40, 40 do
+    places[#places + 1] = recipe.shapes[1].place + recipe.shapes[1].width * k / 8
+  end
   if recipe.shock then
     worst = #s.shocks == 1 and math.abs(s.shocks[1].x / length - recipe.shock) or math.huge
   end
@@ -244,8 +248,8 @@ local function true_error(recipe, length, units, s)
   return worst
 end
 
---- Solves the problem of a seed, perhaps in given units. Returns { name, tolerance }, with `failure`
---- or with `solution`, `ratio` (true error over tolerance) and any `warning`.
+--- Solves the problem of a seed, perhaps in given units. Returns { name, tolerance }, with
+--- `failure` or with `solution`, `ratio` (true error over tolerance) and any `warning`.
 return function(seed, length, units)
   math.randomseed(seed)
   local name = names[seed % #names + 1]
@@ -264,12 +268,14 @@ return function(seed, length, units)
     result.warning = prefix:find "warning" and text or result.warning
     if not prefix:find "warning" then stderr:write(prefix, text or "") end
   end })
-  local ran, s, failure = pcall(problem.try_solve, problem, { tolerance = tolerance, guess = guess })
+  local ran, s, failure = pcall(problem.try_solve, problem,
+    { tolerance = tolerance, guess = guess })
   rawset(io, "stderr", stderr)
   assert(ran, s)
   result.solution, result.failure = s, failure
   result.ratio = s and true_error(recipe, length, units, s) / tolerance
-  result.about = ("width %.0e, length %.0e, unit %.0e, way %d"):format(recipe.shapes[1].width, length,
+  result.about = ("width %.0e, length %.0e, unit %.0e, way %d"):format(recipe.shapes[1].width,
+    length,
     units[1], way)
   return result
 end

@@ -12,9 +12,11 @@ local function outside(x) return math.max(0, math.abs(x - FROM - WIDTH / 2) - WI
 local zero = 0.0
 for _, case in ipairs {
   { "== an integer", function(x) return outside(x) == 0 end },
-  { "~= a constant", function(x) return not (outside(x) + 1000.5 ~= 1000.5) and outside(x) <= 0 end },
+  { "~= a constant", function(x) return (outside(x) + 1000.5 ~= 1000.5) == false
+    and outside(x) <= 0 end },
   { "== a variable, on its left", function(x) return zero == outside(x) end },
-  { "== another traced value", function(x) return math.max(x, FROM) == math.min(x, FROM + WIDTH) end },
+  { "== another traced value", function(x)
+    return math.max(x, FROM) == math.min(x, FROM + WIDTH) end },
   { "a square", function(x) return (x - FROM - WIDTH / 2) ^ 2 < WIDTH ^ 2 / 4 end },
   { "type", function(x) return type(x) == "number" and outside(x) <= 0 end },
   { "math.floor", function(x) return math.floor(math.min(outside(x) * 1e300, 1)) < 1 end },
@@ -124,7 +126,8 @@ t.case("lg.derivative passes through tables and iterations", function()
   local function cube_root(y) return laws.root(function(x) return x ^ 3 - y end, 0, 4) end
   t.near(lg.derivative(cube_root)(8), 1 / 12, 1e-9)
   t.near(lg.derivative(function(x) return x == 0 and 0 or math.sin(x) ^ 2 / x end)(0), 1, 1e-9)
-  local fine = lg.derivative(function(x) return ({ 3, 7 })[math.floor(1e9 * x) + 1] * (x - 1e-9) end)
+  local fine = lg.derivative(function(x)
+    return ({ 3, 7 })[math.floor(1e9 * x) + 1] * (x - 1e-9) end)
   t.equal(fine(0), 3)
 end)
 
@@ -185,16 +188,19 @@ end)
 
 t.case("a step that has its point source, or is not used, is no fault", function()
   local function bed(x) return x < 10 and 0 or 0.3 end
-  local force = { at = 10, strength = function(l, r) return { 0, -flows.g * 0.15 * (l.h + r.h) } end }
+  local force = { at = 10, strength = function(l, r)
+    return { 0, -flows.g * 0.15 * (l.h + r.h) } end }
   t.near(over(bed, { point_sources = { force } }):at(5).h, 2.31, 0.01)
   local slope = lg.derivative(bed)
-  t.near(over(bed, { source = function(x) return { 0, x > 12 and slope(x) or 0 } end }):at(5).h, 2, 1e-8)
+  t.near(over(bed, { source = function(x) return { 0, x > 12 and slope(x) or 0 } end }):at(5).h, 2,
+    1e-8)
 end)
 
 t.case("narrow smooth sources are found at any width, and beside an end", function()
   for _, width in ipairs { 1e-3, 1e-5, 1e-7 } do
     for _, shape in ipairs {
-      { function(z) return math.exp(-z * z) end, function(z) return math.erf(z) * math.pi ^ 0.5 / 2 end },
+      { function(z) return math.exp(-z * z) end, function(z)
+        return math.erf(z) * math.pi ^ 0.5 / 2 end },
       { function(z) return 1 / math.cosh(z) ^ 2 end, math.tanh },
       { function(z) return 1 / (1 + z * z) end, math.atan },
       { function(z) return 1 - math.tanh(z) ^ 2 end, math.tanh },
@@ -202,7 +208,8 @@ t.case("narrow smooth sources are found at any width, and beside an end", functi
         function(z) return (z < 0 and -1 or 1) * (1 - 2 ^ -math.abs(z)) / math.log(2) end },
     } do
       for _, centre in ipairs { 0.6180339, 2 * width, -width } do
-        local s = laws.new { source = function(x) return shape[1]((x - centre) / width) / width end }
+        local s = laws.new { source = function(x)
+          return shape[1]((x - centre) / width) / width end }
           :solve { tolerance = 1e-6 }
         t.near(s:at(1), shape[2]((1 - centre) / width) - shape[2](-centre / width), 1e-5)
       end

@@ -67,7 +67,8 @@ t.case("an answer of zero, and an eigenvalue of zero", function()
   t.at_most(problem:solve { guess = 1 }:magnitude(), 1e-14)
   local s = lg.second_order { domain = { 0, 2 }, parameters = { k = lg.unknown(0.3) },
     source = function(_, u, _, p) return -p.k * u end, periodic = true,
-    constraints = { { integral = function(_, u) return u * u end, equals = 2 } } }:solve { guess = 2 }
+    constraints = { { integral = function(_, u) return u * u end,
+      equals = 2 } } }:solve { guess = 2 }
   t.near(s.parameters.k, 0, 1e-12)
 end)
 

@@ -23,11 +23,13 @@ end)
 t.case("a narrow weight in a constraint, and in an integral", function()
   local s = lg.second_order { domain = { 0, 1 }, parameters = { q = lg.unknown(1) }, left = 0,
     right = 0, source = function(_, _, _, p) return -p.q end,
-    constraints = { { integral = function(x, u) return u * (1 + spike(x, 0.4, 1e-4)) end, equals = 1 } },
+    constraints = { { integral = function(x, u) return u * (1 + spike(x, 0.4, 1e-4)) end,
+      equals = 1 } },
   }:solve()
   local weighted = (0.24 - 0.5e-8) / 2
   t.near(s.parameters.q, 1 / (1 / 12 + weighted), 5e-8)
-  t.near(s:integral(function(x, u) return u * spike(x, 0.4, 1e-4) end), s.parameters.q * weighted, 1e-9)
+  t.near(s:integral(function(x, u) return u * spike(x, 0.4, 1e-4) end), s.parameters.q * weighted,
+    1e-9)
 end)
 
 t.case("twelve narrow heaters", function()

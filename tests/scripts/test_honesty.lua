@@ -55,7 +55,8 @@ t.case("a component that round-off swamps gets a warning, and one that is zero n
   t.contains(warning_of(pair:format(1e-10)), "'b' could not be found to 1e-08 of its own size")
   t.equal(warning_of(pair:format(0)), "")
   for _, unit in ipairs { 1e-12, 1, 1e12 } do
-    t.equal(warning_of(([[local k = %g lg.conservation_law { domain = { 0, 1 }, components = { "h", "q" },
+    t.equal(warning_of(([[local k = %g lg.conservation_law { domain = { 0, 1 },
+      components = { "h", "q" },
       flux = function(_, u) return { u.q / k, (u.q / k) ^ 2 / u.h + u.h ^ 2 / 2 } end,
       source = function(x, u) return { 0, u.h * math.cos(x) } end,
       left = function(_, u) return { u.h, 0 } end, right = function(_, u) return { 3, u.q } end,
@@ -83,8 +84,10 @@ end)
 
 t.case("a guess is resolved before it is used", function()
   local string = lg.second_order { domain = { 0, pi }, left = 0, right = 0,
-    parameters = { k = lg.unknown(1), slope = 1 }, source = function(_, u, _, p) return -p.k * u end,
-    constraints = { { at = 0, value = function(_, _, du, p) return du - p.slope end, equals = 0 } } }
+    parameters = { k = lg.unknown(1), slope = 1 }, source = function(_, u, _, p)
+      return -p.k * u end,
+    constraints = { { at = 0, value = function(_, _, du, p) return du - p.slope end,
+      equals = 0 } } }
   for _, mode in ipairs { 20, 64, 301 } do
     local s = string:solve { parameters = { k = lg.unknown(mode ^ 2) },
       guess = function(x) return sin(mode * x) / mode end }
@@ -163,7 +166,8 @@ t.case("an adaptation loop keeps its parameters, its shock and what it has gaine
   local mesh = lg.mesh.uniform(0, 1.9, 25)
   table.move({ 2.0988, 2.2145, 2.2395, 2.2476, 2.2531, 2.2748, 2.4, 2.7, 3 }, 1, 9, #mesh + 1, mesh)
   t.near(lg.models.nozzle { domain = { 0, 3 }, exit_pressure = 0.6784,
-    area = function(x) return 1 + 2.2 * (x - 1.5) ^ 2 end }:solve { mesh = mesh }.shocks[1].x, 2.1, 0.05)
+    area = function(x) return 1 + 2.2 * (x - 1.5) ^ 2 end }:solve { mesh = mesh }.shocks[1].x, 2.1,
+      0.05)
 end)
 
 t.main()

@@ -129,7 +129,8 @@ end)
 t.case("a solution is saved, and serves in a loop of adaptation", function()
   local path = t.folder() .. "/s.json"
   local s, rounds = second(growth, exponential):adapt { cells = 2, degree = 4,
-    step = function(last, round) return round < 3 and { mesh = lg.mesh.refine(last.mesh) } or nil end }
+    step = function(last, round) return round < 3 and { mesh = lg.mesh.refine(last.mesh) }
+      or nil end }
   t.equal(rounds, 3)
   s:save(path)
   t.near(lg.load(path):at(0.3).v, exp(0.3), 1e-7)

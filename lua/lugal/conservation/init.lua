@@ -208,7 +208,8 @@ function kind.publish(job, iterate)
     local limited = limit.apply(iterate.field, found, job.native.jumps, sides)
     iterate = util.merge(iterate, { field = limited })
   end
-  local parts = { controls = controls.list(job, iterate, found), sides = sides, end_parameters = {} }
+  local parts =
+    { controls = controls.list(job, iterate, found), sides = sides, end_parameters = {} }
   warn_of_choking(job, iterate, parts.controls[1])
   warn_of_overdrawing(job, iterate, parts.controls)
   parts.shocks = util.map(found, function(shock)
@@ -232,7 +233,8 @@ end
 function kind.excuses_step(job, s, x)
   local cell, shocks_near = s:locate(x), nil
   local field, length = solution.record_of(s).field, job.problem.domain[2] - job.problem.domain[1]
-  local from, to = field:node(math.max(1, cell - 1)), field:node(math.min(field:cells(), cell + 1) + 1)
+  local from, to =
+    field:node(math.max(1, cell - 1)), field:node(math.min(field:cells(), cell + 1) + 1)
   for _, shock in ipairs(s.shocks) do
     local gap = math.abs(shock.x - x) / length
     local is_near = job.options.tolerance and gap <= ON_STEP

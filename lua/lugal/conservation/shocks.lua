@@ -173,7 +173,8 @@ local function measure(job, iterate, point, after)
   local first, last, sharp = spread(field, c, point.first, point.last)
   -- Across wide cells, a component that does not jump may change the most.
   local rival, share = leading_component(field, behind, ahead, c)
-  if not sharp and share > strength / 2 and select(3, spread(field, rival, point.first, point.last)) then
+  if not sharp and share > strength / 2
+    and select(3, spread(field, rival, point.first, point.last)) then
     c, first, last, sharp = rival, spread(field, rival, point.first, point.last)
   end
   first = math.min(point.first, math.max(first, after))

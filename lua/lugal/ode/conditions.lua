@@ -12,7 +12,7 @@ local SWEEPS = 8 -- through the conditions in turn: linear ones that are separat
 ---@param count integer
 ---@param noun string
 ---@return string
-local function counted(count, noun) return ("%d %s%s"):format(count, noun, count == 1 and "" or "s") end
+local function counted(count, noun) return count .. " " .. noun .. (count == 1 and "" or "s") end
 
 --- Traces them, once it is clear that there are as many as are needed. Nil if none are.
 ---@param native lugal.Compiled

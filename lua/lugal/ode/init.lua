@@ -1,5 +1,5 @@
--- lg.ode: u' = f(x, u), with conditions that may tie the two ends together. It is eased by weakening
--- its highest derivatives, as more diffusion would.
+-- lg.ode: u' = f(x, u), with conditions that may tie the two ends together. It is eased by
+-- weakening its highest derivatives, as more diffusion would.
 
 local arc = require "lugal.solve.arc"
 local check = require "lugal.base.check"
@@ -19,7 +19,7 @@ local TRAJECTORY = { method = "trajectory", max_steps = 500 }
 local CHOSEN_STEPS = 500 -- a method that the user chose has nothing to hand over to
 local LEVELS, SHAPES = { 0, 1, 0.5, -1 }, 2 -- of the components that no condition holds
 
----@type lugal.Kind
+---@class lugal.OdeKind: lugal.Kind
 local kind = {
   signature = { groups = 1 },
   lowest_degree = 1,
@@ -61,7 +61,7 @@ local function run(job, from, is_near)
     return job:first_of(from, common, { max_steps = CHOSEN_STEPS })
   end
   local found, why = job:run(from, common)
-  if found or is_near or why.cause == "singular" or not why.iterate.report.defined then
+  if not why or is_near or why.cause == "singular" or not why.iterate.report.defined then
     return found, why
   end
   local least = math.huge

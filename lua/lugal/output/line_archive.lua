@@ -44,7 +44,11 @@ function line_archive.pack(s)
     coefficients = coefficients_of(record.field),
     tails = record.tails,
     slopes = record.slopes and util.map(record.slopes, function(near)
-      return { side = near.side, mesh = near.field:nodes(), coefficients = coefficients_of(near.field) }
+      return {
+        side = near.side,
+        mesh = near.field:nodes(),
+        coefficients = coefficients_of(near.field),
+      }
     end),
     parameters = record.values,
     end_parameters = record.end_parameters,
@@ -158,7 +162,12 @@ function line_archive.unpack(data)
     record.end_parameters[name] = state(value, name)
   end
   local function flags(value, what)
-    return check.expect(#check.array(check.boolean)(value, what) == size, what, "a flag for each component", value)
+    return check.expect(
+      #check.array(check.boolean)(value, what) == size,
+      what,
+      "a flag for each component",
+      value
+    )
   end
   local side = check.integer(1, 2)
   record.tails = data.tails and array_of("tails", { side = side, slopes = state, is_known = flags })

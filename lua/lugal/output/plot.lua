@@ -158,7 +158,8 @@ local function draw(path, entries, options)
     first = first or s
     if s and solution.record_of(s).tails and not (options.xrange or options.logx) then
       local range, window = tails.eventful(solution.record_of(s)), options.window or {}
-      options.window = { math.min(range[1], window[1] or range[1]), math.max(range[2], window[2] or range[2]) }
+      options.window =
+        { math.min(range[1], window[1] or range[1]), math.max(range[2], window[2] or range[2]) }
     end
     for _, quantity in ipairs(s and quantities(solution.record_of(s), options) or {}) do
       all[#all + 1] = {

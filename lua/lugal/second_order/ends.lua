@@ -77,7 +77,11 @@ function ends.join(read, flux)
   local mismatches = util.map(names or { "u" }, function(_, c)
     local value = definition.add_hidden(read, a, function(_, u) return component(u, c) end)
     local passed
-    passed = definition.add_hidden(read, b, function(_, u, _, p) return component(u, c) - p[value] + p[passed] end)
+    passed = definition.add_hidden(
+      read,
+      b,
+      function(_, u, _, p) return component(u, c) - p[value] + p[passed] end
+    )
     return { zero = function(x, u, du, p) return component(flux(x, u, du, p), c) - p[passed] end }
   end)
   read.left = names and mismatches or mismatches[1]

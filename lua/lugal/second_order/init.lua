@@ -45,7 +45,12 @@ local function slope(_, _, du) return du end
 function kind.prepare(native, read)
   local flux = read.flux or slope
   if read.loads then flux = require("lugal.second_order.sources").taken_from(flux, read) end
-  native.flux = native:compile("the flux", flux, util.merge(kind.signature, { place_of = read.flux }), not read.flux)
+  native.flux = native:compile(
+    "the flux",
+    flux,
+    util.merge(kind.signature, { place_of = read.flux }),
+    not read.flux
+  )
   native.source = native:compile("the source", read.source, kind.signature)
   for _, side in ipairs(ends.names) do
     local is_own = #read[side].conditions == 1 and not read[side].conditions[1].zero
@@ -62,7 +67,11 @@ end
 function kind.publish(job, iterate)
   local cells, coefficients = iterate.field:size()
   local unknowns = coefficients - (cells - 1) * job.problem.size + #job.unknowns
-  local slopes = end_slopes.of(job, iterate, function(...) return require "lugal.second_order.slopes"(...) end)
+  local slopes = end_slopes.of(
+    job,
+    iterate,
+    function(...) return require "lugal.second_order.slopes"(...) end
+  )
   return job:solution(iterate, { slopes = slopes }, { unknowns = unknowns })
 end
 
@@ -102,7 +111,10 @@ local function ease(job, from)
     return { flux = function(x, u, du, p)
       local own, extra = flux(x, u, du, p), factor(p) - 1
       if not names then return own + extra * diffusivities[1] * du end
-      return util.map(names, function(name, c) return (own[c] or own[name]) + extra * diffusivities[c] * du[c] end)
+      return util.map(
+        names,
+        function(name, c) return (own[c] or own[name]) + extra * diffusivities[c] * du[c] end
+      )
     end }
   end
 end
@@ -124,7 +136,11 @@ local function starts(job, guess)
         bump:series(1, c, { 2 * height / 3, 0, -2 * height / 3 })
       end
       local field = bump:add(ends.line(job, level, is_flat))
-      return job:with_hidden { field = field, parameters = job:guessed_parameters(), is_tame = is_flat }
+      return job:with_hidden {
+        field = field,
+        parameters = job:guessed_parameters(),
+        is_tame = is_flat,
+      }
     end
   end
   local list = util.map(STARTS, function(choice) return start(choice[1], choice[2]) end)

@@ -116,9 +116,12 @@ function solution.assemble(record)
     controls = util.map(record.controls, function(control)
       return { x = control.x, state = state(control.state) }
     end),
-    scheme = record.scheme and require("lugal.solution.scheme").present(record.scheme, record.field),
+    scheme = record.scheme and require("lugal.solution.scheme").present(record.scheme,
+      record.field),
   }
-  if type(public.stats.history) == "table" then public.stats.history = util.join(public.stats.history) end
+  if type(public.stats.history) == "table" then
+    public.stats.history = util.join(public.stats.history)
+  end
   for name, values in pairs(record.end_parameters) do
     public.parameters[name] = state(values)
   end
@@ -255,7 +258,8 @@ function Solution:integral(integrand, from, to)
   local limits, is_open = { from or -math.huge, to or math.huge }, {}
   for i, limit in ipairs(limits) do
     local tail = tails.holding(record, limit)
-    if math.type(limit) and math.abs(limit) == math.huge and (tail or not (i == 1 and from or i == 2 and to)) then
+    if math.type(limit) and math.abs(limit) == math.huge
+      and (tail or not (i == 1 and from or i == 2 and to)) then
       limits[i], is_open[i] = field:node(limit < 0 and 1 or field:cells() + 1), tail ~= nil
     elseif not tail then
       self:locate(check.number(limit, "a limit of the integral"))
@@ -265,7 +269,8 @@ function Solution:integral(integrand, from, to)
   field = tails.extended(record, { math.min(from, to), math.max(from, to) })
   local signature = { groups = 2, second = "du", names = record.names, scalar = true }
   local name, low, high = "the integrand", math.min(from, to), math.max(from, to)
-  local traced = callback.compile(name, check.func(integrand, name), util.merge(signature, { forgiving = true }))
+  local traced =
+    callback.compile(name, check.func(integrand, name), util.merge(signature, { forgiving = true }))
   local f = callback.compile(name, integrand, util.merge(signature, { plain = true }))
   if low == high then return 0.0 end
   local variables = util.join(field:mean(1), field:at(1, field:node(1), true))

@@ -171,4 +171,17 @@ function nodes_of.align(nodes, jumps)
   return nodes_of.check(nodes, "the aligned mesh")
 end
 
+--- A field of zeros with the marked cells halved.
+---@param field userdata
+---@param is_marked fun(cell: integer): any
+---@return userdata
+function nodes_of.halved(field, is_marked)
+  local degrees, ends = {}, {}
+  for cell, degree in ipairs(field:degrees()) do
+    if is_marked(cell) then degrees[#degrees + 1], ends[#ends + 1] = degree, 0 end
+    degrees[#degrees + 1], ends[#ends + 1] = degree, 1
+  end
+  return field:split(degrees, ends)
+end
+
 return nodes_of

@@ -7,6 +7,7 @@
 
 local core = require "lugal.core"
 local gauge_of = require("lugal.solve.gauge").of
+local nodes_of = require "lugal.solution.nodes"
 local reason = require "lugal.solve.reason"
 local util = require "lugal.base.util"
 
@@ -105,18 +106,17 @@ local function refine(field, gauge, errors, decays, target, worst)
   return changed and field:split(degrees, ends) or nil
 end
 
---- A field of zeros with the marked cells halved, or all; nil if none can be.
+--- A field of zeros with the marked cells halved; nil if none can be.
 ---@param field userdata
----@param marked? table<integer, true>
+---@param marked table<integer, true>
 ---@return userdata?
 local function halved_cells(field, marked)
-  local ends, degrees = {}, {}
-  for cell, degree in ipairs(marked and not next(marked) and {} or field:degrees()) do
-    for xi = (not marked or marked[cell] and can_split(field, cell)) and 0 or 1, 1 do
-      ends[#ends + 1], degrees[#degrees + 1] = xi, degree
-    end
-  end
-  return #ends > field:cells() and field:split(degrees, ends) or nil
+  if not next(marked) then return nil end
+  local halved = nodes_of.halved(
+    field,
+    function(cell) return marked[cell] and can_split(field, cell) end
+  )
+  return halved:cells() > field:cells() and halved or nil
 end
 
 --- Twice the distance to the solution on halved cells: enough if halving halves the error. A
@@ -198,7 +198,7 @@ local function pursue(iterate, solve, goal, is_lenient)
       local format = "it needs more than %d unknowns ('max_unknowns')"
       return give_up(format:format(goal.max_unknowns), true)
     end
-    local new = solve(iterate, refined or halved_cells(field))
+    local new = solve(iterate, refined or nodes_of.halved(field, function() return true end))
     if not new then return give_up("the solve on a finer mesh failed", best ~= nil) end
     local found = not refined and estimate(iterate, new, gauge, decays)
     if found then

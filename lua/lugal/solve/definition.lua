@@ -166,8 +166,8 @@ function definition.check_ends(read, owner)
   if read.periodic and read.is_unbounded then check.fail "a periodic domain must be finite" end
 end
 
---- Adds an unknown that users do not see, which is the value of a function at a place. Such unknowns
---- come last. Returns its name.
+--- Adds an unknown that users do not see, which is the value of a function at a place. Such
+--- unknowns come last. Returns its name.
 ---@param read table
 ---@param at number
 ---@param value function with the flux's arguments

@@ -16,7 +16,8 @@ local MAX_STEPS = 300
 local MESH_GROWTH = 2 -- layers move and a mesh only grows, so beyond this it is made afresh
 local FINEST = 1e-7 -- of the rough tolerance, which a step that fails tightens
 
--- Along a branch. The unknown is the factor's logarithm, under a name that sorts after those of users.
+-- Along a branch. The unknown is the factor's logarithm, under a name that sorts after those of
+-- users.
 local LOGARITHM = "\u{10FFFF}"
 local LONGEST, SHORTEST = 0.5, 1e-5
 local ARC_STEPS, FURTHEST_BACK = 300, 1e8 -- a branch that goes on beyond these does not return

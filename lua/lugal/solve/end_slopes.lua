@@ -39,8 +39,7 @@ local function singular_stretch(field, side)
   if width > 0.05 * (field:node(cells + 1) - field:node(1)) or field:bend(cell) ~= 0 then
     return nil
   end
-  gauge.is_local = {}
-  local tails, decays = field:tails(gauge)
+  local tails, decays = field:tails(util.merge(gauge, { is_local = {} }))
   if decays[cell] < ROUGH or tails[cell] < NOISE then return nil end
   local start, rise = field:at(cell, x), 0
   while rise < RISE and math.abs(cell - (side == 1 and 1 or cells)) < cells // 2 do
@@ -61,13 +60,15 @@ end
 --- For each singular end, a field of u' that reaches nearly to it.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
----@param find fun(job: lugal.Job, iterate: lugal.Iterate, nodes: number[], cell: integer): userdata?
+---@param find fun(job: lugal.Job, at: lugal.Iterate, nodes: number[], cell: integer): userdata?
 ---@return { side: integer, field: userdata }[]?
 function end_slopes.of(job, iterate, find)
   local found = {}
   for side = 1, job.options.tolerance and not job.options.arc and 2 or 0 do
     local cell, nodes = singular_stretch(iterate.field, side)
-    local ran, field = pcall(function() return nodes and find(job, iterate, nodes, cell) end)
+    local ran, field = pcall(
+      function() return cell and nodes and find(job, iterate, nodes, cell) end
+    )
     found[#found + 1] = ran and field and { side = side, field = field } or nil
   end
   return found[1] and found or nil

@@ -22,9 +22,7 @@ local ZERO = 8 -- a quantity that is no more than this many times its noise is z
 ---@param is_lenient boolean?
 ---@return lugal.Gauge
 function gauge.of(iterate, goal, is_lenient)
-  local report, sizes =
-    iterate.report, --[[@as table]]
-    iterate.field:magnitudes()
+  local report, sizes = assert(iterate.report), iterate.field:magnitudes()
   local largest, noises = math.max(table.unpack(sizes)), report.group_noise or {}
   local self = { is_local = {}, parameters = {}, share = 0, scale = 0, noise = 0 }
   for g = 1, #sizes + #iterate.parameters - (goal.hidden or 0) do

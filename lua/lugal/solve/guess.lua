@@ -4,6 +4,7 @@
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
+local nodes_of = require "lugal.solution.nodes"
 local solution = require "lugal.solution.line"
 local tails = require "lugal.solution.tails"
 local util = require "lugal.base.util"
@@ -20,22 +21,18 @@ local MOST_HALVINGS = 40 -- a continuous solution may have layers nearly as thin
 local MANY, MOST_CELLS = 1 / 8, 1 << 16 -- halving goes on while more of the cells than this need it
 local READ_CELLS, READ_DEGREE = 128, 3 -- the least on which shocks are read off a guess
 
---- The cuts that halve each rough cell, as field:split takes them, and the number of those cells.
+--- A field of zeros with each rough cell halved, and the number of those cells.
 ---@param field userdata
 ---@param held? number
----@return integer[] degrees, number[] ends, integer rough
+---@return userdata, integer
 local function halvings(field, held)
-  local gauge, degrees, ends = { is_local = {} }, {}, {}
+  local gauge = { is_local = {} }
   for c, size in ipairs(field:magnitudes()) do
     gauge[c] = size > 0 and size or 1
   end
   local errors = field:tails(gauge)
-  for cell, degree in ipairs(field:degrees()) do
-    for xi = errors[cell] > (held or HELD) and 0 or 1, 1 do
-      degrees[#degrees + 1], ends[#ends + 1] = degree, xi
-    end
-  end
-  return degrees, ends, #ends - field:cells()
+  local finer = nodes_of.halved(field, function(cell) return errors[cell] > (held or HELD) end)
+  return finer, finer:cells() - field:cells()
 end
 
 --- The guess on a refinement of `space`, and whether that holds all of it.
@@ -47,10 +44,10 @@ end
 local function resolve(space, fill, spare, held)
   local field = fill(space)
   while true do
-    local degrees, ends, rough = halvings(field, held)
+    local finer, rough = halvings(field, held)
     spare = spare - (rough > MANY * field:cells() and 0 or 1)
-    if rough == 0 or spare < 0 or #ends > MOST_CELLS then return field, rough == 0 end
-    field = fill(field:split(degrees, ends))
+    if rough == 0 or spare < 0 or finer:cells() > MOST_CELLS then return field, rough == 0 end
+    field = fill(finer)
   end
 end
 
@@ -73,7 +70,7 @@ local function on_equal_cells(job, f)
   local cells = READ_CELLS
   while true do
     local field = core.field(job.problem.domain, READ_DEGREE, job.problem.size, cells):project(f)
-    if cells >= MOST_CELLS or select(3, halvings(field)) <= MANY * cells then return field end
+    if cells >= MOST_CELLS or select(2, halvings(field)) <= MANY * cells then return field end
     cells = 4 * cells
   end
 end

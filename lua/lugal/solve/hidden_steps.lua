@@ -50,9 +50,9 @@ function hidden_steps.check(job, s)
     local excuse = step.share <= NEGLIGIBLE
       or gap <= data_jumps.SAME_PLACE * (b - a)
       or job.problem.kind.excuses_step(job, s, step.x)
-    local text = ("lg.derivative is taken across a step at x = %.10g, and leaves its Dirac term out"):format(
-      step.x
-    )
+    local format =
+      "lg.derivative is taken across a step at x = %.10g, and leaves its Dirac term out"
+    local text = format:format(step.x)
     if not excuse and step.share > SLIGHT then
       check.fail("%s; give that in 'point_sources', or make the step a short ramp", text)
     end

@@ -130,9 +130,8 @@ function Job:guessed_parameters()
 end
 
 --- The iterate with each hidden unknown set from its field, where that can be done.
----@generic T: lugal.Iterate
----@param iterate T
----@return T
+---@param iterate lugal.Iterate
+---@return table
 function Job:with_hidden(iterate)
   local hidden, first = self.problem.hidden or {}, #self.problem.constraints
   local parameters = util.join(iterate.parameters)

@@ -214,9 +214,10 @@ function problem.try(read, options)
   return result
 end
 
----@param result? lugal.Solution
+---@generic T
+---@param result? T
 ---@param failed? lugal.Failure
----@return lugal.Solution
+---@return T
 function problem.insist(result, failed) return result or failure.raise(failed) end
 
 --- Like `solve`, but a solve that fails returns nil and the failure. Bad input still raises.

@@ -18,10 +18,10 @@ local function directly(job, plan, space, rough)
     local candidate = start()
     local found
     found, why = tactics.attempt(plan, job, candidate, space, rough)
-    if found or (why.is_final and why.share < tactics.ROUGH) then return found, why end
+    if not why or (why.is_final and why.share < tactics.ROUGH) then return found, why end
     if why.iterate.report.defined then from = not candidate.is_tame and from or candidate end
   end
-  return nil, why, why.cause ~= "singular" and from or nil
+  return nil, why, why and why.cause ~= "singular" and from or nil
 end
 
 ---@param job lugal.Job

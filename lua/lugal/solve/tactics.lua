@@ -7,7 +7,7 @@ local adapt = require "lugal.solve.adapt"
 ---@class lugal.Tactics
 ---@field starts (fun(): lugal.Iterate)[] the likeliest first
 ---@field shapes integer so many are worth trying even once the equations are defined at one
----@field run fun(job: lugal.Job, from: lugal.Iterate, is_near: boolean?): lugal.Iterate?, lugal.Reason?
+---@field run fun(job: lugal.Job, from: lugal.Iterate, is_near: boolean?): lugal.Iterate?, any
 ---@field ease fun(job: lugal.Job, from: lugal.Iterate): lugal.Easing
 ---@field eased_by string what a factor does, for messages
 ---@field end_errors? fun(job: lugal.Job, iterate: lugal.Iterate, gauge: lugal.Gauge): number[]
@@ -25,7 +25,8 @@ local MOST_ROUGH = 20000 -- unknowns: one that needs more is chasing a false sol
 ---@param rough? number a tolerance in place of the job's, on the way from a nearby solution
 ---@return lugal.Iterate?, lugal.Reason?
 function tactics.attempt(self, job, from, space, rough)
-  local function run(start, on) return self.run(job, job.transfer(start, on:copy()), rough ~= nil) end
+  local is_near = rough ~= nil
+  local function run(start, on) return self.run(job, job.transfer(start, on:copy()), is_near) end
   local found, why = run(from, space or from.field:copy():scale(0))
   if not (found and job.options.tolerance) then return found, why end
   local goal = {}

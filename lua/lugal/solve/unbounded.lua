@@ -1,6 +1,6 @@
--- Infinite ends. The limit is imposed at a finite place, which moves out until that changes nothing.
--- Unlike a map to a finite interval, this needs no scale, takes a tail of any power, and lets other
--- components grow.
+-- Infinite ends. The limit is imposed at a finite place, which moves out until that changes
+-- nothing. Unlike a map to a finite interval, this needs no scale, takes a tail of any power, and
+-- lets other components grow.
 
 local Job = require "lugal.solve.job"
 local definition = require "lugal.solve.definition"
@@ -20,6 +20,11 @@ local MOST_UNSETTLED = 5000 -- unknowns: a solution that needs more and has not 
 local GROWS = 1.2 -- a component whose size grows by this in a step has no limit
 local HORIZONS = { 1e2, 1e5, 1e8, 1e12 } -- times the reach: the data are searched so far
 local MOST_EVENTS = 400 -- data with more switches or features than this go on for ever
+
+local UNREACHABLE = "the equation cannot reach the limit at infinity: with that end put at a "
+  .. "distance of %.3g, the solution still changes by %.1e of its size when it is put further"
+local TOO_SLOW = "the solution nears its limit at infinity too slowly for the tolerance: at a "
+  .. "distance of %.3g it still changes by %.1e of its size"
 
 ---@alias lugal.Finder fun(read: table, options: table): lugal.Job, lugal.Iterate?, lugal.Reason?
 ---@alias lugal.Cut { job: lugal.Job, iterate: lugal.Iterate, reach: number }
@@ -236,7 +241,8 @@ local function to_tolerance(read, options, find)
     job, iterate, why = find(finite, util.merge(options, more))
     if iterate then
       local long = { job = job, iterate = iterate, reach = ratio * short.reach }
-      local own = options.arc and short or long -- along a branch the mesh is not to grow at each step
+      -- Along a branch the mesh is not to grow at each step.
+      local own = options.arc and short or long
       gap = change(short, long)
       util.log("to x = %g, a change of %.1e", long.reach, gap)
       local tails = ratio >= FIRST_RATIO
@@ -257,10 +263,7 @@ local function to_tolerance(read, options, find)
     end
   end
   if short.reach < 4 * reach and why then return job, nil, why end
-  local format = gap > SETTLING
-      and "the equation cannot reach the limit at infinity: with that end put at a distance of " .. "%.3g, the solution still changes by %.1e of its size when it is put further"
-    or "the solution nears its limit at infinity too slowly for the tolerance: at a distance of "
-      .. "%.3g it still changes by %.1e of its size"
+  local format = gap > SETTLING and UNREACHABLE or TOO_SLOW
   return short.job, nil, reason.new("impossible", short.iterate, format, short.reach, gap)
 end
 
@@ -271,8 +274,7 @@ end
 local function like(field, cells)
   local nodes = {}
   for i = 0, cells do
-    local cell, part = math.modf(1 + field:cells() * i / cells)
-    cell = math.tointeger(cell)
+    local cell, part = 1 + field:cells() * i // cells, field:cells() * i % cells / cells
     nodes[i + 1] = part == 0 and field:node(cell)
       or field:node(cell) + part * (field:node(cell + 1) - field:node(cell))
   end

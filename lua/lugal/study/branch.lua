@@ -22,8 +22,9 @@ function Branch:__tostring()
   local format = "%d solutions from %s = %.10g to %.10g (%s)"
   local lines =
     { format:format(#self, self.parameter, self[1].value, self[#self].value, self.reason) }
-  for _, kind in ipairs { "fold", "bifurcation" } do
-    for _, point in ipairs(self[kind .. "s"]) do
+  for i, points in ipairs { self.folds, self.bifurcations } do
+    for _, point in ipairs(points) do
+      local kind = i == 1 and "fold" or "bifurcation"
       lines[#lines + 1] = ("  %s at %s = %.12g"):format(kind, self.parameter, point.value)
     end
   end

@@ -38,7 +38,7 @@ local SAME = 1e-3 -- of a step: two points that are nearer than this are one
 --- Where a shock is born or leaves, the branch has a corner and no tangent. An ordinary solve then
 --- steps over it, and one more finds the new tangent.
 ---@param path lugal.Path
----@return lugal.BranchPoint?, number?
+---@return lugal.BranchPoint?, number
 local function advance(path, branch, step, shortest)
   local last = branch[#branch]
   local tangent = path:secant(branch[#branch - 1], last, last)
@@ -63,6 +63,7 @@ local function advance(path, branch, step, shortest)
     strayed = stray
     step, failures = step / 2, failures + (point and stray >= arc.SHARP_TURN and 0 or 1)
   end
+  return nil, step
 end
 
 --- Whether the step from `last` to `point` passed through `first`.
@@ -84,9 +85,13 @@ local function note_turn(path, leg, before, middle, after)
   if (after.value - middle.value) * (middle.value - before.value) >= 0 then return end
   local fold = special.fold(path, before, middle, after)
   local excess = (middle.value - fold.value) * (after.value < middle.value and 1 or -1)
-  if excess > STRAYED * path.range and leg[#leg - 1] == middle then leg[#leg - 1] = util.merge(fold) end
+  if excess > STRAYED * path.range and leg[#leg - 1] == middle then
+    leg[#leg - 1] = util.merge(fold)
+  end
   local function is_here(point)
-    return point and path:distance(fold, point) < path:distance(before, after) / 20 and math.abs(fold.value - point.value) < STRAYED * path.range
+    return point
+      and path:distance(fold, point) < path:distance(before, after) / 20
+      and math.abs(fold.value - point.value) < STRAYED * path.range
   end
   local crossings = leg.bifurcations
   if is_here(crossings[#crossings]) then
@@ -105,7 +110,9 @@ local function extend(path, leg, point)
   leg[#leg + 1] = point
   path:measure(point, leg[1], #leg == 2)
   local crossing = special.bifurcation(path, last, point)
-  if crossing and not (known and path:distance(known, crossing) < SAME * path:distance(last, point)) then
+  if
+    crossing and not (known and path:distance(known, crossing) < SAME * path:distance(last, point))
+  then
     table.insert(leg.bifurcations, crossing)
   end
   if #leg > 2 then note_turn(path, leg, leg[#leg - 2], last, point) end
@@ -119,6 +126,7 @@ end
 ---@return table # its points, `folds`, `bifurcations`, and `left_at`, `is_closed` or `reason`
 local function follow_leg(path, first, goal, back)
   local options, way = path.options, goal > back and path.range or -path.range
+  ---@type number
   local step = math.min(1, (options.step or path.range / STEPS_IN_RANGE) / path.range)
   local longest = options.max_step and options.max_step / path.range or math.max(step, LONGEST)
   local shortest, leg = SHORTEST * step, { first, folds = {}, bifurcations = {} }
@@ -134,17 +142,24 @@ local function follow_leg(path, first, goal, back)
     elseif #leg > 1 then
       point, step = advance(path, leg, math.min(step, longest), shortest)
     else
-      point = path:at(last.value + way * step * FIRST_SECANT, last) or path:at(last.value + way * shortest, last)
+      point = path:at(last.value + way * step * FIRST_SECANT, last)
+        or path:at(last.value + way * shortest, last)
     end
     leg.is_closed = point and options.range and #leg > 3 and passes(path, first, last, point)
-    local beyond = point and not leg.is_closed and ((point.value - goal) * way >= 0 and goal or (point.value - back) * way <= 0 and back)
-    if beyond and point.value ~= beyond then
-      point = path:at(beyond, math.abs(point.value - beyond) < math.abs(last.value - beyond) and point or last)
+    local beyond = point
+      and not leg.is_closed
+      and ((point.value - goal) * way >= 0 and goal or (point.value - back) * way <= 0 and back)
+    if point and beyond and point.value ~= beyond then
+      point = path:at(
+        beyond,
+        math.abs(point.value - beyond) < math.abs(last.value - beyond) and point or last
+      )
     end
     if not point then return util.merge(leg, { reason = "no further solution was found" }) end
     extend(path, leg, leg.is_closed and util.merge(first) or point)
     if leg.is_closed then note_turn(path, leg, last, first, leg[2]) end
-    leg.left_at, leg.is_stopped = beyond, not beyond and options.stop and options.stop(point.solution)
+    leg.left_at, leg.is_stopped =
+      beyond, not beyond and options.stop and options.stop(point.solution)
     if beyond or leg.is_closed or leg.is_stopped then return leg end
   end
   return util.merge(leg, { reason = "'max_steps' was reached" })
@@ -177,7 +192,7 @@ local function read_options(read, given)
   if definition.is_unknown(declared) then
     check.fail("continuation needs a known parameter, but '%s' is lg.unknown", name)
   end
-  local from, range = options.from or declared, options.range
+  local from, range = check.number(options.from or declared, "'from'"), options.range
   if options.to and range then check.fail "give continuation either 'to' or 'range', not both" end
   if not (options.to or range) then check.fail "continuation needs 'to' or 'range'" end
   if from == options.to then
@@ -204,11 +219,13 @@ function continuation.follow(read, given)
   if options.range and not legs[1].is_closed then legs[2] = follow_leg(path, first, back, goal) end
   util.end_progress()
   local ahead, behind = legs[1], legs[2] or { first, folds = {}, bifurcations = {} }
+  ---@type table
   local branch = util.join(reversed(behind), table.move(ahead, 2, #ahead, 1, {}))
   branch.parameter, branch.complete = path.name, not (ahead.reason or behind.reason)
   branch.folds = util.join(reversed(behind.folds), ahead.folds)
   branch.bifurcations = util.join(reversed(behind.bifurcations), ahead.bifurcations)
-  branch.reason = ahead.reason or behind.reason
+  branch.reason = ahead.reason
+    or behind.reason
     or ahead.is_closed and "it closed"
     or (ahead.is_stopped or behind.is_stopped) and "'stop' ended it"
     or options.range and "it left 'range' both ways"
@@ -216,7 +233,13 @@ function continuation.follow(read, given)
     or "it came back to 'from'"
   for _, leg in ipairs(legs) do
     if leg.reason then
-      util.warn("%scontinuation ended at %s = %.10g: %s", core.script_place(), path.name, leg[#leg].value, leg.reason)
+      util.warn(
+        "%scontinuation ended at %s = %.10g: %s",
+        core.script_place(),
+        path.name,
+        leg[#leg].value,
+        leg.reason
+      )
     end
   end
   return setmetatable(branch, Branch)

@@ -86,7 +86,7 @@ end
 ---@param first lugal.BranchPoint
 ---@param is_second? boolean
 function Path:measure(point, first, is_second)
-  local record, start = solution.record_of(point.solution), solution.record_of(first.solution)
+  local record, start = solution.checked(point.solution), solution.checked(first.solution)
   local changes = carried(start.field, start, record):scale(-1):add(record.field):magnitudes()
   local ahead = is_second
     and not (record.turns or {})[1]
@@ -122,15 +122,14 @@ end
 --- The unit vector from one point to another, on the mesh of a third, and their distance.
 ---@return lugal.Tangent, number
 function Path:secant(a, b, base)
-  local onto = solution.record_of(base.solution)
+  local onto = solution.checked(base.solution)
   local function field(point)
-    local record = solution.record_of(point.solution)
+    local record = solution.checked(point.solution)
     return carried(record.field, record, onto)
   end
   local change, value = field(a):scale(-1):add(field(b)), b.value - a.value
   local square = arc.dot(self:dual(change, onto), change) + (value / self.range) ^ 2
-  local from, to =
-    places_of(solution.record_of(a.solution)), places_of(solution.record_of(b.solution))
+  local from, to = places_of(solution.checked(a.solution)), places_of(solution.checked(b.solution))
   local moves = util.map(#from == #to and to or {}, function(x, i) return x - from[i] end)
   for _, move in ipairs(moves) do
     square = square + (move / self.length) ^ 2
@@ -155,16 +154,19 @@ function Path:distance(a, b) return (select(2, self:secant(a, b, a))) end
 ---@param space userdata
 ---@return lugal.BranchPoint
 function Path.on_mesh(point, space)
-  local record = solution.record_of(point.solution)
+  local record = solution.checked(point.solution)
   local field = carried(record.field, record, { field = space })
-  return { value = point.value, solution = solution.assemble(util.merge(record, { field = field })) }
+  return {
+    value = point.value,
+    solution = solution.assemble(util.merge(record, { field = field })),
+  }
 end
 
 --- Solves on the plane across `tangent`, `distance` ahead of a point.
 ---@param fixed boolean on the point's own mesh, even if there is a tolerance
 ---@return lugal.BranchPoint?
 function Path:correct(point, tangent, distance, fixed)
-  local record = solution.record_of(point.solution)
+  local record = solution.checked(point.solution)
   local places = places_of(record)
   local ahead = util.map(places, function(x, i) return x + distance * (tangent.moves[i] or 0) end)
   local base = stretched(record.field, record, ahead)
@@ -203,7 +205,7 @@ function Path:correct(point, tangent, distance, fixed)
   end
   local s = problem.try(self.read, options)
   if not options.mesh then self.unknowns = (s or point.solution).stats.unknowns end
-  if not s or #places_of(solution.record_of(s)) ~= #places then return nil end
+  if not s or #places_of(solution.checked(s)) ~= #places then return nil end
   return { value = s.parameters[self.name], solution = s }
 end
 

@@ -1,6 +1,7 @@
 -- Folds and bifurcations between the points of a branch.
 
 local Path = require "lugal.study.path"
+local nodes_of = require "lugal.solution.nodes"
 local solution = require "lugal.solution.line"
 
 local special = {}
@@ -28,8 +29,11 @@ function special.fold(path, before, middle, after)
   for _ = 1, FOLD_ROUNDS do
     local behind = path:correct(best, tangent, -length / 4, true)
     local ahead = path:correct(best, tangent, length / 4, true)
-    local bend = behind and ahead and 2 * best.value - behind.value - ahead.value or 0
-    local move = sign * bend > 0 and length / 8 * (ahead.value - behind.value) / bend or 0
+    local move = 0.0
+    if behind and ahead then
+      local bend = 2 * best.value - behind.value - ahead.value
+      move = sign * bend > 0 and length / 8 * (ahead.value - behind.value) / bend or 0
+    end
     local found = path:correct(best, tangent, math.max(-length, math.min(length, move)), true)
     best = found and path:polish(found, tangent) or best
     length = math.max(math.min(length / 2, 4 * math.abs(move)), length / FOLD_SHRINK)
@@ -43,20 +47,17 @@ end
 ---@param widest number
 ---@return userdata
 local function halved(field, widest)
-  local degrees, ends = {}, {}
-  for cell, degree in ipairs(field:degrees()) do
-    for xi = field:node(cell + 1) - field:node(cell) > widest and 0 or 1, 1 do
-      degrees[#degrees + 1], ends[#ends + 1] = degree, xi
-    end
-  end
-  return field:split(degrees, ends)
+  return nodes_of.halved(
+    field,
+    function(cell) return field:node(cell + 1) - field:node(cell) > widest end
+  )
 end
 
 --- The sign of the Jacobian's determinant, with the step's constraint. On one mesh and in one
 --- direction it changes where another branch crosses, and not at a fold.
----@param point lugal.BranchPoint?
+---@param point lugal.BranchPoint
 ---@return integer?
-local function sign_of(point) return point and solution.record_of(point.solution).determinant_sign end
+local function sign_of(point) return solution.checked(point.solution).determinant_sign end
 
 --- Two points solved on one mesh, each `margin` times their distance further out, if their signs
 --- differ.
@@ -93,7 +94,8 @@ local function bisect(path, a, b)
   end
   if not middle then return a end
   local keeps_b = sign_of(middle) == sign_of(a)
-  if path:distance(middle, keeps_b and b or a) > 0.75 * length then return a end -- it left the branch
+  -- It left the branch.
+  if path:distance(middle, keeps_b and b or a) > 0.75 * length then return a end
   return bisect(path, keeps_b and middle or a, keeps_b and b or middle)
 end
 
@@ -104,14 +106,15 @@ end
 ---@return lugal.BranchPoint?
 function special.bifurcation(path, a, b)
   if not path.read.kind.needs_unique then return nil end
-  local space, tolerance = solution.record_of(b.solution).field, path.options.tolerance
+  local space, tolerance = solution.checked(b.solution).field, path.options.tolerance
   local span = space:node(space:cells() + 1) - space:node(1)
   while tolerance and space:cells() < WATCHED_CELLS do
     space = halved(space, span / WATCHED_CELLS * 0.99)
   end
   local before, after = bracket(path, a, b, space, 0)
-  local found = before and bisect(path, before, after)
-  for _ = 1, found and tolerance and REFINEMENTS or 0 do
+  if not before then return nil end
+  local found = bisect(path, before, after)
+  for _ = 1, tolerance and REFINEMENTS or 0 do
     space = halved(space, 0)
     before, after = bracket(path, a, b, space, 0)
     if not before then
