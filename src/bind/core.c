@@ -46,9 +46,39 @@ static int gauss_nodes(lua_State *L) {
   return 1;
 }
 
+/* merge(...) and join(...) are in C because a solve calls them hundreds of times, and only C can
+ * size a table before filling it. */
+static int merge(lua_State *L) {
+  const int count = lua_gettop(L);
+  lua_createtable(L, 0, 16);
+  for (int i = 1; i <= count; i++) {
+    luaL_checktype(L, i, LUA_TTABLE);
+    for (lua_pushnil(L); lua_next(L, i); lua_rawset(L, count + 1)) {
+      lua_pushvalue(L, -2);
+      lua_insert(L, -2);
+    }
+  }
+  return 1;
+}
+
+static int join(lua_State *L) {
+  const int count = lua_gettop(L);
+  lua_Integer size = 0, filled = 0;
+  for (int i = 1; i <= count; i++) size += luaL_len(L, i);
+  lua_createtable(L, (int)size, 0);
+  for (int i = 1; i <= count; i++)
+    for (lua_Integer k = 1, length = luaL_len(L, i); k <= length; k++) {
+      lua_geti(L, i, k);
+      lua_rawseti(L, count + 1, ++filled);
+    }
+  return 1;
+}
+
 static int open_core(lua_State *L) {
   static const luaL_Reg functions[] = {{"script_place", script_place},
                                        {"seconds", seconds},
+                                       {"merge", merge},
+                                       {"join", join},
                                        {"resume", resume},
                                        {"is_watched", is_watched},
                                        {"write_file", write_file},

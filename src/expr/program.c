@@ -4,7 +4,9 @@
 
 #include "base/numeric.h"
 
-enum { STACK_COLUMNS = 48 };
+#include <string.h>
+
+enum { STACK_COLUMNS = 48, REGISTERS = 1024 };
 
 typedef enum { NOWHERE, INPUTS, GIVEN, CONSTANTS, TEMPORARIES, OUTPUTS, AREA_COUNT } area;
 
@@ -21,7 +23,16 @@ typedef struct {
   bool confined;
 } instruction;
 
+/* For one point, all places are in one file of registers: constants, inputs, temporaries, outputs.
+ */
+typedef struct {
+  unsigned short op, result, a, b, c;
+} short_instruction;
+
 struct lg_program {
+  short_instruction *short_code; /* NULL if the registers are too few */
+  double *short_constants;
+  int first_register[AREA_COUNT + 1];
   instruction *code;
   int length;
   double *constants;
@@ -33,7 +44,7 @@ typedef struct {
   place *places;
   int *last_reader; /* by node; 0 if it is not needed */
   int *spare;       /* temporary columns free for reuse */
-  int spare_count, temporaries, constants;
+  int spare_count, temporaries, constants, inputs;
 } compiler;
 
 static void find_readers(compiler *self, const int *roots, int root_count) {
@@ -72,6 +83,32 @@ static instruction translate(compiler *self, int n) {
   return step;
 }
 
+static unsigned short register_of(const lg_program *program, place home) {
+  return (unsigned short)(program->first_register[home.area] + home.column);
+}
+
+static lg_status shorten(const compiler *self, int outputs, lg_arena *arena, lg_program *program) {
+  const int counts[AREA_COUNT] = {[INPUTS] = self->inputs,
+                                  [CONSTANTS] = self->constants,
+                                  [TEMPORARIES] = self->temporaries,
+                                  [OUTPUTS] = outputs};
+  int *first = program->first_register;
+  for (int a = 0; a < AREA_COUNT; a++) first[a + 1] = first[a] + counts[a];
+  if (first[AREA_COUNT] > REGISTERS) return LG_OK;
+  program->short_code = LG_TAKE(arena, program->length, short_instruction);
+  program->short_constants = LG_TAKE_RAW(arena, self->constants);
+  LG_TRY(lg_arena_status(arena));
+  for (int k = 0; k < self->constants; k++)
+    program->short_constants[k] = program->constants[k * LG_BATCH];
+  for (int k = 0; k < program->length; k++) {
+    const instruction *step = program->code + k;
+    program->short_code[k] = (short_instruction){
+        step->op, register_of(program, step->result), register_of(program, step->operand[0]),
+        register_of(program, step->operand[1]), register_of(program, step->operand[2])};
+  }
+  return LG_OK;
+}
+
 static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena *arena,
                       lg_program *program) {
   const lg_graph *graph = self->graph;
@@ -81,12 +118,13 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
     if (!self->last_reader[n]) continue;
     if (node->op == LG_CONSTANT) self->places[n] = (place){CONSTANTS, self->constants++};
     if (node->op == LG_INPUT) self->places[n] = (place){INPUTS, (int)node->value};
+    if (node->op == LG_INPUT) self->inputs = lg_imax(self->inputs, (int)node->value + 1);
     needed++;
   }
   for (int i = 0; i < root_count; i++)
     if (self->places[roots[i]].area == NOWHERE) self->places[roots[i]] = (place){OUTPUTS, i};
   program->code = LG_TAKE(arena, needed + root_count, instruction);
-  program->constants = LG_TAKE(arena, self->constants * LG_BATCH, double);
+  program->constants = LG_TAKE_RAW(arena, self->constants * LG_BATCH);
   LG_TRY(lg_arena_status(arena));
   for (int n = 0; n < graph->count; n++) {
     const place home = self->places[n];
@@ -103,7 +141,8 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
   }
   if (self->temporaries > STACK_COLUMNS)
     program->temporaries = LG_TAKE(arena, self->temporaries * LG_BATCH, double);
-  return lg_arena_status(arena);
+  LG_TRY(lg_arena_status(arena));
+  return shorten(self, root_count, arena, program);
 }
 
 lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_count,
@@ -131,9 +170,8 @@ lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_c
   for (int i = 0; i < count; i++) r[i] = (value);                                                  \
   break
 
-LG_KERNEL void execute(const instruction *step, int count, double *restrict r, const double *a,
-                       const double *b, const double *c) {
-  const lg_op op = step->op;
+LG_KERNEL void execute(const instruction *step, lg_op op, int count, double *restrict r,
+                       const double *a, const double *b, const double *c) {
   switch (op) {
   case LG_PROFILE: lg_profile_batch(step->profile, step->order, step->confined, count, a, r); break;
   case LG_ADD: EACH(a[i] + b[i]);
@@ -170,7 +208,8 @@ LG_KERNEL void run(const lg_program *program, int count, int stride, const doubl
       operand[i] = bases[from.area] + from.column * strides[from.area];
     }
     double *result = step->result.area == OUTPUTS ? outputs : temporaries;
-    execute(step, count, result + step->result.column * stride, operand[0], operand[1], operand[2]);
+    execute(step, step->op, count, result + step->result.column * stride, operand[0], operand[1],
+            operand[2]);
   }
 }
 
@@ -180,7 +219,27 @@ LG_VECTORISED void lg_program_run(const lg_program *program, int count, const do
 }
 
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
-  run(program, 1, 1, inputs, NULL, outputs);
+  if (!program->short_code) {
+    run(program, 1, 1, inputs, NULL, outputs);
+    return;
+  }
+  const int *first = program->first_register;
+  double file[REGISTERS];
+  memcpy(file + first[INPUTS], inputs, (first[INPUTS + 1] - first[INPUTS]) * sizeof(double));
+  memcpy(file + first[CONSTANTS], program->short_constants,
+         (first[CONSTANTS + 1] - first[CONSTANTS]) * sizeof(double));
+  for (int k = 0; k < program->length; k++) {
+    const short_instruction *step = program->short_code + k;
+    double *result = file + step->result;
+    if (step->op == LG_MUL) /* the commonest, which a branch predicts better than a table does */
+      *result = file[step->a] * file[step->b];
+    else if (step->op == LG_ADD)
+      *result = file[step->a] + file[step->b];
+    else
+      execute(program->code + k, step->op, 1, result, file + step->a, file + step->b,
+              file + step->c);
+  }
+  memcpy(outputs, file + first[OUTPUTS], (first[OUTPUTS + 1] - first[OUTPUTS]) * sizeof(double));
 }
 
 bool lg_program_is_reentrant(const lg_program *program) { return !program->temporaries; }

@@ -59,7 +59,10 @@ static void soften_power(lg_graph *graph, int n, double width, int *copies) {
   const bool is_size = graph->nodes[n].op == LG_ABS;
   const int base = copies[2 * graph->nodes[n].operand[0]],
             size = lg_graph_unary(graph, LG_ABS, base);
-  const int wider = lg_graph_binary(graph, LG_ADD, size, lg_graph_constant(graph, width));
+  const int square = lg_graph_binary(graph, LG_MUL, base, base);
+  const int wider = lg_graph_unary(
+      graph, LG_SQRT,
+      lg_graph_binary(graph, LG_ADD, square, lg_graph_constant(graph, width * width)));
   const int away = lg_graph_binary(graph, LG_POW, wider, lg_graph_constant(graph, power));
   const int share = lg_graph_binary(graph, LG_DIV, base, wider);
   const int through = power > 0 ? lg_graph_binary(graph, LG_MUL, share, away) : away;

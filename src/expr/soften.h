@@ -1,7 +1,7 @@
 /* A root or a fractional power of a variable has an infinite slope at zero, or is undefined beyond
  * it, and Newton's method cannot settle there. Softening gives each such base z a width w:
  *
- *   z^a  becomes  z (|z| + w)^(a - 1),   or in a denominator  (|z| + w)^a.
+ *   z^a  becomes  z r^(a - 1),   or in a denominator  r^a,   with r² = z² + w².
  *
  * So does |z| in a denominator. With w = 0, nothing changes where the function was defined. */
 #ifndef LUGAL_EXPR_SOFTEN_H

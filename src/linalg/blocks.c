@@ -13,6 +13,7 @@
 
 #include "base/numeric.h"
 #include "linalg/dense.h"
+#include "linalg/vector.h"
 
 #include <string.h>
 
@@ -101,14 +102,26 @@ LG_KERNEL void sum_rows(const lg_blocks *m, int i, shape s, const double *scale,
                              absolute_dot(row + band_of(s), scale + m->inner, s.border);
 }
 
-LG_VECTORISED static void add_row_sums(const void *self, const double *scale, double *sums) {
-  const lg_blocks *m = self;
-#define CALL(s) sum_rows(m, i, s, scale, sums)
-  for (int i = 0; i < m->count; i++) {
-    const shape s = shape_of(m, i - 1);
+typedef struct {
+  const lg_blocks *matrix;
+  const double *scale;
+  double *sums;
+} row_sums;
+
+LG_VECTORISED static double sum_part(const void *context, int begin, int end) {
+  const row_sums *work = context;
+#define CALL(s) sum_rows(work->matrix, i, s, work->scale, work->sums)
+  for (int i = begin; i < end; i++) {
+    const shape s = shape_of(work->matrix, i - 1);
     SPECIALISE(s, CALL);
   }
 #undef CALL
+  return 0;
+}
+
+static void add_row_sums(const void *self, const double *scale, double *sums) {
+  const lg_blocks *m = self;
+  lg_largest_of_parts(m->count, sum_part, &(row_sums){m, scale, sums});
   for (int r = 0; r < m->border; r++)
     sums[m->inner + r] += absolute_dot(lg_blocks_border_row(m, r), scale, m->inner + m->border);
 }
@@ -267,7 +280,7 @@ LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, doubl
 LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   const lg_blocks *m = self;
   double *tails = m->window[0];
-  for (int r = 0; r < m->inner + m->border; r++) x[r] = m->weights[r] * b[r];
+  lg_multiply_each(m->weights, b, x, m->inner + m->border);
 #define CALL(s) forward(m, i, s, x), m->is_closed[i] ? backward(m, i, s, tails, x) : (void)0
   for (int i = 0; i < m->count; i++) {
     const shape s = shape_of(m, i);

@@ -6,14 +6,6 @@
 
 #include <string.h>
 
-#define FOR_BLOCK_SIZE(a, call)                                                                    \
-  switch ((a)->block) {                                                                            \
-  case 3: call(3); break;                                                                          \
-  case 6: call(6); break;                                                                          \
-  case 10: call(10); break;                                                                        \
-  default: call((a)->block);                                                                       \
-  }
-
 double *lg_sparse_block(const lg_sparse *a, int row, int column) {
   int entry = a->first[row];
   while (a->columns[entry] != column) entry++;
@@ -49,6 +41,12 @@ LG_KERNEL void scatter(const lg_sparse *a, int n, int row, const double *own, do
     add_transposed(n, a->values + (size_t)entry * n * n, own, y + a->columns[entry] * n);
 }
 
+LG_VECTORISED void lg_sparse_gather(const lg_sparse *a, int row, const double *x, double *own) {
+#define CALL(n) gather(a, n, row, x, own)
+  LG_FOR_BLOCK_SIZE(a, CALL);
+#undef CALL
+}
+
 LG_KERNEL void multiply(const lg_sparse *a, int n, const double *x, double *y) {
   for (int row = 0; row < a->rows; row++) {
     for (int i = 0; i < n; i++) y[row * n + i] = 0;
@@ -60,7 +58,7 @@ LG_KERNEL void multiply(const lg_sparse *a, int n, const double *x, double *y) {
 
 LG_VECTORISED void lg_sparse_multiply(const lg_sparse *a, const double *x, double *y) {
 #define CALL(n) multiply(a, n, x, y)
-  FOR_BLOCK_SIZE(a, CALL)
+  LG_FOR_BLOCK_SIZE(a, CALL);
 #undef CALL
 }
 
@@ -101,9 +99,9 @@ LG_KERNEL void forward(const lg_sparse *a, int n, const double *inverses, const 
 }
 
 LG_VECTORISED void lg_sparse_sweep_forward(const lg_sparse *a, const double *inverses,
-                                           const double *b, double *x, double *residual){
+                                           const double *b, double *x, double *residual) {
 #define CALL(n) forward(a, n, inverses, b, x, residual)
-    FOR_BLOCK_SIZE(a, CALL)
+  LG_FOR_BLOCK_SIZE(a, CALL);
 #undef CALL
 }
 
@@ -119,6 +117,6 @@ LG_KERNEL void backward(const lg_sparse *a, int n, const double *inverses, const
 LG_VECTORISED void lg_sparse_sweep_backward(const lg_sparse *a, const double *inverses,
                                             const double *b, double *x, double *room) {
 #define CALL(n) backward(a, n, inverses, b, x, room)
-  FOR_BLOCK_SIZE(a, CALL)
+  LG_FOR_BLOCK_SIZE(a, CALL);
 #undef CALL
 }

@@ -1,5 +1,5 @@
-/* The preconditioner is a forward block Gauss-Seidel sweep, an exact correction from the coarse
- * space, and a backward sweep. */
+/* The preconditioner is a forward Gauss-Seidel sweep, by blocks or by patches, an exact correction
+ * from the coarse space, and a backward sweep. */
 #include "linalg/two_level.h"
 
 #include "base/numeric.h"
@@ -8,7 +8,8 @@
 
 #include <string.h>
 
-enum { DIRECT_LIMIT = 10000, MAX_ITERATIONS = 1000, VECTORS = 5 };
+enum { DIRECT_LIMIT = 10000, VECTORS = 5 };
+enum { MAX_ITERATIONS = 1000, MAX_PATCH_ITERATIONS = 200 }; /* the direct solve costs less */
 
 /* Of the residual in the preconditioner's norm, which follows the error's energy. */
 #define REDUCTION 1e-13
@@ -69,9 +70,13 @@ lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
     self->coarse_vector = LG_TAKE(&self->arena, self->coarse.size, double);
   }
   LG_TRY(lg_arena_status(&self->arena));
+  lg_arena_free(&self->patches_arena);
+  const lg_status status =
+      self->patches.count ? lg_patches_factor(&self->patches, a, &self->patches_arena) : LG_OK;
+  if (status != LG_OK) return status == LG_SINGULAR ? factor_whole(self, sign) : status;
   LG_TRY(begin_factors(self, self->coarse.size, 9));
   for (int row = 0; row < a->rows; row++) {
-    if (!invert_diagonal(self, row)) return factor_whole(self, sign);
+    if (!self->patches.count && !invert_diagonal(self, row)) return factor_whole(self, sign);
     for (int entry = a->first[row]; entry < a->first[row + 1]; entry++)
       add_coarse_block(self, row, a->columns[entry], lg_sparse_entry(a, entry));
   }
@@ -81,7 +86,13 @@ lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
 static lg_status precondition(lg_two_level *self, const double *r, double *z, double *room) {
   const lg_sparse *a = self->matrix;
   const lg_coarse_space *coarse = &self->coarse;
-  lg_sparse_sweep_forward(a, self->inverses, r, z, room);
+  if (self->patches.count) {
+    lg_patches_sweep(&self->patches, 1, r, memset(z, 0, size_of(self) * sizeof(double)));
+    lg_sparse_multiply(a, z, room);
+    for (int i = 0; i < size_of(self); i++) room[i] = r[i] - room[i];
+  } else {
+    lg_sparse_sweep_forward(a, self->inverses, r, z, room);
+  }
   memset(self->coarse_vector, 0, coarse->size * sizeof(double));
   for (int row = 0; row < a->rows; row++)
     for (int p = 0; p < 3; p++)
@@ -94,7 +105,10 @@ static lg_status precondition(lg_two_level *self, const double *r, double *z, do
       for (int i = 0; i < 3; i++)
         z[row * a->block + i] +=
             coarse->weights[p][i] * self->coarse_vector[coarse->parents[row][p]];
-  lg_sparse_sweep_backward(a, self->inverses, r, z, room);
+  if (self->patches.count)
+    lg_patches_sweep(&self->patches, -1, r, z);
+  else
+    lg_sparse_sweep_backward(a, self->inverses, r, z, room);
   return LG_OK;
 }
 
@@ -103,13 +117,14 @@ static lg_status conjugate_gradients(lg_two_level *self, const double *b, double
   const int size = size_of(self);
   double *r = self->vectors + size, *z = r + size, *p = z + size, *product = p + size;
   double scale = DBL_MIN, first = 0, before = 1;
+  const int most = self->patches.count ? MAX_PATCH_ITERATIONS : MAX_ITERATIONS;
   memmove(self->vectors, b, size * sizeof(double));
   for (int i = 0; i < size; i++) scale = lg_max(scale, fabs(b[i]));
   for (int i = 0; i < size; i++) {
     r[i] = b[i] / scale;
     x[i] = p[i] = 0;
   }
-  for (int step = 0; step < MAX_ITERATIONS; step++, self->iterations++) {
+  for (int step = 0; step < most; step++, self->iterations++) {
     LG_TRY(lg_check_interrupt());
     LG_TRY(precondition(self, r, z, product));
     const double energy = lg_dot(r, z, size);
@@ -142,6 +157,7 @@ lg_status lg_two_level_solve(lg_two_level *self, const double *b, double *x) {
 
 void lg_two_level_free(lg_two_level *self) {
   lg_cholesky_free(self->factors);
+  lg_arena_free(&self->patches_arena);
   lg_arena_free(&self->arena);
 }
 

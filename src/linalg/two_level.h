@@ -6,6 +6,7 @@
 #include "base/arena.h"
 #include "linalg/cholesky.h"
 #include "linalg/matrix.h"
+#include "linalg/patches.h"
 #include "linalg/sparse.h"
 
 /* Each block row takes its first three unknowns from three coarse ones, by the same weights. */
@@ -31,6 +32,8 @@ static inline void lg_coarse_block(const lg_coarse_space *coarse, const double *
 typedef struct {
   lg_sparse *matrix;
   lg_coarse_space coarse;
+  lg_patches patches; /* if there are none, single blocks serve */
+  lg_arena patches_arena;
   lg_cholesky *factors; /* of the whole matrix if `direct`, else of the coarse one */
   bool direct;
   int iterations; /* of all solves */
@@ -38,7 +41,7 @@ typedef struct {
   lg_arena arena;
 } lg_two_level;
 
-/* Start from { matrix, coarse }, and factor again whenever the matrix has changed. */
+/* Start from { matrix, coarse, patches }, and factor again whenever the matrix has changed. */
 lg_status lg_two_level_factor(lg_two_level *self, int *sign);
 lg_status lg_two_level_solve(lg_two_level *self, const double *b, double *x);
 void lg_two_level_free(lg_two_level *self);

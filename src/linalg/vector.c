@@ -2,6 +2,9 @@
 
 #include "base/numeric.h"
 
+/* The parts do not depend on the number of threads, so neither do the sums. */
+enum { LONG_VECTOR = 30000, PARTS = 32 };
+
 typedef struct {
   struct _generic_N_Vector handle;
   double *data;
@@ -23,15 +26,77 @@ LG_KERNEL double largest_entry(const double *values, const double *weights, int 
   return poison == 0 ? largest : INFINITY;
 }
 
-LG_VECTORISED double lg_weighted_max(const double *values, const double *weights, int size) {
-  return weights ? largest_entry(values, weights, size) : largest_entry(values, NULL, size);
+static void in_parts(int size, lg_part_work work, const void *context, double *results) {
+#pragma omp parallel for
+  for (long part = 0; part < PARTS; part++)
+    results[part] = work(context, (int)(size * part / PARTS), (int)(size * (part + 1) / PARTS));
 }
 
-LG_VECTORISED double lg_weighted_norm(const double *values, const double *weights, int size) {
-  double sum = 0;
+double lg_largest_of_parts(int size, lg_part_work work, const void *context) {
+  double results[PARTS];
+  if (size < LONG_VECTOR) return work(context, 0, size);
+  in_parts(size, work, context, results);
+  return largest_entry(results, NULL, PARTS);
+}
+
+typedef enum { SUM, FILL, PRODUCT, QUOTIENT, SCALE, ABSOLUTE, INVERSE, DOT, SQUARES, LARGEST } kind;
+
+typedef struct {
+  kind kind;
+  const double *x, *y;
+  double *out, a, b;
+} operation;
+
+#define SET_EACH(value)                                                                            \
+  _Pragma("omp simd") for (int i = begin; i < end; i++) out[i] = (value);                          \
+  return 0
+
+LG_VECTORISED static double operate(const void *context, int begin, int end) {
+  const operation *op = context;
+  const double *x = op->x, *y = op->y, a = op->a, b = op->b;
+  double *out = op->out, sum = 0;
+  switch (op->kind) {
+  case SUM: SET_EACH(a * x[i] + b * y[i]);
+  case FILL: SET_EACH(a);
+  case PRODUCT: SET_EACH(x[i] * y[i]);
+  case QUOTIENT: SET_EACH(x[i] / y[i]);
+  case SCALE: SET_EACH(a * x[i]);
+  case ABSOLUTE: SET_EACH(fabs(x[i]));
+  case INVERSE: SET_EACH(1 / x[i]);
+  case DOT: return lg_dot(x + begin, y + begin, end - begin);
+  case LARGEST:
+    return y ? largest_entry(x + begin, y + begin, end - begin)
+             : largest_entry(x + begin, NULL, end - begin);
+  case SQUARES: break;
+  }
 #pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < size; i++) sum += (values[i] * weights[i]) * (values[i] * weights[i]);
-  return sqrt(sum);
+  for (int i = begin; i < end; i++) sum += (x[i] * y[i]) * (x[i] * y[i]);
+  return sum;
+}
+
+static double total(int size, operation op) {
+  double results[PARTS], sum = 0;
+  if (size < LONG_VECTOR) return operate(&op, 0, size);
+  in_parts(size, operate, &op, results);
+  for (int part = 0; part < PARTS; part++) sum += results[part];
+  return sum;
+}
+
+double lg_weighted_max(const double *values, const double *weights, int size) {
+  return lg_largest_of_parts(size, operate,
+                             &(operation){.kind = LARGEST, .x = values, .y = weights});
+}
+
+double lg_weighted_norm(const double *values, const double *weights, int size) {
+  return sqrt(total(size, (operation){.kind = SQUARES, .x = values, .y = weights}));
+}
+
+void lg_copy(const double *from, double *to, int size) {
+  total(size, (operation){.kind = SCALE, .x = from, .out = to, .a = 1});
+}
+
+void lg_multiply_each(const double *x, const double *y, double *out, int size) {
+  total(size, (operation){.kind = PRODUCT, .x = x, .y = y, .out = out});
 }
 
 /* SUNDIALS 6 crashes on a NULL clone, so a failure returns the model: the arena remembers it. */
@@ -44,45 +109,22 @@ static N_Vector clone(N_Vector model) {
 static void destroy(N_Vector handle) { (void)handle; }
 static sunindextype length(N_Vector handle) { return of(handle)->size; }
 
-#define SET_EACH(result, value)                                                                    \
-  double *out = lg_vector_data(result);                                                            \
-  const int size = of(result)->size;                                                               \
-  _Pragma("omp simd") for (int i = 0; i < size; i++) out[i] = (value)
-
-LG_VECTORISED static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector result) {
-  const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
-  SET_EACH(result, a * xs[i] + b * ys[i]);
+static void set(kind how, double a, N_Vector x, double b, N_Vector y, N_Vector result) {
+  total(of(result)->size, (operation){how, of(x)->data, of(y)->data, of(result)->data, a, b});
 }
 
-LG_VECTORISED static void fill(double value, N_Vector result) { SET_EACH(result, value); }
-
-LG_VECTORISED static void product(N_Vector x, N_Vector y, N_Vector result) {
-  const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
-  SET_EACH(result, xs[i] * ys[i]);
+static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+  set(SUM, a, x, b, y, z);
 }
+static void fill(double value, N_Vector z) { set(FILL, value, z, 0, z, z); }
+static void product(N_Vector x, N_Vector y, N_Vector z) { set(PRODUCT, 0, x, 0, y, z); }
+static void quotient(N_Vector x, N_Vector y, N_Vector z) { set(QUOTIENT, 0, x, 0, y, z); }
+static void scale(double factor, N_Vector x, N_Vector z) { set(SCALE, factor, x, 0, x, z); }
+static void absolute(N_Vector x, N_Vector z) { set(ABSOLUTE, 0, x, 0, x, z); }
+static void invert(N_Vector x, N_Vector z) { set(INVERSE, 0, x, 0, x, z); }
 
-LG_VECTORISED static void quotient(N_Vector x, N_Vector y, N_Vector result) {
-  const double *xs = lg_vector_data(x), *ys = lg_vector_data(y);
-  SET_EACH(result, xs[i] / ys[i]);
-}
-
-LG_VECTORISED static void scale(double factor, N_Vector x, N_Vector result) {
-  const double *xs = lg_vector_data(x);
-  SET_EACH(result, factor * xs[i]);
-}
-
-LG_VECTORISED static void absolute(N_Vector x, N_Vector result) {
-  const double *xs = lg_vector_data(x);
-  SET_EACH(result, fabs(xs[i]));
-}
-
-LG_VECTORISED static void invert(N_Vector x, N_Vector result) {
-  const double *xs = lg_vector_data(x);
-  SET_EACH(result, 1 / xs[i]);
-}
-
-LG_VECTORISED static double dot(N_Vector x, N_Vector y) {
-  return lg_dot(of(x)->data, of(y)->data, of(x)->size);
+static double dot(N_Vector x, N_Vector y) {
+  return total(of(x)->size, (operation){.kind = DOT, .x = of(x)->data, .y = of(y)->data});
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights) {

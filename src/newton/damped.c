@@ -18,14 +18,15 @@ static bool has_woken_a_group(lg_iteration *it) {
   double sizes[LG_MAX_GROUPS];
   for (int g = 0; groups && g < groups->count; g++) {
     if (groups->size[g] > 0 || groups->guess[g] > 0) continue;
-    memcpy(it->work, it->z, it->system->size * sizeof(double));
+    lg_copy(it->z, it->work, it->system->size);
     lg_group_sizes(it, false, sizes);
     if (sizes[g] > 1e-200) return true;
   }
   return false;
 }
 
-static bool has_converged(lg_iteration *it) {
+/* Sets *is_fast if one more step with the same factors should reach round-off. */
+static bool has_converged(lg_iteration *it, bool *is_fast) {
   const double residual = it->report->residual, step = it->step_size;
   if (has_woken_a_group(it)) return false;
   if (step <= it->options->tolerance && residual <= it->options->tolerance) return true;
@@ -35,9 +36,10 @@ static bool has_converged(lg_iteration *it) {
                          lg_weighted_max(it->z, it->unit, it->system->size) >= 0.5;
   if ((step > 1e-4 && !was_exact) || residual > 1e-10) return false;
   if (step <= LG_ROUND_OFF) return true;
-  memcpy(it->work, it->residual, it->system->size * sizeof(double));
+  lg_copy(it->residual, it->work, it->system->size);
   const double next = lg_correction_size(it);
   if (next <= LG_ROUND_OFF / 10) return true;
+  *is_fast = next * next <= LG_ROUND_OFF / 10 * step && next <= step / 1000;
   /* At a double root the residual reaches round-off while the steps only halve. */
   return step <= LG_SMALL_STEP && next >= (residual <= 4 * DBL_EPSILON ? step / 8 : step / 2);
 }
@@ -46,7 +48,7 @@ typedef struct {
   double previous_step, longest_step;
   int slow_steps;
   bool has_shrunk; /* the latest step was shorter than the one before */
-  bool stretched, finished;
+  bool is_fast, stretched, finished;
 } progress;
 
 /* A run-away iterate makes any residual look small, so it is never a singular solution. */
@@ -59,7 +61,7 @@ static lg_status singular_verdict(lg_iteration *it, double residual, progress *s
 static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
   lg_record_step(it);
   const double after = it->report->residual;
-  if (has_converged(it)) {
+  if (has_converged(it, &so_far->is_fast)) {
     const double noise = lg_noise_level(it);
     so_far->finished = noise < UNDETERMINED;
     if (so_far->finished) lg_report_noise(it, noise);
@@ -75,9 +77,12 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
 }
 
 static lg_status advance(lg_iteration *it, progress *so_far) {
-  LG_TRY(lg_linearise(it, (lg_step){0}));
+  const bool is_fast = so_far->is_fast;
+  so_far->is_fast = false;
+  if (!is_fast) LG_TRY(lg_linearise(it, (lg_step){0}));
   const double before = it->report->residual;
-  const lg_step plan = {.line_search = so_far->previous_step > LG_SMALL_STEP &&
+  const lg_step plan = {.keep_factors = is_fast,
+                        .line_search = !is_fast && so_far->previous_step > LG_SMALL_STEP &&
                                        (before > 1e-12 || it->options->natural)};
   const lg_status status = lg_kinsol_step(it, plan);
   if (status == LG_SINGULAR) return singular_verdict(it, before, so_far);

@@ -20,12 +20,12 @@ static void pin_controls(lg_iteration *it) {
 
 /* Turns the rows' sizes into weights and the scales into units. Returns the largest weighted
  * residual, which is infinite if it or a row's size is not finite. */
-LG_VECTORISED static double invert_sizes(const lg_iteration *it) {
+LG_VECTORISED static double invert_sizes(const void *context, int begin, int end) {
+  const lg_iteration *it = context;
   const double *scale = it->scale, *residual = it->residual;
   double *unit = it->unit, *weight = it->weight, largest = 0, poison = 0;
-  const int size = it->system->size;
 #pragma omp simd reduction(max : largest) reduction(+ : poison)
-  for (int i = 0; i < size; i++) {
+  for (int i = begin; i < end; i++) {
     poison += weight[i] * 0 + residual[i] * 0;
     unit[i] = 1 / scale[i];
     weight[i] = 1 / (weight[i] > 1e-250 ? weight[i] : 1);
@@ -46,7 +46,7 @@ static lg_status assemble(lg_iteration *it, lg_step step) {
     it->work[i] = fabs(it->z[i]) + 1e-40 * it->scale[i];
   it->stretch = 0;
   jacobian->add_row_sums(jacobian->self, it->local_weights ? it->work : it->scale, it->weight);
-  const double residual = invert_sizes(it);
+  const double residual = lg_largest_of_parts(size, invert_sizes, it);
   if (isinf(residual)) return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
   it->report->residual = residual;
   if (!it->report->defined) it->report->history[it->report->history_count++] = it->report->residual;
@@ -64,10 +64,12 @@ static lg_status assemble(lg_iteration *it, lg_step step) {
 void lg_group_sizes(const lg_iteration *it, bool relative, double *sizes) {
   const lg_system *system = it->system;
   memset(sizes, 0, system->groups->count * sizeof(double));
-  for (int i = 0; i < system->size; i++) {
+  for (int i = 0; i < system->size;) { /* by runs, whose maximum stays in a register */
     const int group = system->group_of[i];
-    if (group >= 0)
-      sizes[group] = lg_max(fabs(it->work[i]) * (relative ? it->unit[i] : 1), sizes[group]);
+    double largest = 0;
+    for (; i < system->size && system->group_of[i] == group; i++)
+      largest = lg_max(fabs(it->work[i]) * (relative ? it->unit[i] : 1), largest);
+    if (group >= 0) sizes[group] = lg_max(largest, sizes[group]);
   }
 }
 
@@ -101,7 +103,7 @@ lg_status lg_linearise(lg_iteration *it, lg_step step) {
   return assemble(it, step);
 }
 
-void lg_undo_step(lg_iteration *it) { memcpy(it->z, it->start, it->system->size * sizeof(double)); }
+void lg_undo_step(lg_iteration *it) { lg_copy(it->start, it->z, it->system->size); }
 
 void lg_record_step(lg_iteration *it) {
   lg_newton_report *report = it->report;

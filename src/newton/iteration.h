@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
   double shift;
   bool line_search;
+  bool keep_factors; /* of the step before, in place of lg_linearise */
   bool pin_controls; /* the controls stay, and their constraints are ignored */
   double longest;    /* if positive, a longer step is cut to this, */
   int orientation;   /* and reversed if the determinant's sign is the opposite of this */

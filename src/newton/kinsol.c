@@ -42,7 +42,7 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
   lg_status status = LG_OK; /* trial 0 is the start, whose residual is known */
   if (trial > 0) status = it->system->residual(it->system->self, lg_vector_data(z), it->residual);
   const double *weight = self->natural ? it->unit : it->weight;
-  if (status == LG_OK) memcpy(residual, it->residual, size * sizeof(double));
+  if (status == LG_OK) lg_copy(it->residual, residual, size);
   if (status == LG_OK && self->natural)
     it->system->jacobian.solve(it->system->jacobian.self, residual, residual);
   const double norm = status == LG_OK ? lg_weighted_norm(residual, weight, size) : INFINITY;
@@ -54,7 +54,7 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
   if (trial == 0) self->first_norm = self->least_norm = norm;
   if (self->defined && norm < self->least_norm) {
     self->least_norm = norm;
-    memcpy(it->work, lg_vector_data(z), size * sizeof(double));
+    lg_copy(lg_vector_data(z), it->work, size);
   }
   /* KINSOL cannot recover from an error here, but it backs away from a huge residual. */
   for (int i = 0; !self->defined && i < size; i++) residual[i] = 1e50 / weight[i];
@@ -94,7 +94,7 @@ static int solve_callback(SUNLinearSolver solver, SUNMatrix matrix, N_Vector x, 
   lg_iteration *it = solver->content;
   const lg_matrix *jacobian = &it->system->jacobian;
   if (it->kinsol->natural)
-    memcpy(lg_vector_data(x), lg_vector_data(b), it->system->size * sizeof(double));
+    lg_copy(lg_vector_data(b), lg_vector_data(x), it->system->size);
   else
     jacobian->solve(jacobian->self, lg_vector_data(b), lg_vector_data(x));
   it->step_size = lg_weighted_max(lg_vector_data(x), it->unit, it->system->size);
@@ -147,12 +147,12 @@ void lg_kinsol_close(lg_iteration *it) {
 lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
   struct lg_kinsol *self = it->kinsol;
   self->failure = LG_OK;
-  self->factored = false;
+  self->factored = step.keep_factors;
   self->trials = 0;
   self->step = step;
   it->step_size = 0;
   memset(it->control_step, 0, sizeof it->control_step);
-  memcpy(it->start, it->z, it->system->size * sizeof(double));
+  lg_copy(it->z, it->start, it->system->size);
   const int strategy = step.line_search ? KIN_LINESEARCH : KIN_NONE;
   self->natural = step.line_search && it->options->natural;
   if (self->natural && factor_callback(&self->solver, NULL) != 0) return self->failure;
@@ -165,7 +165,7 @@ lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
     status = LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual");
   /* The search may use up its trials on lengthening a step that is already good. */
   if (status == LG_NO_CONVERGENCE && self->least_norm < self->first_norm / 2) {
-    memcpy(it->z, it->work, it->system->size * sizeof(double));
+    lg_copy(it->work, it->z, it->system->size);
     status = it->system->residual(it->system->self, it->z, it->residual);
   }
   if (status != LG_OK) lg_undo_step(it);

@@ -2,6 +2,7 @@
 #include "newton/iteration.h"
 
 #include "base/numeric.h"
+#include "linalg/vector.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -82,7 +83,7 @@ bool lg_raise_floors(lg_iteration *it) {
   const lg_groups before = *groups;
   double steps[LG_MAX_GROUPS], noises[LG_MAX_GROUPS];
   bool is_raised = false;
-  memcpy(it->work, it->residual, it->system->size * sizeof(double));
+  lg_copy(it->residual, it->work, it->system->size);
   lg_correction_size(it);
   lg_group_sizes(it, true, steps);
   lg_noise_level(it);

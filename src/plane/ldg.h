@@ -36,13 +36,6 @@ static inline bool lg_ldg_has_flux(const lg_ldg *ldg, int side) {
   return ldg->mesh->twins[side] == LG_BOUNDARY && ldg->problem->conditions[side].is_flux;
 }
 
-/* The outward normal, as long as the side. */
-static inline lg_point lg_side_normal(const lg_mesh *mesh, int side) {
-  const lg_point a = mesh->points[lg_side_start(mesh, side)];
-  const lg_point b = mesh->points[lg_side_start(mesh, lg_next_side(side))];
-  return (lg_point){b.y - a.y, a.x - b.x};
-}
-
 /* How much a side's own q counts in the flux through it. */
 static inline double lg_ldg_share(const lg_ldg *ldg, int side) {
   const int twin = ldg->mesh->twins[side];

@@ -37,6 +37,13 @@ static inline int lg_side_start(const lg_mesh *mesh, int side) {
   return mesh->corners[side / 3][side % 3];
 }
 
+/* The outward normal, as long as the side. */
+static inline lg_point lg_side_normal(const lg_mesh *mesh, int side) {
+  const lg_point a = mesh->points[lg_side_start(mesh, side)];
+  const lg_point b = mesh->points[lg_side_start(mesh, lg_next_side(side))];
+  return (lg_point){b.y - a.y, a.x - b.x};
+}
+
 /* Twice the signed area. */
 static inline double lg_cross(lg_point a, lg_point b, lg_point c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);

@@ -7,6 +7,7 @@
 #include "linalg/ranks.h"
 #include "linalg/vector.h"
 #include "plane/ldg.h"
+#include "plane/strips.h"
 
 #include <string.h>
 
@@ -262,6 +263,7 @@ static lg_status assemble(equations *self, int begin, int end) {
 static lg_status solve_alone(equations *self, const lg_newton_options *options,
                              lg_newton_report *report) {
   LG_TRY(assemble(self, 0, self->ldg.mesh->count));
+  LG_TRY(lg_mesh_strips(self->ldg.mesh, &self->ldg.arena, &self->solver.patches));
   return self->ldg.problem->nonlinear ? solve_nonlinear(self, options, report)
                                       : solve_linear(self, report);
 }

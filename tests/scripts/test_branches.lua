@@ -58,6 +58,26 @@ t.case("the Falkner-Skan layer separates at a fold, on a half line", function()
   t.near(branch.folds[1].value, -0.198837735, 1e-8)
 end)
 
+t.case("a step does not hop to a branch that is near", function()
+  -- The fold is from SciPy's solve_bvp.
+  local branch = pinned(15, function(_, u, _, p) return u ^ 3 - p.k * u - 1e-3 end)
+    :continuation { parameter = "k", to = 0, guess = function(x) return -3 * sin(pi * x) end }
+  t.equal(#branch.bifurcations, 0)
+  t.near(branch.folds[1].value, 9.88977564, 1e-7)
+  branch = pinned(15, function(_, u, _, p) return u ^ 5 - pi ^ 2 * u ^ 3 - p.k * u end)
+    :continuation { parameter = "k", to = -40, guess = function(x) return 3.5 * sin(pi * x) end }
+  t.equal(#branch.folds, 2)
+  t.near(branch.bifurcations[1].value, pi ^ 2, 1e-6)
+end)
+
+t.case("zero on the whole line meets the levels of an oscillator", function()
+  local branch = lg.second_order { domain = { -math.huge, math.huge }, parameters = { k = 0 },
+    left = 0, right = 0, source = function(x, u, _, p) return (x * x - p.k) * u + u ^ 3 end,
+  }:continuation { parameter = "k", to = 4 }
+  t.equal(#branch.bifurcations, 2)
+  for n, point in ipairs(branch.bifurcations) do t.near(point.value, 2 * n - 1, 1e-7) end
+end)
+
 t.case("a range must hold the start, and stands in place of 'to'", function()
   local function follow(options)
     options.parameter = "k"

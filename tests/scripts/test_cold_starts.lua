@@ -46,7 +46,7 @@ t.case("dead cores", function()
 end)
 
 t.case("power-law fluids between plates", function()
-  for _, n in ipairs { 0.4, 2 } do
+  for _, n in ipairs { 0.3, 0.5, 2 } do
     local s = solve { domain = { -1, 1 }, left = 0, right = 0, source = function() return -1 end,
       flux = function(_, _, du) return du < 0 and -(-du) ^ n or du ^ n end }
     local power = 1 + 1 / n

@@ -8,28 +8,12 @@ local util = {}
 util.verbosity = 1
 
 --- A new table with the entries of all arguments; later ones win.
----@param ... table
----@return table
-function util.merge(...)
-  local merged = {}
-  for i = 1, select("#", ...) do
-    for key, value in pairs((select(i, ...))) do
-      merged[key] = value
-    end
-  end
-  return merged
-end
+---@type fun(...: table): table
+util.merge = core.merge
 
 --- A new array with the entries of all arguments in turn.
----@param ... any[]
----@return any[]
-function util.join(...)
-  local joined = {}
-  for _, array in ipairs { ... } do
-    table.move(array, 1, #array, #joined + 1, joined)
-  end
-  return joined
-end
+---@type fun(...: any[]): any[]
+util.join = core.join
 
 ---@generic A, B
 ---@param array A[]
@@ -65,6 +49,11 @@ function util.progress(started, doing)
   io.stderr:write(("\r\27[K%s (%.0f s)"):format(doing, now - started))
   shown_at = now
 end
+
+--- Whether a log or a line of progress might be shown.
+---@param started number
+---@return boolean
+function util.is_listening(started) return util.verbosity >= 2 or core.seconds() - started >= 1 end
 
 function util.end_progress()
   if shown_at then io.stderr:write "\r\27[K" end

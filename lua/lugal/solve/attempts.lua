@@ -36,6 +36,8 @@ end
 ---@param complaint string?
 function Attempts:add(iterate, fault, complaint)
   local report = iterate.report --[[@as table]]
+  self.steps, self.ever_defined = self.steps + report.steps, self.ever_defined or report.defined
+  if not (fault or util.is_listening(self.began)) then return end
   local cells, _, degree = iterate.field:size()
   local what = ("%s on %d cells of degree %d%s"):format(
     METHOD_NAMES[iterate.settings.method],
@@ -43,7 +45,6 @@ function Attempts:add(iterate, fault, complaint)
     degree,
     iterate.turns and #iterate.turns > 0 and ", tracking" or ""
   )
-  self.steps, self.ever_defined = self.steps + report.steps, self.ever_defined or report.defined
   util.progress(self.began, what)
   local outcome = fault and "; " .. fault or ""
   util.log("%s: %d steps, residual %.1e%s", what, report.steps, report.residual, outcome)

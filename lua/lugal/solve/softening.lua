@@ -63,16 +63,18 @@ end
 ---@param current lugal.Iterate
 ---@return lugal.Iterate?
 function softening.sharpen(job, plan, softened, current)
-  local share, ratio, last = 1, FIRST_RATIO, 1
-  local goal = job.options.tolerance or ON_A_MESH
+  local share, ratio, last, rate = 1, FIRST_RATIO, 1, 0.0 -- the changes go as share ^ rate
+  local goal, last_ratio = job.options.tolerance or ON_A_MESH, FIRST_RATIO
   for _ = 1, MAX_STEPS do
     util.log("softened by %.1e", share / ratio)
-    local rough = math.max(goal, math.min(tactics.ROUGH, last / 100))
+    local rough = math.max(goal, math.min(tactics.ROUGH, last / last_ratio ^ rate / 100))
     local found = tactics.attempt(plan, softened(share / ratio), current, nil, rough)
     if found then
-      local is_final = rough == goal and ratio >= FIRST_RATIO and last <= 10 * goal
-      last, current, share = arc.change(current, found), found, share / ratio
-      if is_final and last <= goal then
+      local change = arc.change(current, found)
+      rate = math.max(0, math.min(1, math.log(last / (change + 1e-300), last_ratio)))
+      last, last_ratio, current, share = change + 1e-300, ratio, found, share / ratio
+      local is_near = ratio >= FIRST_RATIO and last / ratio ^ rate <= goal / 2
+      if rough == goal and is_near then
         return not select(2, measure(job, found)) and found or nil
       end
     end

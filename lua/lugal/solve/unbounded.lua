@@ -25,6 +25,8 @@ local UNREACHABLE = "the equation cannot reach the limit at infinity: with that 
   .. "distance of %.3g, the solution still changes by %.1e of its size when it is put further"
 local TOO_SLOW = "the solution nears its limit at infinity too slowly for the tolerance: at a "
   .. "distance of %.3g it still changes by %.1e of its size"
+local STUCK = "no solution was found with an infinite end put beyond a distance of %.3g, where it "
+  .. "still changes by %.1e of its size. If it can be shifted along x, fix its place by a constraint"
 
 ---@alias lugal.Finder fun(read: table, options: table): lugal.Job, lugal.Iterate?, lugal.Reason?
 ---@alias lugal.Cut { job: lugal.Job, iterate: lugal.Iterate, reach: number }
@@ -263,7 +265,7 @@ local function to_tolerance(read, options, find)
     end
   end
   if short.reach < 4 * reach and why then return job, nil, why end
-  local format = gap > SETTLING and UNREACHABLE or TOO_SLOW
+  local format = gap > SETTLING and UNREACHABLE or ratio < LEAST_RATIO and STUCK or TOO_SLOW
   return short.job, nil, reason.new("impossible", short.iterate, format, short.reach, gap)
 end
 

@@ -30,15 +30,30 @@ local CORNER_FAILURES = 2 -- halving once cures a step that was only too long
 local CORNER_SLOPE = 0.05 -- a parameter that moves less along the branch may be at a fold instead
 local LAST_RESORT = 30 -- within this many shortest steps, leap whatever the cause
 
-local STRAYED = 1e-6 -- of the range: a point further beyond a fold lies on another branch
+local AT_TIP = 1e-6 -- of the range: a crossing this near to a fold is the tip of a pitchfork
+local STRAIGHT = 0.005 -- of a step: so much sag is no sign of another branch
 local SAME = 1e-3 -- of a step: two points that are nearer than this are one
 
---- One step of at most `step`. Returns the point and the length for the next.
+--- Whether the branch runs from one point to the other. Half way along a smooth one, it is about an
+--- eighth as far from the chord as the prediction was from the point.
+---@param path lugal.Path
+---@param miss number of the prediction
+---@return boolean
+local function is_joined(path, last, point, miss)
+  if not path.read.kind.needs_unique then return true end -- a law's branch may have corners
+  local chord, length = path:secant(last, point, last)
+  local middle = path:correct(last, chord, length / 2, true)
+    or path:correct(last, chord, length / 2.01, true)
+  local allowed = miss / 4 + STRAIGHT * length
+  return middle ~= nil and path:distance(last, middle) ^ 2 <= length ^ 2 / 4 + allowed ^ 2
+end
+
+--- One step of at most `step`. Returns the point, the length for the next, and any crossing.
 ---
 --- Where a shock is born or leaves, the branch has a corner and no tangent. An ordinary solve then
 --- steps over it, and one more finds the new tangent.
 ---@param path lugal.Path
----@return lugal.BranchPoint?, number
+---@return lugal.BranchPoint?, number, lugal.BranchPoint?
 local function advance(path, branch, step, shortest)
   local last = branch[#branch]
   local tangent = path:secant(branch[#branch - 1], last, last)
@@ -55,9 +70,22 @@ local function advance(path, branch, step, shortest)
     end
     local point = path:correct(last, tangent, step, true)
     local stray = point and path:distance(last, point) / step -- 1 / cos(turn)
-    local polished = point and stray < arc.SHARP_TURN and path:polish(point, tangent)
-    if polished then return polished, stray < GENTLE_TURN and GROWTH * step or step end
-    if point and strayed and math.abs(stray / strayed - 1) < arc.SHARP_TURN - 1 then
+    local polished = point
+      and stray < arc.SHARP_TURN
+      and is_joined(path, last, point, step * math.sqrt(math.max(0, stray ^ 2 - 1)))
+      and path:polish(point, tangent)
+    if polished then
+      local crossing, is_hop = special.bifurcation(path, last, polished)
+      if not is_hop then
+        return polished, stray < GENTLE_TURN and GROWTH * step or step, crossing
+      end
+    end
+    if
+      point
+      and stray >= arc.SHARP_TURN
+      and strayed
+      and math.abs(stray / strayed - 1) < arc.SHARP_TURN - 1
+    then
       tangent = path:secant(last, point, last) -- halving did not mend it, so the secant was off
     end
     strayed = stray
@@ -85,13 +113,13 @@ local function note_turn(path, leg, before, middle, after)
   if (after.value - middle.value) * (middle.value - before.value) >= 0 then return end
   local fold = special.fold(path, before, middle, after)
   local excess = (middle.value - fold.value) * (after.value < middle.value and 1 or -1)
-  if excess > STRAYED * path.range and leg[#leg - 1] == middle then
+  if excess > AT_TIP * path.range and leg[#leg - 1] == middle then -- it lies on another branch
     leg[#leg - 1] = util.merge(fold)
   end
   local function is_here(point)
     return point
       and path:distance(fold, point) < path:distance(before, after) / 20
-      and math.abs(fold.value - point.value) < STRAYED * path.range
+      and math.abs(fold.value - point.value) < AT_TIP * path.range
   end
   local crossings = leg.bifurcations
   if is_here(crossings[#crossings]) then
@@ -105,11 +133,11 @@ end
 ---@param path lugal.Path
 ---@param leg table
 ---@param point lugal.BranchPoint
-local function extend(path, leg, point)
+---@param crossing lugal.BranchPoint?
+local function extend(path, leg, point, crossing)
   local last, known = leg[#leg], leg.bifurcations[#leg.bifurcations]
   leg[#leg + 1] = point
-  path:measure(point, leg[1], #leg == 2)
-  local crossing = special.bifurcation(path, last, point)
+  path:measure(point, leg[1])
   if
     crossing and not (known and path:distance(known, crossing) < SAME * path:distance(last, point))
   then
@@ -134,13 +162,13 @@ local function follow_leg(path, first, goal, back)
   if first.value == goal then return util.merge(leg, { left_at = goal }) end
   for _ = 1, options.max_steps or DEFAULT_MAX_STEPS do
     local last = leg[#leg]
-    local point
+    local point, crossing
     if path.read.kind.never_folds then
       local is_last = math.abs(goal - last.value) < LAST_STRIDE * step * path.range
       point = path:at(is_last and goal or last.value + step * way)
       step = math.min(GROWTH * step, longest)
     elseif #leg > 1 then
-      point, step = advance(path, leg, math.min(step, longest), shortest)
+      point, step, crossing = advance(path, leg, math.min(step, longest), shortest)
     else
       point = path:at(last.value + way * step * FIRST_SECANT, last)
         or path:at(last.value + way * shortest, last)
@@ -156,7 +184,12 @@ local function follow_leg(path, first, goal, back)
       )
     end
     if not point then return util.merge(leg, { reason = "no further solution was found" }) end
-    extend(path, leg, leg.is_closed and util.merge(first) or point)
+    point = leg.is_closed and util.merge(first) or point
+    if #leg == 1 then path:measure(point, first, true) end
+    if #leg == 1 or beyond or leg.is_closed then
+      crossing = special.bifurcation(path, last, point)
+    end
+    extend(path, leg, point, crossing)
     if leg.is_closed then note_turn(path, leg, last, first, leg[2]) end
     leg.left_at, leg.is_stopped =
       beyond, not beyond and options.stop and options.stop(point.solution)

@@ -1,0 +1,86 @@
+#include "plane/strips.h"
+
+#include "base/numeric.h"
+
+#include <string.h>
+
+enum { THIN = 3 };         /* long sides over the short one; below this, single blocks cost less */
+enum { FEW_TIES = 50 };    /* so few modes only add as many iterations */
+enum { WIDEST_BAND = 32 }; /* triangles: a line that winds back on itself is cut there */
+
+typedef struct {
+  const lg_mesh *mesh;
+  int (*ties)[2]; /* by point: its neighbours on a line, or -1 */
+  int *member;    /* by triangle: its latest place in a patch, or -1 */
+  bool *is_passed;
+  lg_patches *patches;
+} walker;
+
+static int tie_short_sides(const walker *self) {
+  const lg_mesh *mesh = self->mesh;
+  int count = 0;
+  for (int side = 0; side < 3 * mesh->count; side++) {
+    const lg_point own = lg_side_normal(mesh, side),
+                   next = lg_side_normal(mesh, lg_next_side(side));
+    if (THIN * THIN * (own.x * own.x + own.y * own.y) > next.x * next.x + next.y * next.y) continue;
+    const int a = mesh->corners[side / 3][side % 3], b = mesh->corners[side / 3][(side + 1) % 3];
+    if (self->ties[a][1] >= 0 || self->ties[b][1] >= 0 || self->ties[a][0] == b) continue;
+    self->ties[a][self->ties[a][0] >= 0] = b;
+    self->ties[b][self->ties[b][0] >= 0] = a;
+    count++;
+  }
+  return count;
+}
+
+static void begin_patch(lg_patches *patches) {
+  patches->count++;
+  patches->first[patches->count] = patches->first[patches->count - 1];
+}
+
+static void add_triangle(const walker *self, int t) {
+  int *patch = self->patches->first + self->patches->count - 1;
+  if (self->member[t] < patch[0]) self->patches->members[self->member[t] = patch[1]++] = t;
+}
+
+static void walk(const walker *self, int point) {
+  const lg_mesh *mesh = self->mesh;
+  begin_patch(self->patches);
+  while (point >= 0 && !self->is_passed[point]) {
+    const int *patch = self->patches->first + self->patches->count - 1, *ties = self->ties[point];
+    bool is_back = false;
+    for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++) {
+      const int place = self->member[mesh->fans[i] / 3];
+      is_back |= place >= patch[0] && place < patch[1] - WIDEST_BAND;
+    }
+    if (is_back) begin_patch(self->patches);
+    for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++)
+      add_triangle(self, mesh->fans[i] / 3);
+    self->is_passed[point] = true;
+    point = ties[self->is_passed[ties[0]]];
+  }
+}
+
+lg_status lg_mesh_strips(const lg_mesh *mesh, lg_arena *arena, lg_patches *patches) {
+  walker self = {.mesh = mesh, .patches = patches};
+  self.ties = lg_arena_take_raw(arena, mesh->point_count, sizeof *self.ties);
+  LG_TRY(lg_arena_status(arena));
+  memset(self.ties, -1, mesh->point_count * sizeof *self.ties);
+  *patches = (lg_patches){0};
+  if (tie_short_sides(&self) <= FEW_TIES) return LG_OK;
+  self.member = LG_TAKE(arena, mesh->count, int);
+  self.is_passed = LG_TAKE(arena, mesh->point_count, bool);
+  patches->first = LG_TAKE(arena, mesh->count + mesh->point_count + 1, int);
+  patches->members = LG_TAKE(arena, 3 * mesh->count, int);
+  LG_TRY(lg_arena_status(arena));
+  memset(self.member, -1, mesh->count * sizeof(int));
+  for (int closed = 0; closed < 2; closed++) /* open lines are walked from an end */
+    for (int point = 0; point < mesh->point_count; point++)
+      if (!self.is_passed[point] && self.ties[point][0] >= 0 && (closed || self.ties[point][1] < 0))
+        walk(&self, point);
+  for (int t = 0; t < mesh->count; t++) {
+    if (self.member[t] >= 0) continue;
+    begin_patch(patches);
+    add_triangle(&self, t);
+  }
+  return LG_OK;
+}
