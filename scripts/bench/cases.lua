@@ -86,16 +86,19 @@ function cases.bratu()
   )
 end
 
-function cases.poisson(squares)
-  local function exact(x, y) return sin(pi * x) * sin(pi * y) end
-  local function source(x, y) return 2 * pi ^ 2 * exact(x, y) end
+local function plate(squares, length)
+  local function exact(x, y) return sin(pi * x / length) * sin(pi * y) end
+  local function source(x, y) return pi ^ 2 * (1 + length ^ -2) * exact(x, y) end
   return lg.poisson { source = source, boundary = 0 },
-    { mesh = lg.mesh.rectangle(0, 0, 1, 1, squares, squares), degree = 2 },
+    { mesh = lg.mesh.rectangle(0, 0, length, 1, squares, squares), degree = 2 },
     function(s)
-      local distance = s:error(exact, "L2")
+      local distance = s:error(exact, "L2") / math.sqrt(length)
       return distance, distance
     end
 end
+
+function cases.poisson(squares) return plate(squares, 1) end
+function cases.thin_poisson(squares) return plate(squares, 100) end
 
 function cases.channel(cells)
   local channel = require "channel"
@@ -114,15 +117,16 @@ end
 -- stats.seconds leaves out the first and last few calls of a solve, which matter for small ones.
 local now = require("lugal.core").seconds
 local resident = 1024 * io.open("/proc/self/status"):read("a"):match "VmRSS:%s*(%d+)"
-local best, s = math.huge, nil
-for _ = 1, repeats do
+local times, s = {}, nil
+for i = 1, repeats do
   local started = now()
   s = problem:solve(options)
-  best = math.min(best, now() - started)
+  times[i] = now() - started
 end
+table.sort(times)
 local distance, fingerprint = measure(s)
 for name, value in pairs {
-  seconds = best,
+  seconds = times[(repeats + 1) // 2],
   error = distance,
   fingerprint = fingerprint,
   unknowns = s.stats.unknowns,

@@ -1,5 +1,6 @@
 """The command line and the output that the peers share with cases.lua: CASE REPEATS [NUMBER]."""
 
+import statistics
 import sys
 import time
 from typing import Any, Callable
@@ -9,7 +10,7 @@ Case = tuple[Callable[[], Any], Callable[[Any], dict[str, float]]]
 
 
 def main(cases: dict[str, Callable[..., Case]]) -> None:
-    """Prints the best time and the figures; with no repeats, only solves once."""
+    """Prints the median time and the figures; with no repeats, only solves once."""
     name, repeats, *numbers = sys.argv[1:]
     solve, measure = cases[name](*map(float, numbers))
     times = []
@@ -18,5 +19,5 @@ def main(cases: dict[str, Callable[..., Case]]) -> None:
         result = solve()
         times.append(time.perf_counter() - started)
     if int(repeats) > 0:
-        figures = {"seconds": min(times), **measure(result)}
+        figures = {"seconds": statistics.median_low(times), **measure(result)}
         print(" ".join(f"{key}={value:.17g}" for key, value in figures.items()))

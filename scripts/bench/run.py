@@ -17,6 +17,7 @@ from typing import Callable, Iterator
 HERE = Path(__file__).resolve().parent
 PEERS = {"scipy": "peer_scipy.py", "dolfinx": "peer_fenicsx.py"}
 BURGERS_CELLS, POISSON_SQUARES = 100_000, 128
+ROUNDS, FIRST_RELEASE = 3, "d8de041"
 LINE_ERROR, TRUE_ERROR = 1e-9, 1e-8
 # Cash-Mazzia problems, by number and parameter. The mild ones are those of `two_point`.
 MILD = ("layer", 1, 1e-4), ("inner layer", 6, 1e-4), ("Bratu", 34, 1)
@@ -48,7 +49,9 @@ class Failed(Exception):
 def execute(*words: object, cores: int = 1) -> Figures:
     """The name=number pairs that a program prints, with its wall time and its peak memory."""
     command = [str(word) for word in words]
-    settings = {"OMP_NUM_THREADS": str(cores), "OPENBLAS_NUM_THREADS": "1"}
+    # CHOLMOD asks for threads of its own, which only the limit stops.
+    settings = {name: str(cores) for name in ("OMP_NUM_THREADS", "OMP_THREAD_LIMIT")}
+    settings["OPENBLAS_NUM_THREADS"] = "1"
     environment = {**os.environ, **settings}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
@@ -81,14 +84,15 @@ def solve(program: Path, case: str, runs: int, size: int, limit: float, cores: i
     return checked(figures, limit, f"Lugal's {case}")
 
 
-def race(command: list, case: str, repeats: int, numbers: list, limit: float) -> Figures:
-    """The best of the repeats, and the time of a whole process that only solves once."""
-    figures = execute(*command, case, repeats, *numbers)
-    checked(figures, limit, f"{case} in {command[-1].name}")
-    numbers = [figures["tol"]] if "tol" in figures else numbers
-    runs = 1 if figures["process"] > 2 else 3
-    whole = min(execute(*command, case, 0, *numbers)["process"] for _ in range(runs))
-    return {**figures, "process": whole}
+def race(case: str, limit: float, *sides: list) -> list[Figures]:
+    """Runs the commands in turn. For each: the median of the rounds, and their range over that."""
+    rounds = [[checked(execute(*side), limit, case) for side in sides] for _ in range(ROUNDS)]
+    results = []
+    for runs in zip(*rounds):
+        times = [run["seconds"] for run in runs]
+        median = statistics.median(times)
+        results.append({**runs[0], "seconds": median, "spread": (max(times) - min(times)) / median})
+    return results
 
 
 def lugal(program: Path) -> list:
@@ -114,40 +118,53 @@ def verdict(ratio: float, least: float, aim: float) -> list[str]:
 
 
 VERDICT = ["ratio", "at least", "aim", "result"]
-VERSUS = ["work", "Lugal", "peer", "errors", "whole processes", *VERDICT]
+VERSUS = ["work", "Lugal", "peer", "errors", *VERDICT]
 
 
 def versus(work: str, ours: Figures, theirs: Figures, *targets: float) -> list[str]:
     ratio = theirs["seconds"] / ours["seconds"]
     return [
         work,
-        duration(ours["seconds"]),
-        duration(theirs["seconds"]),
+        *(f"{duration(side['seconds'])} ({side['spread']:.0%})" for side in (ours, theirs)),
         f"{ours['error']:.1e}, {theirs['error']:.1e}",
-        f"{duration(ours['process'])}, {duration(theirs['process'])}",
         *(verdict(ratio, *targets) if targets else [f"{ratio:.3g}x", "", "", ""]),
     ]
 
 
 def burgers(program: Path) -> Table:
     """A smooth Burgers flow at degree 2, against upwind DG in FEniCSx"""
-    theirs = race(peer("dolfinx"), "burgers", 5, [BURGERS_CELLS], LINE_ERROR)
+    sides = [[*lugal(program), case, 7, BURGERS_CELLS] for case in ("burgers", "burgers_auto")]
+    sides.append([*peer("dolfinx"), "burgers", 3, BURGERS_CELLS])
+    newton, auto, theirs = race("Burgers", LINE_ERROR, *sides)
     yield VERSUS
-    for case, method in (("burgers", "newton"), ("burgers_auto", "auto")):
-        ours = race(lugal(program), case, 10, [BURGERS_CELLS], LINE_ERROR)
-        yield versus(f"{BURGERS_CELLS:,} cells, method {method}", ours, theirs, 4, 10)
+    yield versus(f"{BURGERS_CELLS:,} cells, method newton", newton, theirs, 8, 15)
+    yield versus(f"{BURGERS_CELLS:,} cells, method auto", auto, theirs)
 
 
 def two_point(program: Path) -> Table:
     """Two-point problems to a true error of 1e-8, against solve_bvp in SciPy"""
-    command, ratios = peer("scipy"), []
+    ratios = []
     yield VERSUS
     for case in ("layer", "inner_layer", "bratu"):
-        theirs = race(command, case, 20, [], TRUE_ERROR)
-        ours = race(lugal(program), case, 200, [], TRUE_ERROR)
+        sides = [*lugal(program), case, 200], [*peer("scipy"), case, 11]
+        ours, theirs = race(case, TRUE_ERROR, *sides)
         ratios.append(theirs["seconds"] / ours["seconds"])
         yield versus(f"{case.replace('_', ' ')} (peer's tol {theirs['tol']:.1e})", ours, theirs)
-    yield ["geometric mean", "", "", "", "", *verdict(statistics.geometric_mean(ratios), 20, 100)]
+    yield ["geometric mean", "", "", "", *verdict(statistics.geometric_mean(ratios), 60, 200)]
+
+
+def first_release(program: Path) -> Table:
+    """Models from cold to 1e-10, against the first release, which is built from the git history"""
+    old = program.parent / FIRST_RELEASE / "build" / "lugal"
+    build = 'mkdir -p "$1" && git -C "$2" archive "$3" | tar -xC "$1" && make -C "$1" build/lugal'
+    words = ["sh", "-c", build, "sh", old.parents[1], HERE.parents[1], FIRST_RELEASE]
+    if not old.exists() and subprocess.run(words, capture_output=True, check=False).returncode:
+        raise Skipped(f"{FIRST_RELEASE} could not be built")
+    yield VERSUS
+    for model in ("channel", "shallow_water", "nozzle"):
+        sides = ([side, HERE / "models.lua", model, 21] for side in (program, old))
+        ours, theirs = race(model, 1e-9, *sides)
+        yield versus(model.replace("_", " "), ours, theirs, 4, 10)
 
 
 def beside_colnew(script: str) -> list:
@@ -212,14 +229,25 @@ def colnew(program: Path) -> Table:
 
 def poisson(program: Path) -> Table:
     """Poisson at degree 2, assembly and solve, against interior penalty DG in FEniCSx"""
-    size, limit = [POISSON_SQUARES], plane_error(POISSON_SQUARES)
-    peers = {name: race(peer("dolfinx"), name, 2, size, limit) for name in ("CHOLMOD", "BoomerAMG")}
-    best = min(peers, key=lambda name: peers[name]["seconds"])
-    ours = race(lugal(program), "poisson", 3, size, limit)
+    names, size = ("CHOLMOD", "BoomerAMG"), POISSON_SQUARES
+    sides = [[*lugal(program), "poisson", 3, size]]
+    sides += [[*peer("dolfinx"), name, 1, size] for name in names]
+    ours, *peers = race("Poisson", plane_error(size), *sides)
+    best = min(theirs["seconds"] for theirs in peers)
     yield VERSUS
-    for name, theirs in peers.items():
-        work = f"{2 * POISSON_SQUARES**2:,} triangles, {name}"
-        yield versus(work, ours, theirs, *((2, 5) if name == best else ()))
+    for name, theirs in zip(names, peers):
+        targets = (3, 6) if theirs["seconds"] == best else ()
+        yield versus(f"{2 * size**2:,} triangles, {name}", ours, theirs, *targets)
+
+
+def thin(program: Path) -> Table:
+    """Poisson at degree 2 on triangles 100 times as long as they are wide, against even ones"""
+    sides = ([*lugal(program), case, 1, POISSON_SQUARES] for case in ("thin_poisson", "poisson"))
+    runs = race("Poisson", plane_error(POISSON_SQUARES), *sides)
+    yield ["thin", "even", "iterations", *VERDICT]
+    times = [f"{duration(run['seconds'])} ({run['spread']:.0%})" for run in runs]
+    counts = ", ".join(f"{run['iterations']:.0f}" for run in runs)
+    yield [*times, counts, *verdict(runs[0]["seconds"] / runs[1]["seconds"], 3, 2)]
 
 
 def newton_step(program: Path, law: str, cells: int, cores: int = 1) -> Figures:
@@ -406,7 +434,7 @@ def plane_ranks(program: Path) -> Table:
 SECTIONS: dict[str, Callable[[Path], Table]] = {
     section.__name__: section
     for section in (burgers, two_point, poisson, flux, start_up, models, rivers, honesty)
-    + (cash_mazzia, colnew)
+    + (cash_mazzia, colnew, first_release, thin)
     + (threads, line_scaling, cold_start, plane_scaling, sweep, plane_ranks)
 }
 

@@ -281,4 +281,15 @@ t.case("choices that lose accuracy get a warning, and a spoilt solution is refus
   t.contains(run(1e14), "no solution was found")
 end)
 
+t.case("thin triangles take few iterations, lying either way", function()
+  for _, size in ipairs { { 100, 1 }, { 1, 100 } } do
+    local function exact(x, y) return (x / size[1]) ^ 2 + x * y / 100 end
+    local s = lg.poisson { source = -2 / size[1] ^ 2, boundary = exact }
+      :solve { mesh = lg.mesh.rectangle(0, 0, size[1], size[2], 32, 32) }
+    t.at_most(s:error(exact), 1e-7)
+    t.at_least(s.stats.iterations, 1)
+    t.at_most(s.stats.iterations, 40)
+  end
+end)
+
 t.main()

@@ -26,7 +26,7 @@ local UNREACHABLE = "the equation cannot reach the limit at infinity: with that 
 local TOO_SLOW = "the solution nears its limit at infinity too slowly for the tolerance: at a "
   .. "distance of %.3g it still changes by %.1e of its size"
 local STUCK = "no solution was found with an infinite end put beyond a distance of %.3g, where it "
-  .. "still changes by %.1e of its size. If it can be shifted along x, fix its place by a constraint"
+  .. "still changes by %.1e of its size. If it can shift along x, fix its place by a constraint"
 
 ---@alias lugal.Finder fun(read: table, options: table): lugal.Job, lugal.Iterate?, lugal.Reason?
 ---@alias lugal.Cut { job: lugal.Job, iterate: lugal.Iterate, reach: number }
