@@ -109,8 +109,13 @@ end
 
 --- Reads a CSV file of numbers. Returns its columns, each an array.
 ---@param path string
+---@param options? { columns: (string|integer)[]?, decimal: string? }
 ---@return number[][]
-function lg.read_table(path) return require("lugal.base.data").read(path) end
+function lg.read_table(path, options)
+  local data = require "lugal.base.data"
+  options = check.options(options == nil and {} or options, "lg.read_table", data.options)
+  return (data.read(path, options))
+end
 
 ---@class lugal.Solution
 local Solution = methods.solution

@@ -1,6 +1,6 @@
 /* A libFuzzer target: any bytes give a checked mesh or an error. See run.sh. */
 #include "io/gmsh.h"
-#include "plane/mesh.h"
+#include "plane/build.h"
 
 #include <stdint.h>
 

@@ -15,8 +15,8 @@ for format in msh22 msh41; do
 done
 
 clang -std=c11 -D_XOPEN_SOURCE=700 -Isrc -O1 -g -fsanitize=fuzzer,address,undefined \
-  -fno-sanitize-recover=all scripts/fuzz/gmsh.c src/io/gmsh.c src/io/scanner.c src/plane/mesh.c \
-  src/base/arena.c src/base/status.c -lm -o $out/gmsh
+  -fno-sanitize-recover=all scripts/fuzz/gmsh.c src/io/gmsh.c src/io/scanner.c src/plane/build.c \
+  src/plane/seams.c src/base/arena.c src/base/status.c -lm -o $out/gmsh
 
 $out/gmsh -max_total_time="${1:-90}" -timeout=5 -print_final_stats=1 -artifact_prefix=$out/ \
   $out/corpus

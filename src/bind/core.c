@@ -4,7 +4,9 @@
 #include "base/process.h"
 #include "io/file.h"
 
+#include <errno.h>
 #include <lualib.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -25,6 +27,22 @@ static int write_file(lua_State *L) {
                             ? lg_write_file(path, data, size)
                             : LG_FAIL(LG_BAD_INPUT, "a file's name cannot hold a zero byte"));
   return 0;
+}
+
+/* temporary_file(): the name of a new empty file. Unlike os.tmpname, it follows TMPDIR. */
+static int temporary_file(lua_State *L) {
+  const char *given = getenv("TMPDIR"), *folder = given && given[0] ? given : "/tmp";
+  const char *pattern =
+      lua_pushfstring(L, "%s%s/lugal-XXXXXX", folder[0] == '/' ? "" : "./", folder);
+  const size_t size = strlen(pattern) + 1;
+  char *name = memcpy(lua_newuserdatauv(L, size, 0), pattern, size);
+  const int file = mkstemp(name);
+  if (file < 0)
+    lg_raise_unless_ok(L, LG_FAIL(LG_BAD_INPUT, "cannot make a temporary file in %s: %s", folder,
+                                  strerror(errno)));
+  close(file);
+  lua_pushstring(L, name);
+  return 1;
 }
 
 /* resume(): forgets a Ctrl-C, for the prompt. */
@@ -74,11 +92,19 @@ static int join(lua_State *L) {
   return 1;
 }
 
+/* precedes(a, b): a < b by their bytes. Lua's own order follows the locale. */
+static int precedes(lua_State *L) {
+  lua_pushboolean(L, strcmp(luaL_checkstring(L, 1), luaL_checkstring(L, 2)) < 0);
+  return 1;
+}
+
 static int open_core(lua_State *L) {
   static const luaL_Reg functions[] = {{"script_place", script_place},
                                        {"seconds", seconds},
                                        {"merge", merge},
                                        {"join", join},
+                                       {"temporary_file", temporary_file},
+                                       {"precedes", precedes},
                                        {"resume", resume},
                                        {"is_watched", is_watched},
                                        {"write_file", write_file},

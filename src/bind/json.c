@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define HOLDER "lugal.json"
 
@@ -56,7 +57,7 @@ static json_t *json_of(lua_State *L, int depth) {
   }
   lua_settop(L, table);
   for (lua_pushnil(L); !is_array && fine && lua_next(L, table); lua_pop(L, 1))
-    fine = lua_type(L, -2) == LUA_TSTRING &&
+    fine = lua_type(L, -2) == LUA_TSTRING && strlen(lua_tostring(L, -2)) == lua_rawlen(L, -2) &&
            json_object_set_new(made, lua_tostring(L, -2), json_of(L, depth + 1)) == 0;
   lua_settop(L, table);
   if (!fine) json_decref(made);
@@ -102,7 +103,11 @@ static int from_json(lua_State *L) {
   const char *text = luaL_checklstring(L, 1, &size);
   holder *self = push_holder(L);
   json_error_t error;
-  self->root = json_loadb(text, size, JSON_REJECT_DUPLICATES, &error);
+  const size_t flags = JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL;
+  self->root = json_loadb(text, size, flags, &error);
+  /* JavaScript writes 1e20 as an integer. */
+  if (!self->root && json_error_code(&error) == json_error_numeric_overflow)
+    self->root = json_loadb(text, size, flags | JSON_DECODE_INT_AS_REAL, &error);
   if (self->root) {
     push_json(L, self->root, 0);
     return 1;

@@ -2,6 +2,7 @@
 #include "bind/mesh.h"
 
 #include "io/gmsh.h"
+#include "plane/build.h"
 
 #include <locale.h>
 
@@ -42,12 +43,14 @@ static int rectangle(lua_State *L) {
                       {luaL_checknumber(L, 3), luaL_checknumber(L, 4)}};
   const int nx = (int)luaL_checkinteger(L, 5), ny = (int)luaL_checkinteger(L, 6);
   script_mesh *self = push_mesh(L);
+  self->data.is_generated = true;
   return finish(L, self, lg_rectangle_data(box, nx, ny, &self->data));
 }
 
 static int refined(lua_State *L) {
   const lg_mesh *coarse = lg_check_mesh(L, 1);
   script_mesh *self = push_mesh(L);
+  self->data.is_generated = true;
   return finish(L, self, lg_refined_data(coarse, &self->data));
 }
 
@@ -62,7 +65,8 @@ static lg_element *read_elements(lua_State *L, int index, lg_mesh_data *data, in
     lg_read_numbers(L, -1, numbers, 4);
     lua_pop(L, 1);
     for (int k = 0; k < 3; k++) {
-      luaL_argcheck(L, numbers[k] >= 1 && numbers[k] <= data->point_count, index, "no such point");
+      if (!(numbers[k] >= 1 && numbers[k] <= data->point_count))
+        lg_raise_unless_ok(L, LG_FAIL(LG_BAD_INPUT, "there is no point %g", numbers[k]));
       elements[i].points[k] = (int)numbers[k] - 1;
     }
     elements[i].group = (int)numbers[3];
@@ -129,6 +133,14 @@ static int describe(lua_State *L) {
   return 4;
 }
 
+/* mesh:slit(): a place on one, if it has any. */
+static int slit(lua_State *L) {
+  const lg_mesh *mesh = lg_check_mesh(L, 1);
+  lua_pushnumber(L, mesh->slit.x);
+  lua_pushnumber(L, mesh->slit.y);
+  return mesh->has_slit ? 2 : 0;
+}
+
 /* mesh:corners(t): { x, y, x, y, x, y } */
 static int corners(lua_State *L) {
   const lg_mesh *mesh = lg_check_mesh(L, 1);
@@ -141,11 +153,9 @@ static int corners(lua_State *L) {
 }
 
 void lg_bind_mesh(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},
-                                     {"refined", refined},
-                                     {"describe", describe},
-                                     {"corners", corners},
-                                     {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__gc", collect},      {"refined", refined},
+                                     {"describe", describe}, {"corners", corners},
+                                     {"slit", slit},         {NULL, NULL}};
   static const luaL_Reg functions[] = {{"rectangle_mesh", rectangle},
                                        {"triangle_mesh", triangle_mesh},
                                        {"gmsh_mesh", gmsh_mesh},

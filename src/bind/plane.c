@@ -26,12 +26,13 @@ static void *push_zeros(lua_State *L, size_t bytes) {
   return memset(lua_newuserdatauv(L, bytes, 0), 0, bytes);
 }
 
-/* Reads the entry for a group, { func, is_flux }, from the table on top of the stack. */
+/* Reads the entry for a group, { func, is_flux, transfer }, from the table on top of the stack. */
 static lg_condition read_entry(lua_State *L, int group) {
   lg_condition entry = {0};
   if (lua_geti(L, -1, group) == LUA_TTABLE)
     entry = (lg_condition){lg_flag_field(L, lua_gettop(L), "is_flux"),
-                           lg_function_field(L, lua_gettop(L), "func")};
+                           lg_function_field(L, lua_gettop(L), "func"),
+                           lg_function_field(L, lua_gettop(L), "transfer")};
   lua_pop(L, 1);
   return entry;
 }
@@ -54,7 +55,8 @@ static lg_condition *spread(lua_State *L, const char *field, const lg_mesh *mesh
   for (const lg_label *label = labels; label < labels + label_count; label++) {
     const lg_condition entry = read_entry(L, label->group), *earlier = &entries[label->item];
     if (entry.data && earlier->data &&
-        (entry.data != earlier->data || entry.is_flux != earlier->is_flux))
+        (entry.data != earlier->data || entry.is_flux != earlier->is_flux ||
+         entry.transfer != earlier->transfer))
       complain(L, field, "different entries for two groups that overlap in", mesh,
                stride * label->item);
     if (entry.data) entries[label->item] = entry;
@@ -70,12 +72,33 @@ static lg_condition *spread(lua_State *L, const char *field, const lg_mesh *mesh
   return entries;
 }
 
+/* The mesh, cut open along each inner side that has a condition; both faces then have it. The
+ * result is a userdata on the stack. */
+static const lg_mesh *cut_open(lua_State *L, const lg_mesh *mesh, lg_condition *conditions) {
+  lg_mesh *cut = NULL;
+  for (int side = 0; side < 3 * mesh->count; side++) {
+    const int twin = mesh->twins[side];
+    if (twin == LG_BOUNDARY || !conditions[side].data) continue;
+    if (!cut) {
+      const size_t bytes = 3 * sizeof(int) * mesh->count;
+      cut = memcpy(lua_newuserdatauv(L, sizeof *cut + bytes, 0), mesh, sizeof *cut);
+      cut->twins = memcpy(cut + 1, mesh->twins, bytes);
+    }
+    cut->twins[side] = cut->twins[twin] = LG_BOUNDARY;
+    conditions[twin] = conditions[side];
+  }
+  return cut ? cut : mesh;
+}
+
 static lg_poisson read_problem(lua_State *L) {
   const lg_mesh *mesh = lg_check_mesh(L, MESH);
   const lg_condition *materials = spread(L, "kappa", mesh, 3, mesh->regions, mesh->region_count);
   lg_function **kappas = push_zeros(L, mesh->count * sizeof(lg_function *));
   for (int t = 0; t < mesh->count; t++) kappas[t] = materials[t].data;
-  return (lg_poisson){.mesh = mesh,
+  lg_condition *conditions = spread(L, "boundary", mesh, 1, mesh->borders, mesh->border_count);
+  return (lg_poisson){.mesh = cut_open(L, mesh, conditions),
+                      .has_mean = lg_flag_field(L, PROBLEM, "mean"),
+                      .mean = lg_number_field(L, PROBLEM, "mean"),
                       .degree = (int)lg_number_field(L, PROBLEM, "degree"),
                       .flux_degree = (int)lg_number_field(L, PROBLEM, "flux_degree"),
                       .zeta = lg_number_field(L, PROBLEM, "zeta"),
@@ -84,8 +107,7 @@ static lg_poisson read_problem(lua_State *L) {
                       .nonlinear = lg_flag_field(L, PROBLEM, "nonlinear"),
                       .kappas = kappas,
                       .kappa_varies = lg_flag_field(L, PROBLEM, "kappa_varies"),
-                      .conditions =
-                          spread(L, "boundary", mesh, 1, mesh->borders, mesh->border_count),
+                      .conditions = conditions,
                       .guess = lg_function_field(L, PROBLEM, "guess")};
 }
 
@@ -97,6 +119,9 @@ static int solve(lua_State *L) {
   int iterations = 0;
   lg_plane_solution *s = lg_push_plane_solution(L, MESH);
   lg_push_report(L, lg_poisson_solve(&problem, &options, s, &report, &iterations), &report);
+  s->mesh = lg_check_mesh(L, MESH);
+  lg_set_number(L, "spread", s->spread);
+  lg_set_number(L, "turnover", s->turnover);
   lg_set_integer(L, "iterations", iterations);
   lg_set_integer(L, "worst", 1 + report.worst_row / lg_plane_modes(problem.degree));
   lg_account(L, s->arena.bytes);
@@ -156,9 +181,11 @@ static int outflow(lua_State *L) {
   double sum = 0;
   for (int i = 0; i < s->mesh->border_count; i++)
     if (s->mesh->borders[i].group == group) counted[s->mesh->borders[i].item] = true;
-  for (int side = 0; side < 3 * s->mesh->count; side++)
-    if (group == LG_NO_GROUP ? s->mesh->twins[side] == LG_BOUNDARY : counted[side])
-      sum += s->outflow[side];
+  for (int side = 0; side < 3 * s->mesh->count; side++) { /* twins cancel, unless they were cut */
+    const int twin = s->mesh->twins[side];
+    if (group == LG_NO_GROUP ? twin < side : counted[side])
+      sum += s->outflow[side] + (twin == LG_BOUNDARY ? 0 : s->outflow[twin]);
+  }
   lua_pushnumber(L, sum);
   return 1;
 }

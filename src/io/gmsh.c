@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
   lg_scanner scan;
   lg_mesh_data *data;
-  bool version_4, binary;
+  bool version_4, binary, parametric;
   int size_bytes; /* of a count or a tag */
   node_tag *tags;
   double *heights; /* z of each point */
@@ -122,6 +122,13 @@ static void read_point(reader *self, int index, int extra_numbers) {
   for (int i = 0; i < extra_numbers; i++) lg_scan_real(&self->scan);
 }
 
+/* Format 2.2 gives a node's entity, and its place on a curve or a surface. */
+static void skip_parameters(reader *self) {
+  const int dimension = integer(self);
+  integer(self);
+  for (int i = 0; dimension <= 2 && i < dimension; i++) lg_scan_real(&self->scan);
+}
+
 static int compare_tags(const void *a, const void *b) {
   const node_tag *p = a, *q = b;
   return (p->tag > q->tag) - (p->tag < q->tag);
@@ -160,6 +167,7 @@ static void read_nodes(reader *self) {
   for (; !self->version_4 && done < data->point_count && is_fine(self); done++) {
     self->tags[done].tag = tag(self);
     read_point(self, done, 0);
+    if (self->parametric) skip_parameters(self);
   }
   for (; blocks > 0 && is_fine(self); blocks--) done += read_node_block(self, done);
   if (done != data->point_count)
@@ -249,11 +257,13 @@ static bool read_section(reader *self, const char *name) {
   static const struct {
     const char *name;
     void (*read)(reader *);
-  } sections[] = {{"MeshFormat", read_format},
-                  {"PhysicalNames", read_names},
-                  {"Entities", read_entities},
-                  {"Nodes", read_nodes},
-                  {"Elements", read_elements}};
+  } sections[] = {{"MeshFormat", read_format},     {"PhysicalNames", read_names},
+                  {"Entities", read_entities},     {"Nodes", read_nodes},
+                  {"ParametricNodes", read_nodes}, {"Elements", read_elements}};
+  self->parametric = strcmp(name, "ParametricNodes") == 0;
+  if (strcmp(name, "Entities") == 0 && self->size_bytes > 0 && !self->version_4) return false;
+  if (strcmp(name, "NOD") == 0 && self->size_bytes == 0)
+    lg_scan_fail(&self->scan, "the format is 1; save the mesh as 2.2 or 4.1");
   if (strcmp(name, "PartitionedEntities") == 0)
     lg_scan_fail(&self->scan, "the mesh is partitioned; save it whole");
   for (size_t i = 0; i < sizeof sections / sizeof *sections; i++)

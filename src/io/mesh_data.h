@@ -26,7 +26,8 @@ typedef struct {
   lg_element *triangles, *segments;
   lg_group_name *names;
   int point_count, triangle_count, segment_count, name_count;
-  bool is_ordered; /* the triangles come from a checked mesh, and keep their order and corners */
+  bool is_ordered;   /* the triangles come from a checked mesh, and keep their order and corners */
+  bool is_generated; /* by the program, so that they fit together */
   lg_arena arena;
 } lg_mesh_data;
 

@@ -67,13 +67,14 @@ LG_KERNEL void add_side(const lg_ldg *ldg, int n, int side, const lg_sparse *mat
   const lg_point normal = lg_side_normal(ldg->mesh, side);
   const bool has_flux = lg_ldg_has_flux(ldg, side);
   const double penalty = has_flux ? hypot(normal.x, normal.y) : penalty_of(ldg, side);
-  double *own = has_flux ? NULL : lg_sparse_diagonal(matrix, t);
+  double *own = lg_sparse_diagonal(matrix, t);
   double *across = twin != LG_BOUNDARY && twin < side ? lg_sparse_block(matrix, t, twin / 3) : NULL;
   for (int q = 0; q < rule->count; q++)
     for (int i = 0; i < n; i++) {
       const double test = penalty * rule->weights[q] * rule->values[q][i];
       if (twin == LG_BOUNDARY) rhs[t * n + i] += test * ldg->side_data[side][q];
-      for (int j = 0; own && j < n; j++) own[i * n + j] += test * rule->values[q][j];
+      const double pull = has_flux ? test * lg_ldg_transfer(ldg, side, q) : test;
+      for (int j = 0; j < n; j++) own[i * n + j] += pull * rule->values[q][j];
       for (int j = 0; across && j < n; j++)
         across[i * n + j] -= test * ldg->side_rules[twin % 3].values[rule->count - 1 - q][j];
     }
@@ -158,7 +159,7 @@ static double own_outflow(const lg_ldg *ldg, int side) {
                      lg_mesh_point(ldg->mesh, side / 3, rule->places[q]), rule->values[q], values);
     sum += rule->weights[q] *
            (lg_ldg_has_flux(ldg, side)
-                ? data * hypot(n.x, n.y)
+                ? (data - lg_ldg_transfer(ldg, side, q) * values[0]) * hypot(n.x, n.y)
                 : share * (values[1] * n.x + values[2] * n.y) - penalty * (values[0] - data));
   }
   return sum;

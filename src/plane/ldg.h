@@ -22,7 +22,8 @@ typedef struct {
 
   double *resistivity; /* 1 / kappa by corner, and by point of its rule if kappa varies */
   double *side_kappa;  /* just inside the middle of each side */
-  double **side_data;  /* by side on the boundary: its condition at the points of its rule */
+  double **side_data;  /* by side on the boundary: its condition at the points of its rule, and then
+                          the transfer there */
   int cell_count;
   int *cell_points; /* by dual cell: the point that it surrounds */
   double zeta;
@@ -34,6 +35,11 @@ lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution 
 
 static inline bool lg_ldg_has_flux(const lg_ldg *ldg, int side) {
   return ldg->mesh->twins[side] == LG_BOUNDARY && ldg->problem->conditions[side].is_flux;
+}
+
+/* On a side with a flux, q.n is side_data less this times u. */
+static inline double lg_ldg_transfer(const lg_ldg *ldg, int side, int point) {
+  return ldg->side_data[side][ldg->side_rules[0].count + point];
 }
 
 /* How much a side's own q counts in the flux through it. */

@@ -9,7 +9,7 @@
 enum { LG_BOUNDARY = -1, LG_MAX_FAN = 64 /* triangles round a point */ };
 enum { LG_LEAF_TRIANGLES = 8 }; /* in each leaf of the tree of boxes */
 
-/* A triangle, or a side on the boundary, belongs to a group. */
+/* A triangle, or a side, belongs to a group. Of two twins, one has the label. */
 typedef struct {
   int item, group;
 } lg_label;
@@ -28,6 +28,8 @@ typedef struct {
   int region_count, border_count;
   lg_box *boxes; /* a binary tree over runs of triangles; node i has the children 2i and 2i + 1 */
   int leaves;
+  bool has_slit; /* two sides lie on each other without being joined, */
+  lg_point slit; /* here */
   lg_arena arena;
 } lg_mesh;
 
@@ -67,10 +69,6 @@ static inline lg_point lg_mesh_point(const lg_mesh *mesh, int t, const double we
   return (lg_point){a.x + weights[1] * (b.x - a.x) + weights[2] * (c.x - a.x),
                     a.y + weights[1] * (b.y - a.y) + weights[2] * (c.y - a.y)};
 }
-
-/* Unused points go, and so do segments that are not on the boundary. `mesh` starts as zeros; free
- * its arena even if this fails. */
-lg_status lg_mesh_build(const lg_mesh_data *data, lg_mesh *mesh);
 
 /* Squares cut from lower left to upper right. The groups 1 to 4 are left, right, bottom and top. */
 lg_status lg_rectangle_data(lg_box box, int nx, int ny, lg_mesh_data *data);

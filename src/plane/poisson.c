@@ -6,7 +6,7 @@
 #include "base/process.h"
 #include "linalg/ranks.h"
 #include "linalg/vector.h"
-#include "plane/ldg.h"
+#include "plane/level.h"
 #include "plane/strips.h"
 
 #include <string.h>
@@ -189,33 +189,6 @@ static lg_coarse_space coarse_space(const lg_ldg *ldg) {
   return coarse;
 }
 
-static int root_of(int *parents, int item) {
-  while (parents[item] != item) item = parents[item] = parents[parents[item]];
-  return item;
-}
-
-/* Each connected part of the mesh needs a value somewhere; the extra item stands for those. */
-static lg_status check_anchored(lg_ldg *ldg) {
-  const lg_mesh *mesh = ldg->mesh;
-  int *parents = LG_TAKE(&ldg->arena, mesh->count + 1, int);
-  LG_TRY(lg_arena_status(&ldg->arena));
-  for (int t = 0; t <= mesh->count; t++) parents[t] = t;
-  for (int side = 0; side < 3 * mesh->count; side++) {
-    const int twin = mesh->twins[side],
-              other = root_of(parents, twin == LG_BOUNDARY ? mesh->count : twin / 3);
-    if (!lg_ldg_has_flux(ldg, side)) parents[root_of(parents, side / 3)] = other;
-  }
-  for (int t = 0; t < mesh->count; t++) {
-    const lg_point p = mesh->points[mesh->corners[t][0]];
-    if (root_of(parents, t) != root_of(parents, mesh->count))
-      return LG_FAIL(LG_BAD_INPUT,
-                     "fluxes are given on every boundary of the part of the mesh at (%g, %g), so u "
-                     "has no unique value there; give a value on one boundary",
-                     p.x, p.y);
-  }
-  return LG_OK;
-}
-
 /* Through a typical triangle of the poorest conductor, if u fell to zero along the mesh. */
 static double least_flow(const equations *self) {
   const lg_ldg *ldg = &self->ldg;
@@ -233,15 +206,15 @@ static const lg_ranks *sharing_ranks(const equations *self) {
   const lg_ranks *ranks = lg_ranks_get();
   const lg_ldg *ldg = &self->ldg;
   if (!ranks || ranks->is_alone) return NULL;
-  const bool is_worthwhile = !ldg->problem->nonlinear && self->size > SHARED_UNKNOWNS &&
-                             ldg->mesh->count >= 100 * ranks->count;
+  const bool is_worthwhile = !ldg->problem->nonlinear && !ldg->problem->has_mean &&
+                             self->size > SHARED_UNKNOWNS && ldg->mesh->count >= 100 * ranks->count;
   double sums[4] = {is_worthwhile * (self->size + 0.125 * ldg->flux_modes),
                     ldg->problem->zeta + LG_PI * ldg->problem->alpha};
   for (int side = 0; side < 3 * ldg->mesh->count; side++) {
     const double weight = 1 + side % 97, *data = ldg->side_data[side];
     sums[1] += weight * (log(ldg->side_kappa[side] * lg_mesh_area(ldg->mesh, side / 3)) +
                          lg_ldg_has_flux(ldg, side));
-    sums[2] += weight * (data ? data[0] : 0);
+    sums[2] += weight * (data ? data[0] + LG_PI * lg_ldg_transfer(ldg, side, 0) : 0);
     sums[3] += weight * ldg->solution->supply[side / 3];
   }
   bool agree = is_worthwhile;
@@ -263,6 +236,7 @@ static lg_status assemble(equations *self, int begin, int end) {
 static lg_status solve_alone(equations *self, const lg_newton_options *options,
                              lg_newton_report *report) {
   LG_TRY(assemble(self, 0, self->ldg.mesh->count));
+  if (self->ldg.problem->has_mean) LG_TRY(lg_balance_and_tie(&self->ldg, &self->matrix, self->rhs));
   LG_TRY(lg_mesh_strips(self->ldg.mesh, &self->ldg.arena, &self->solver.patches));
   return self->ldg.problem->nonlinear ? solve_nonlinear(self, options, report)
                                       : solve_linear(self, report);
@@ -293,7 +267,7 @@ static lg_status run(equations *self, const lg_newton_options *options, lg_newto
   self->size = (int)count * ldg->modes;
   self->rhs = LG_TAKE(&self->ldg.arena, self->size, double);
   LG_TRY(lg_arena_status(&ldg->arena));
-  if (is_linear) LG_TRY(check_anchored(&self->ldg));
+  if (is_linear) LG_TRY(lg_check_level(&self->ldg));
   if (is_linear) LG_TRY(add_source(self, ldg->solution->u, 1, self->rhs, NULL));
   report->defined = is_linear;
   const lg_ranks *ranks = sharing_ranks(self);
@@ -302,6 +276,7 @@ static lg_status run(equations *self, const lg_newton_options *options, lg_newto
       ranks ? solve_shared(self, ranks, report) : solve_alone(self, options, report);
   lg_ldg_recover(ldg);
   ldg->solution->least_flow = least_flow(self);
+  if (ldg->problem->has_mean) lg_shift_to_mean(ldg);
   return status;
 }
 

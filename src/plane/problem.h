@@ -8,6 +8,7 @@
 typedef struct {
   bool is_flux; /* `data` is q.n; otherwise it is u */
   lg_function *data;
+  lg_function *transfer; /* if not NULL, q.n is this times (data - u) */
 } lg_condition;
 
 /* The functions take x and y. A nonlinear source also takes u. */
@@ -20,7 +21,9 @@ typedef struct {
   lg_function *const *kappas;     /* by triangle */
   bool kappa_varies;              /* within a triangle */
   const lg_condition *conditions; /* by side; only those on the boundary are read */
-  lg_function *guess;             /* may be NULL */
+  bool has_mean;
+  double mean;
+  lg_function *guess; /* may be NULL */
 } lg_poisson;
 
 #endif

@@ -39,12 +39,21 @@ static lg_status sample_boundary(lg_ldg *ldg) {
   for (int side = 0; side < 3 * ldg->mesh->count; side++) {
     if (ldg->mesh->twins[side] != LG_BOUNDARY) continue;
     const lg_rule *rule = &ldg->side_rules[side % 3];
-    ldg->side_data[side] = LG_TAKE(&ldg->arena, rule->count, double);
+    ldg->side_data[side] = LG_TAKE(&ldg->arena, 2 * rule->count, double);
     LG_TRY(lg_arena_status(&ldg->arena));
     for (int q = 0; q < rule->count; q++) {
       const lg_point p = lg_mesh_point(ldg->mesh, side / 3, rule->places[q]);
       LG_TRY(lg_function_point(ldg->problem->conditions[side].data, 0, (double[]){p.x, p.y},
                                &ldg->side_data[side][q]));
+      lg_function *function = ldg->problem->conditions[side].transfer;
+      double *transfer = ldg->side_data[side] + rule->count + q;
+      if (!function) continue;
+      LG_TRY(lg_function_point(function, 0, (double[]){p.x, p.y}, transfer));
+      if (*transfer < 0)
+        return LG_FAIL(LG_BAD_INPUT,
+                       "'transfer' must not be negative, but it is %g at (%.6g, %.6g)", *transfer,
+                       p.x, p.y);
+      ldg->side_data[side][q] *= *transfer;
     }
   }
   return LG_OK;

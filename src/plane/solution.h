@@ -22,10 +22,11 @@ typedef struct {
   double *u;    /* by triangle, then mode */
   int *cell_of; /* by corner: its dual cell */
   lg_frame *frames;
-  double *q;         /* by dual cell, then direction, then mode */
-  double *outflow;   /* by side: the integral of the scheme's q.n */
-  double *supply;    /* by triangle: the integral of the source */
-  double least_flow; /* what an imbalance is measured against when next to nothing flows */
+  double *q;               /* by dual cell, then direction, then mode */
+  double *outflow;         /* by side: the integral of the scheme's q.n */
+  double *supply;          /* by triangle: the integral of the source */
+  double least_flow;       /* what an imbalance is measured against when next to nothing flows */
+  double spread, turnover; /* the net supply that was taken away to balance, and all that flows */
   lg_arena arena;
 } lg_plane_solution;
 

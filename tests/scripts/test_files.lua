@@ -186,4 +186,30 @@ if t.shell "command -v localedef && test -f /usr/share/i18n/locales/de_DE" == 0 
   end)
 end
 
+t.case("a file opens after JavaScript rewrote it, or if a locale ordered its checksum", function()
+  local path = t.folder() .. "/s.json"
+  lg.second_order { domain = { 0, 1 }, parameters = { Re = 1e20, a = 2 }, left = 0, right = 1,
+  }:solve { cells = 1 }:save(path)
+  local text, count = t.read(path):gsub("1e20", "100000000000000000000")
+  t.equal(count, 1)
+  t.equal(lg.load(t.write(path, text)).parameters.Re, 1e20)
+  local check = require "lugal.base.check"
+  local by_bytes, s = check.sorted_keys, lg.load(path)
+  function check.sorted_keys(map) -- as the first release did under en_US
+    local keys = by_bytes(map)
+    table.sort(keys, function(a, b) return tostring(a):lower() < tostring(b):lower() end)
+    return keys
+  end
+  s:save(path)
+  check.sorted_keys = by_bytes
+  t.raises(function() lg.load(path) end, "checksum")
+  t.write(path, (t.read(path):gsub('"version": 2', '"version": 1')))
+  t.equal(lg.load(path).parameters.a, 2)
+end)
+
+t.case("damaged tables and solutions never reach an internal error", function()
+  local status, output = t.lugal(arg[0]:match "^.*/" .. "../../scripts/fuzz/files.lua", "1", "600")
+  t.equal(status, 0, output)
+end)
+
 t.main()

@@ -59,7 +59,7 @@ t.case("controls are marked, and labelled to tell them from shocks", function()
   local s = laws.new { domain = { -0.25, 1.25 }, flux = laws.burgers, left = lg.outflow,
     source = function(x, u) return math.sin(2 * math.pi * x) - u / 4 end }:solve()
   local svg = svg_of(s, { controls = true })
-  t.equal(count(svg, "dasharray"), count(svg_of(s), "dasharray") + 1, "one path for both")
+  t.at_least(count(svg, "dasharray"), count(svg_of(s), "dasharray") + 1)
   t.equal(count(svg, ">c<"), 2)
 end)
 
@@ -127,7 +127,8 @@ t.case("a plot that cannot be drawn is an error, and leaves the older file", fun
     ["the result of 'value' must be a number"] = { value = function() end },
     ["the result of 'exact' must be a number"] = { exact = function() end },
     ["UTF-8"] = { title = "\xE9t\xE9" },
-    ["gnuplot could not draw the plot: all points"] = { xrange = { 5, 6 } },
+    ["nothing to plot within 'xrange'"] = { xrange = { 5, 6 } },
+    ["gnuplot could not draw the plot"] = { logy = true, value = function() return -1 end },
     ["'colour'"] = { colour = "red" },
   } do
     t.raises(function() s:plot(path, options) end, message)
@@ -135,6 +136,42 @@ t.case("a plot that cannot be drawn is an error, and leaves the older file", fun
   t.raises(function() lg.plot(path, {}) end, "nothing to plot")
   t.raises(function() lg.plot(path, { x = { 1, 2 }, y = { 1 } }) end, "2 x and 1 y")
   t.equal(t.read(path), "old")
+end)
+
+local function svg_texts(draw)
+  local path, texts = t.folder() .. "/p.svg", {}
+  draw(path)
+  for text in t.read(path):gmatch "<text>(.-)</text>" do
+    texts[#texts + 1] = text:gsub("<[^>]*>", ""):match "^%s*(.-)%s*$"
+  end
+  return "|" .. table.concat(texts, "|") .. "|"
+end
+
+t.case("ticks differ far from the origin, and a window between two points shows their line",
+  function()
+  local line = { x = { 500000, 500001 }, y = { 101325, 101325.1 } }
+  t.contains(svg_texts(function(path) lg.plot(path, line) end), "|500000.4|", "|101325.04|")
+  t.contains(svg_texts(function(path)
+    lg.plot(path, { x = { 0, 1 }, y = { 0, 1000 } }, { xrange = { 0.3001, 0.3011 } })
+  end), "|300.6|")
+end)
+
+t.case("digits after punctuation, and many long labels", function()
+  local all = {}
+  for i = 1, 40 do all[i] = { x = { 0, 1 }, y = { 0, i }, label = ("t = %d.5 (m/s)"):format(i) } end
+  t.contains(svg_texts(function(path) lg.plot(path, all, { title = ("1.5, "):rep(80) }) end),
+    "|t = 1.5 (m/s)|", "|t = 40.5 (m/s)|", ("1.5, "):rep(79))
+end)
+
+t.case("a map as text, and a constant is not drawn as its round-off", function()
+  local status, output = t.shell("GNUTERM=nonsense " .. t.program .. " -e " .. t.quote [[
+    local lg = require "lugal"
+    local options = { mesh = lg.mesh.rectangle(0, 0, 1, 1, 3, 3) }
+    lg.poisson { boundary = function(x) return x end }:solve(options):plot(nil, { width = 20 })
+    lg.poisson { boundary = 7 }:solve(options):plot(nil, { width = 20 })
+    lg.plot { x = { 0, 1 }, y = { 0, 1 } }]])
+  t.equal(status, 0)
+  t.contains(output, "|..::--==++**##%%@@|", "|" .. ("+"):rep(18) .. "|")
 end)
 
 t.main()

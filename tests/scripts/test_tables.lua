@@ -1,5 +1,6 @@
 -- Tables of points and CSV files, alone and as a model's bed or area.
 
+local dialects = require "dialects"
 local flows = require "flows"
 local lg = require "lugal"
 local models = require "lugal.models"
@@ -47,6 +48,88 @@ end)
 t.case("a bad first row is not taken for a title", function()
   refuses("x,z\nO,1\n1,2\n2,3\n", "line 2")
   refuses("x,z\n,1\n1,2\n2,3\n", "line")
+end)
+
+local function reads(text, expected, options)
+  local shown = {}
+  for c, column in ipairs(lg.read_table(file(text), options)) do
+    shown[c] = table.concat(column, " "):gsub("%.0%f[%D]", "")
+  end
+  t.equal(table.concat(shown, " | "), expected, text)
+end
+
+t.case("labels, remarks, titles and footers are told from data", function()
+  for _, text in ipairs {
+    "name,x,z\nA,0,1.5\nB,10,2\n", "note,x,z\ninlet,0,1.5\n,10,2\n", "station,2024\n0,1.5\n10,2\n",
+    "0,1.5\t\n10,2\t\n", "0.0D+00 1.5d0\n1.0+001 2\n", "0\t\t1.5\n10\t2\n", ",x,z\n,0,1.5\n,10,2\n",
+    "x,z\nm,m\n0,1.5\n10,2\nEnd of data\n", 'x,z,note\n0,1.5,"two\nlines"\n10,2,\n',
+    "Q,2.5\nx,z\n0,1.5\n10,2\n", "XS 1\t0\t1,5\nXS 2\t10\t2\n", "sep=;\n0;1,5\n10;2\n",
+    "x (m)  z (m)\n-----  -----\n0  1.5  weir\n10  2\n", "#####\n0,1.5\n#5,7\n10,2\n",
+    "2024-01-05,0,1.5\n2024-01-06,10,2\n", "Reach 3 of 7\n0 1.5\n10 2\n",
+  } do
+    reads(text, "0 10 | 1.5 2")
+  end
+end)
+
+t.case("no row is dropped or shifted in silence", function()
+  for text, line in pairs {
+    ["x,z\n0,1\n#N/A,9\n20,0\n"] = 3, ["#REF!,1\n1,2\n2,3\n"] = 1,
+      ["0,1\n1,2\n#DIV/0!,#DIV/0!\n"] = 3,
+    ["x,z,w\n0,3,\n,2,5\n20,1,\n"] = 3, ["inlet 0 4\n10 2\n20 0\n"] = 1,
+      ["0,1\nn/a,n/a\n2,3\n"] = 2,
+    ["x,z\n0,1\n1,1\n2,1\n1,500,2\n"] = 5, ["x,z\n0,1\n2,3\nTotal,4\n"] = 4,
+      ["A,0,1\nB,1,2\nC,,\n"] = 3,
+    ["x\tz\tw\n0\t\t5\n1\t4\t\n"] = 3, ["x,z\n0,12 m\n1,13 m\n"] = 2, ["0,1\n#####,2\n3,4\n"] = 2,
+    ["A,0,1\nB,1,2\nTotal,1,3\n"] = 3, ["name,2023,2024\nA,1,2\nB,3,4\n"] = 1,
+      ["x,z\nlost,0.5\n1,2\n2,3\n"] = 2,
+  } do
+    refuses(text, "line " .. line)
+  end
+end)
+
+t.case("a thousands mark is read where the file shows it, and else asked about", function()
+  reads('0,0.5\n"1,500",1\n', "0 1500 | 0.5 1")
+  reads("1.234,5;1\n2.000;2\n", "1234.5 2000 | 1 2")
+  reads("1 500;1,5\n2'000;2\n", "1500 2000 | 1.5 2")
+  refuses('x,z\n0,12\n"1,500",11\n', "line 3", "thousands")
+  refuses("0;12\n1.500;11\n", "line 2", "thousands")
+  reads("0;12\n1.500;11\n", "0 1500 | 12 11", { decimal = "," })
+end)
+
+t.case("columns are chosen by heading or number, and stations may run downhill", function()
+  local text = "No;H\xD6HE (m);Station;w\n1;2;10;#N/A\n2a;1,5;0;\n"
+  reads(text, "10 0 | 2 1.5", { columns = { "station", "höhe" } })
+  reads(text, "10 0 | 2 1.5", { columns = { 3, 2 } })
+  reads("# x z\n0 1\n", "1", { columns = { "Z" } })
+  t.near(lg.profile(file(text), { columns = { "Station", 2 } })(5), 1.75, 1e-15)
+  t.raises(function() lg.read_table(file(text), { columns = { "bed" } }) end, "'bed'", "'Station'")
+  t.raises(function() lg.profile(file "x,z\n0,1\n\n5,1\n4,1\n9,1\n") end, "line 5")
+end)
+
+t.case("random tables in random dialects read back, and a spoilt cell is blamed", function()
+  for seed = 1, 400 do
+    math.randomseed(seed)
+    local lines, line_end, columns, headings, first = dialects.random()
+    local text = table.concat(lines, line_end)
+    local ran, read = pcall(lg.read_table, file(text), seed % 2 == 0 and { columns = headings }
+      or nil)
+    t.equal(ran and #read or read, #columns, text)
+    for c, column in ipairs(columns) do
+      t.equal(#read[c], #column, text)
+      for row, value in ipairs(column) do t.equal(read[c][row], value, text) end
+    end
+    lines[first] = lines[first]:gsub("(%d[.,]%d%d?)", "%1x", 1)
+    refuses(table.concat(lines, line_end), "line " .. first)
+  end
+end)
+
+t.case("a file past its limit is refused without being read", function()
+  local path = t.folder() .. "/large.json"
+  t.shell("truncate -s 2G " .. t.quote(path))
+  local before = collectgarbage "count"
+  collectgarbage "stop"
+  t.raises(function() lg.load(path) end, "the limit")
+  t.at_most(collectgarbage "count" - before, 1000)
 end)
 
 t.case("water over a bed of straight pieces, from points and from a file", function()

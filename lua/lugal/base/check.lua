@@ -142,7 +142,7 @@ function check.sorted_keys(map)
   for key in pairs(map) do
     keys[#keys + 1] = key
   end
-  table.sort(keys, function(a, b) return tostring(a) < tostring(b) end)
+  table.sort(keys, function(a, b) return core.precedes(tostring(a), tostring(b)) end)
   return keys
 end
 

@@ -45,35 +45,47 @@ local function split_pairs(given, what)
   return x, y
 end
 
+--- The points in order of increasing x; they may be given the other way.
 ---@param x number[]
+---@param y number[]
 ---@param what string
-local function check_order(x, what)
+---@param lines? integer[] of a file
+---@return number[] x, number[] y
+local function in_order(x, y, what, lines)
   if #x < 2 then check.fail("%s needs at least two nodes, but has %d", what, #x) end
+  local way = x[#x] < x[1] and -1 or 1
   for i = 2, #x do
-    if x[i] < x[i - 1] then
-      local message = "the nodes of %s must increase, but node %d (%.15g) follows %.15g"
-      check.fail(message, what, i, x[i], x[i - 1])
+    local function place() return lines and "line " .. lines[i] or "node " .. i end
+    if way * x[i] < way * x[i - 1] then
+      local message =
+        "the nodes of %s must increase or decrease throughout, but %s (%.15g) follows %.15g"
+      check.fail(message, what, place(), x[i], x[i - 1])
     elseif x[i] == x[i - 1] and (i == 2 or i == #x or x[i] == x[i - 2]) then
-      local message = "the nodes of %s must increase, but node %d repeats %.15g; "
+      local message = "the nodes of %s must increase, but %s repeats %.15g; "
         .. "a step is two points with one x, and has other points on both sides"
-      check.fail(message, what, i, x[i])
+      check.fail(message, what, place(), x[i])
     end
   end
+  if way == 1 then return x, y end
+  return util.reversed(x), util.reversed(y)
 end
 
 ---@param given any
 ---@param what string
+---@param options? table for reading a file
 ---@return number[] x, number[] y
-local function read_points(given, what)
+local function read_points(given, what, options)
   if type(given) ~= "string" then
     local x, y = split_pairs(given, what)
-    check_order(x, what)
-    return x, y
+    return in_order(x, y, what)
   end
-  local columns = require("lugal.base.data").read(given)
-  if #columns ~= 2 then check.fail("%s must have two columns, but has %d", given, #columns) end
-  check_order(columns[1], "the first column of " .. given)
-  return columns[1], columns[2]
+  local columns, lines = require("lugal.base.data").read(given, options or {})
+  if #columns ~= 2 then
+    local format =
+      "%s must have two columns of numbers, but has %d; lg.profile takes 'columns' to choose two"
+    check.fail(format, given, #columns)
+  end
+  return in_order(columns[1], columns[2], "the first column of " .. given, lines)
 end
 
 --- What the core calls with an argument that is no number, or is beyond [a, b].
@@ -114,12 +126,13 @@ function profile.is_one(value) return records[value] ~= nil and records[value].o
 ---@param interpolation string?
 ---@param what string how messages name the points
 ---@param name string and the function
+---@param options? table for reading a file
 ---@return fun(x: number): number
 ---@return number[] x
 ---@return number[] y
-function profile.through(given, interpolation, what, name)
+function profile.through(given, interpolation, what, name, options)
   if profile.is_one(given) then return given, records[given].x, records[given].y end
-  local x, y = read_points(given, what)
+  local x, y = read_points(given, what, options)
   local f = publish {
     native = core.profile { x = x, y = y, linear = interpolation == "linear" },
     x = x,
@@ -134,16 +147,17 @@ end
 profile.interpolation = check.choice { "cubic", "linear" }
 
 ---@param data number[][]|string
----@param options? { interpolation: "cubic"|"linear" }
+---@param options? { interpolation: "cubic"|"linear"?, columns: table?, decimal: string? }
 ---@return fun(x: number): number
 function profile.new(data, options)
   local what = "the data of lg.profile"
   local is_file = type(data) == "string"
   check.expect(is_file or type(data) == "table", what, "a table of points or a file's name", data)
   local checkers = { interpolation = profile.interpolation }
+  if is_file then checkers = util.merge(checkers, require("lugal.base.data").options) end
   local read = check.options(options == nil and {} or options, "lg.profile", checkers)
   local name = is_file and "the profile from " .. data or "a profile"
-  return (profile.through(data, read.interpolation, what, name))
+  return (profile.through(data, read.interpolation, what, name, read))
 end
 
 --- The derivative of a profile, itself a profile. Nil for any other value.

@@ -35,11 +35,14 @@ function text.bytes(path, limit)
   end
   if not file then check.fail("cannot read %s", problem) end
   local parts, size = {}, 0
-  repeat
+  local length = path and file:read(0) and file:seek "end" -- a pipe has none
+  if length and file:seek "set" and length > limit then size = length end
+  while size <= limit do
     local part
     part, problem = file:read(math.min(1 << 24, size + 4096))
-    parts[#parts + 1], size = part, size + #(part or "")
-  until not part or size > limit
+    if not part then break end
+    parts[#parts + 1], size = part, size + #part
+  end
   if path then file:close() end
   path = path or "standard input"
   if problem then check.fail("cannot read %s: %s", path, problem) end
@@ -64,6 +67,27 @@ function text.read(path, limit)
   end
   if bytes:find("^\xEF\xBB\xBF") then bytes = bytes:sub(4) end
   return bytes:find("\r", 1, true) and bytes:gsub("\r\r?\n?", "\n") or bytes
+end
+
+--- Bytes that are not UTF-8 are taken for Latin-1, which has the letters of Windows' own encoding.
+---@param bytes string
+---@return string
+function text.as_utf8(bytes)
+  return utf8.len(bytes) and bytes
+    or (bytes:gsub("[\128-\255]", function(byte) return utf8.char(byte:byte()) end))
+end
+
+--- In lower case, for Latin-1, Greek and Cyrillic letters, in any locale.
+---@param word string
+---@return string
+function text.folded(word)
+  return (text.as_utf8(word):gsub("[A-Z\195\206\208][\128-\191]?", function(letter)
+    local code = utf8.codepoint(letter)
+    local is_capital = code <= 0xDE and code ~= 0xD7
+      or code >= 0x391 and code <= 0x3A9
+      or code >= 0x410 and code <= 0x42F
+    return is_capital and utf8.char(code + 32) or nil
+  end))
 end
 
 return text

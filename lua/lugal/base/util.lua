@@ -27,6 +27,12 @@ function util.map(array, transform)
   return mapped
 end
 
+---@param array any[]
+---@return any[]
+function util.reversed(array)
+  return util.map(array, function(_, i) return array[#array + 1 - i] end)
+end
+
 --- A table that does not keep its keys alive: the private side of public objects.
 ---@return table
 function util.private() return setmetatable({}, { __mode = "k" }) end

@@ -12,8 +12,9 @@ local KINDS = { line = "lugal.output.line_archive", plane = "lugal.output.plane_
 --- A hash of all values, which does not depend on how the text is laid out.
 ---@param value any
 ---@param hash integer
+---@param order? fun(a: string, b: string): boolean of keys; by default that of their bytes
 ---@return integer
-local function digest(value, hash)
+local function digest(value, hash, order)
   local function mix(bits) return ((hash ~ bits) * 0x100000001B3) ~ (hash >> 29) end
   if type(value) == "number" then return mix((("<i8"):unpack(("<d"):pack(value + 0.0)))) end
   if type(value) ~= "table" then
@@ -23,12 +24,28 @@ local function digest(value, hash)
     return hash
   end
   for i = 1, #value do
-    hash = digest(value[i], hash)
+    hash = digest(value[i], hash, order)
   end
-  for _, key in ipairs(#value == 0 and check.sorted_keys(value) or {}) do
-    hash = digest(value[key], digest(key, hash))
+  local keys = #value == 0 and check.sorted_keys(value) or {}
+  if order then table.sort(keys, order) end
+  for _, key in ipairs(keys) do
+    hash = digest(value[key], digest(key, hash), order)
   end
   return hash
+end
+
+--- Version 1 sorted keys in the locale of the script that saved it, which may not exist here.
+---@param file table
+---@return boolean
+local function matches_checksum(file)
+  local function matches(order)
+    return file.checksum == ("%016x"):format(digest(file.solution, 1, order))
+  end
+  if file.checksum == nil or matches() then return true end
+  for _, order in ipairs(file.version == 1 and require "lugal.output.collations" or {}) do
+    if matches(order) then return true end
+  end
+  return false
 end
 
 ---@param path string
@@ -45,7 +62,7 @@ function archive.save(path, kind, s)
   }
   if not text then
     check.fail(
-      "cannot write %s: a name is not UTF-8, a value is not finite, or memory ran out",
+      "cannot write %s: a name is not UTF-8 or holds a zero byte, a value is not finite, or memory ran out",
       path
     )
   end
@@ -58,7 +75,9 @@ function archive.load(path)
   check.extension(path, { "json" }, "load")
   local file, fault = core.from_json(require("lugal.base.text").read(path, MAX_BYTES))
   if not file then check.fail("%s is damaged or is not JSON: %s", path, fault) end
-  if file.format ~= FORMAT then check.fail("%s is not a saved Lugal solution", path) end
+  if type(file) ~= "table" or file.format ~= FORMAT then
+    check.fail("%s is not a saved Lugal solution", path)
+  end
   if check.is_finite(file.version) and file.version > VERSION then
     check.fail(
       "%s has format version %s, which is newer than this Lugal reads (%d)",
@@ -71,7 +90,7 @@ function archive.load(path)
   if not is_released or not KINDS[file.kind] or type(file.solution) ~= "table" then
     check.fail("%s is damaged: its version, kind or solution is missing or wrong", path)
   end
-  if file.checksum ~= nil and file.checksum ~= ("%016x"):format(digest(file.solution, 1)) then
+  if not matches_checksum(file) then
     check.fail("%s is damaged: its contents do not match its checksum", path)
   end
   local whole, s = pcall(function()

@@ -1,6 +1,7 @@
 -- Draws series with gnuplot. Users' text reaches it only as escaped bytes, and file names not at
 -- all: the picture comes back through a pipe.
 
+local axes = require "lugal.output.axes"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
 local csv = require "lugal.output.csv"
@@ -28,6 +29,9 @@ local VERTICALS = {
     .. "set label 'c' at X, graph 1 offset -1, -1 center front tc '#7f3c8d'",
 }
 
+-- The user's own settings must not reach it.
+local COMMAND = "unset GNUTERM GNUPLOT_LIB; gnuplot --default-settings %s </dev/null 2>%s"
+
 ---@class lugal.Series
 ---@field rows (number[]|false)[] false breaks the curve
 ---@field style string
@@ -54,19 +58,13 @@ gnuplot.options = {
   height = check.integer(10, 10000),
 }
 
---- After a leading zero gnuplot reads four octal digits, and otherwise three.
+--- Version 5 reads a fourth octal digit after a leading zero, so no digit may follow an escape.
 ---@param text string
 ---@return string
 local function quoted(text)
   if not utf8.len(text) then check.fail "a plot's titles and labels must be UTF-8" end
-  return '"'
-    .. text:gsub("%c", " "):gsub(
-      "[^0-9A-Za-z ]",
-      function(character)
-        return (character:byte() < 64 and "\\%04o" or "\\%03o"):format(character:byte())
-      end
-    )
-    .. '"'
+  local function escaped(character) return ("\\%03o"):format(character:byte()) end
+  return '"' .. text:gsub("%c", " "):gsub("[^A-Za-z ]", escaped) .. '"'
 end
 
 ---@return string
@@ -80,9 +78,42 @@ local function terminal(path, options)
   })[check.extension(path, { "png", "svg", "pdf" })]
 end
 
+--- The commands for the axes' ranges and ticks. `cb` is a map's colour bar.
+---@param all lugal.Series[]
+---@return string[]
+local function axis_settings(all, options)
+  local lines = {}
+  for column, axis in ipairs { "x", "y", options.is_map and "cb" or nil } do
+    local window = axis == "y" and not options.is_map and options.xrange or nil
+    local low, high = axes.extent(all, column, window)
+    local ends, is_log = options[axis .. "range"], options["log" .. axis]
+    ends = ends or not (is_log and low <= 0) and (column > 1 and axes.round_constant(low, high)
+      or window and (is_log and low < high and { low, high } or axes.with_margins(low, high)))
+    if window and low > high and not ends then
+      check.fail "there is nothing to plot within 'xrange'"
+    end
+    local digits = axes.digits(table.unpack(ends or { low, high }))
+    if ends then
+      lines[#lines + 1] = ("set %srange [%s:%s]"):format(
+        axis,
+        csv.number(ends[1]),
+        csv.number(ends[2])
+      )
+    end
+    if is_log then lines[#lines + 1] = "set logscale " .. axis end
+    if digits or is_log then
+      lines[#lines + 1] = ("set format %s '%%.%dg'"):format(axis, digits or 6)
+    end
+    if digits and axis == "x" then lines[#lines + 1] = "set xtics rotate by 30 right" end
+    if ends and axis == "y" and not options.yrange then lines[#lines + 1] = "unset offsets" end
+  end
+  return lines
+end
+
 ---@return string[]
 local function settings(options)
   local lines = {
+    "set clip two",
     "set key below reverse Left samplen 3 height 1",
     "set y2range [0:1]",
     "set offsets 0, 0, graph 0.06, graph 0.06",
@@ -92,19 +123,11 @@ local function settings(options)
   for _, name in ipairs { "title", "xlabel", "ylabel" } do
     lines[#lines + 1] = options[name] and ("set %s %s"):format(name, quoted(options[name]))
   end
-  for _, axis in ipairs { "x", "y" } do
-    local ends = options[axis .. "range"]
-    lines[#lines + 1] = ends
-      and ("set %srange [%s:%s]"):format(axis, csv.number(ends[1]), csv.number(ends[2]))
-    lines[#lines + 1] = options["log" .. axis]
-        and ("set logscale %s; set format %s '%%g'"):format(axis, axis)
-      or nil
-  end
   lines[#lines + 1] = options.logy and "unset offsets" or nil
   lines[#lines + 1] = options.xtics
     and ("set xtics (%s)"):format(table.concat(util.map(options.xtics, csv.number), ", "))
-  lines[#lines + 1] = options.is_map and "unset offsets; set autoscale fix; set size ratio -1"
-    or nil
+  lines[#lines + 1] = options.is_map and "unset offsets; set autoscale fix" or nil
+  lines[#lines + 1] = options.is_to_scale and "set size ratio -1" or nil
   for _, mark in ipairs(options.verticals or {}) do
     lines[#lines + 1] = VERTICALS[mark.style]:gsub("X", csv.number(mark.x))
   end
@@ -140,8 +163,15 @@ local function script(path, all, options)
     )
   end
   local commands = { "plot " .. table.concat(curves, ", "), "unset output\n" }
-  return table.concat(util.join(lines, settings(options), commands), "\n")
+  return table.concat(
+    util.join(lines, settings(options), axis_settings(all, options), commands),
+    "\n"
+  )
 end
+
+---@param word string
+---@return string
+local function shell_word(word) return "'" .. word:gsub("'", "'\\''") .. "'" end
 
 ---@param path string? nil draws on standard output
 ---@param all lugal.Series[]
@@ -149,7 +179,7 @@ end
 function gnuplot.draw(path, all, options)
   if #all == 0 then check.fail "there is nothing to plot" end
   local text = script(path, all, options)
-  local input, errors = os.tmpname(), os.tmpname()
+  local input, errors = core.temporary_file(), core.temporary_file()
   local _ <close> = setmetatable({}, {
     __close = function()
       os.remove(input)
@@ -158,7 +188,7 @@ function gnuplot.draw(path, all, options)
   })
   core.write_file(input, text)
   local pipe =
-    assert(io.popen(("gnuplot --default-settings %s </dev/null 2>%s"):format(input, errors)))
+    assert(io.popen(COMMAND:format(shell_word(input), shell_word(errors))))
   local picture, _, _, status = pipe:read "a", pipe:close()
   if status == 127 then
     check.fail "plotting needs gnuplot: install the Debian package gnuplot-nox"

@@ -267,6 +267,8 @@ function plot.branch(branch, path, options)
   )
 end
 
+local SLENDER = 5 -- a domain with more length than this for its width is stretched to be seen
+
 --- A colour map of u, or of `value(x, y, u, qx, qy)`, sampled at the picture's own resolution.
 ---@param native userdata the solution
 ---@param mesh userdata
@@ -285,22 +287,27 @@ function plot.plane(native, mesh, triangles, path, options)
     end
   end
   local xs, ys = options.xrange or { low[1], high[1] }, options.yrange or { low[2], high[2] }
-  local pixel = math.max(math.abs(xs[2] - xs[1]), math.abs(ys[2] - ys[1])) / (path and 400 or 60)
-  local nx, ny =
-    math.ceil(math.abs(xs[2] - xs[1]) / pixel) + 1, math.ceil(math.abs(ys[2] - ys[1]) / pixel) + 1
+  local aspect = math.abs((xs[2] - xs[1]) / (ys[2] - ys[1]))
+  local is_to_scale = aspect < SLENDER and aspect > 1 / SLENDER
+  local shown = is_to_scale and aspect or aspect > 1 and 2 or 1
+  local nx, ny = math.ceil(400 * math.min(1, shown)) + 1, math.ceil(400 / math.max(1, shown)) + 1
+  if not path then
+    nx, ny = math.max(2, (options.width or 79) - 2), math.max(2, (options.height or 24) - 4)
+  end
   for k = 0, nx * ny - 1 do
     local x, y =
       xs[1] + (xs[2] - xs[1]) * (k % nx + 0.5) / nx, ys[1] + (ys[2] - ys[1]) * (k // nx + 0.5) / ny
     local u, qx, qy = native:at(x, y)
     rows[k + 1] = { x, y, u and (options.value and options.value(x, y, u, qx, qy) or u) or 0 / 0 }
   end
+  if not path then return require "lugal.output.text_map"(rows, nx, xs, ys, options.title) end
   gnuplot.draw(
     path,
     {
       { rows = rows, style = "image" },
       edges[1] and { rows = edges, style = "hairlines", colour = "gray20" },
     },
-    util.merge({ is_map = true, xlabel = "x", ylabel = "y" }, options)
+    util.merge({ is_map = true, is_to_scale = is_to_scale, xlabel = "x", ylabel = "y" }, options)
   )
 end
 

@@ -24,6 +24,9 @@ function saved_stats.unpack(stats)
   for _, name in ipairs { "unknowns", "newton_steps" } do
     check.integer(0, math.maxinteger)(stats[name], name)
   end
+  for _, name in ipairs { "residual", "error_estimate", "round_off", "imbalance", "seconds" } do
+    if stats[name] ~= nil then check.number(stats[name], "'" .. name .. "'") end
+  end
   return util.merge({ residual = math.huge }, stats)
 end
 

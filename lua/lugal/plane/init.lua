@@ -29,7 +29,28 @@ local AUDITED_TRIANGLES = 300 -- plain calls are slow, so the audit samples abou
 
 local definitions = util.private()
 
-local datum = check.number_or_function "a function(x, y)"
+local SPREAD = 1e-6 -- of all that flows: more imbalance in the data than this earns a warning
+
+--- Whether a function declares a third argument.
+---@return boolean
+local function takes_u(f)
+  local info = type(f) == "function" and debug.getinfo(f, "uS")
+  return info and info.what == "Lua" and (info.nparams >= 3 or info.isvararg)
+end
+
+local number_or_function = check.number_or_function "a function(x, y)"
+
+--- One that declares u and does not seem to need it only gets a warning.
+---@type lugal.Checker
+local function datum(value, what)
+  if takes_u(value) and debug.getinfo(value, "u").nparams >= 3 then
+    local message = what
+      .. " may not depend on u: it is a function(x, y), and only the source takes u"
+    if not pcall(value, 0.5, 0.5) and pcall(value, 0.5, 0.5, 1) then check.fail("%s", message) end
+    util.warn("%s%s", core.script_place(), message)
+  end
+  return number_or_function(value, what)
+end
 
 ---@type lugal.Checker
 local function material(value, what)
@@ -40,7 +61,12 @@ end
 ---@type lugal.Checker
 local function condition(value, what)
   if type(value) ~= "table" then return { datum = datum(value, what) } end
-  return { datum = check.options(value, what, { flux = datum }, { "flux" }).flux, is_flux = true }
+  local read = check.options(value, what, { flux = datum, transfer = datum, ambient = datum })
+  if (read.flux ~= nil) == (read.transfer ~= nil)
+    or (read.transfer == nil) ~= (read.ambient == nil) then
+    check.fail("%s needs 'flux', or else both 'transfer' and 'ambient'", what)
+  end
+  return { datum = read.flux or read.ambient, transfer = read.transfer, is_flux = true }
 end
 
 --- One entry for everything, or a table of entries by name. Returns the latter.
@@ -49,6 +75,10 @@ end
 local function named(each)
   return function(value, what)
     if type(value) ~= "table" then return { [true] = each(value, what) } end
+    if each == condition and value.transfer and value.ambient
+      and not next(value, next(value, (next(value)))) then
+      return { [true] = each(value, what) }
+    end
     local entries = {}
     for name, entry in pairs(value) do
       entries[tostring(name)] = each(entry, ("the entry '%s' of %s"):format(name, what))
@@ -93,6 +123,7 @@ local function by_group(entries, groups, field, kind, compile)
       spread[group] = {
         is_flux = entry.is_flux or (name == "flux" and group == 0),
         func = compile(name == true and field or ("%s '%s'"):format(field, name), entry.datum),
+        transfer = entry.transfer and compile("'transfer'", entry.transfer),
       }
     end
   end
@@ -128,13 +159,6 @@ local function scheme_of(options)
     util.warn("%sdegree 3 loses order with flux_degree = 3", core.script_place())
   end
   return scheme
-end
-
---- Whether a source declares a third argument.
----@return boolean
-local function takes_u(source)
-  local info = type(source) == "function" and debug.getinfo(source, "uS")
-  return info and info.what == "Lua" and (info.nparams >= 3 or info.isvararg)
 end
 
 --- Solves while the traced functions are compared with plain calls, and again if one was wrong.
@@ -177,6 +201,15 @@ local function prepare(read, options)
   local groups, compile, functions = plane_mesh.record_of(options.mesh), compiler()
   local native = scheme_of(options)
   native.nonlinear = takes_u(read.source)
+  native.mean = read.mean
+  if read.mean and native.nonlinear then
+    check.fail "'mean' is for a source that does not depend on u; one that does sets the level itself"
+  end
+  for name in pairs(groups.lost_groups and util.merge(read.kappa, read.boundary) or {}) do
+    if name ~= true and name ~= "default" and name ~= "flux" then
+      check.fail("%s", groups.lost_groups)
+    end
+  end
   native.source = compile("the source", read.source, native.nonlinear and 2 or 1)
   native.guess = options.guess and compile("the guess", options.guess)
   native.kappa = by_group(read.kappa, groups.regions, "kappa", "region", compile)
@@ -233,6 +266,10 @@ function Poisson:try_solve(options)
       }
     )
     if report.converged and not report.singular then
+      if math.abs(report.spread) > SPREAD * report.turnover then
+        local format = "%sthe fluxes and the source are out of balance by %.6g, which is taken from the source evenly"
+        util.warn(format, core.script_place(), report.spread)
+      end
       local imbalance = s.stats.imbalance
       report.reason = ROUND_OFF:format(imbalance)
       if imbalance < SPOILT or native.nonlinear then
@@ -277,7 +314,8 @@ function plane.poisson(given)
     check.options(
       given,
       "lg.poisson",
-      { source = datum, kappa = named(material), boundary = named(condition) },
+      { source = number_or_function, mean = check.number, kappa = named(material),
+        boundary = named(condition) },
       { "boundary" }
     )
   )

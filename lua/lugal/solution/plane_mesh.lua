@@ -93,15 +93,33 @@ function plane_mesh.refine(mesh)
   return plane_mesh.wrap(records[mesh].native:refined(), table.unpack(records[mesh].names))
 end
 
+---@param mesh lugal.PlaneMesh
+---@return lugal.PlaneMesh
+local function warned_of_slit(mesh)
+  local x, y = records[mesh].native:slit()
+  if x then
+    local format = "%sthe mesh has a slit at (%.9g, %.9g): triangles touch there without sharing "
+      .. "nodes, so both faces are boundaries. If that is not meant, join the surfaces"
+    util.warn(format, core.script_place(), x, y)
+  end
+  return mesh
+end
+
 ---@param path string
 ---@return lugal.PlaneMesh
 function plane_mesh.gmsh(path)
-  return plane_mesh.wrap(
-    core.gmsh_mesh(
-      require("lugal.base.text").bytes(check.string(path, "the file's name"), MAX_FILE_BYTES),
-      path
-    )
-  )
+  local bytes =
+    require("lugal.base.text").bytes(check.string(path, "the file's name"), MAX_FILE_BYTES)
+  local native, boundary_names, region_names = core.gmsh_mesh(bytes, path)
+  local mesh = plane_mesh.wrap(native, boundary_names, region_names)
+  if (next(boundary_names) or next(region_names))
+    and not (mesh.boundaries[1] or mesh.regions[1]) then
+    local format = "%s%s names groups, but no element is in one. Gmsh's -save_all (Mesh.SaveAll) "
+      .. "loses them in format 2.2; leave it out, or save as 4.1"
+    records[mesh].lost_groups = format:format("", path)
+    util.warn(format, core.script_place(), path)
+  end
+  return warned_of_slit(mesh)
 end
 
 ---@param length integer
@@ -157,7 +175,8 @@ function plane_mesh.triangles(given)
     tuple(2, point),
     function(ends, group) table.insert(segments, { ends[1], ends[2], ends[2], group }) end
   )
-  return plane_mesh.wrap(core.triangle_mesh(coordinates, triangles, segments), boundaries, regions)
+  local native = core.triangle_mesh(coordinates, triangles, segments)
+  return warned_of_slit(plane_mesh.wrap(native, boundaries, regions))
 end
 
 return plane_mesh

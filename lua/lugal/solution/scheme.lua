@@ -180,6 +180,9 @@ function scheme.unpack(data)
   for _, name in ipairs(ARRAYS) do
     self[name] = check.numbers(check.table(data, "'scheme'")[name], "'" .. name .. "'")
   end
+  local fits = #self.bounds == 2 and #self.nodes >= 2 and #self.values == #self.nodes
+    and #self.rhs == #self.diagonal and #self.off_diagonal == math.max(0, #self.diagonal - 1)
+  if not fits then check.fail "the arrays of 'scheme' do not fit together" end
   return self
 end
 

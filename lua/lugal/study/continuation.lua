@@ -198,12 +198,6 @@ local function follow_leg(path, first, goal, back)
   return util.merge(leg, { reason = "'max_steps' was reached" })
 end
 
----@param list any[]
----@return any[]
-local function reversed(list)
-  return util.map(list, function(_, i) return list[#list + 1 - i] end)
-end
-
 ---@param read table the definition
 ---@param given table
 ---@return table options, number from
@@ -253,10 +247,10 @@ function continuation.follow(read, given)
   util.end_progress()
   local ahead, behind = legs[1], legs[2] or { first, folds = {}, bifurcations = {} }
   ---@type table
-  local branch = util.join(reversed(behind), table.move(ahead, 2, #ahead, 1, {}))
+  local branch = util.join(util.reversed(behind), table.move(ahead, 2, #ahead, 1, {}))
   branch.parameter, branch.complete = path.name, not (ahead.reason or behind.reason)
-  branch.folds = util.join(reversed(behind.folds), ahead.folds)
-  branch.bifurcations = util.join(reversed(behind.bifurcations), ahead.bifurcations)
+  branch.folds = util.join(util.reversed(behind.folds), ahead.folds)
+  branch.bifurcations = util.join(util.reversed(behind.bifurcations), ahead.bifurcations)
   branch.reason = ahead.reason
     or behind.reason
     or ahead.is_closed and "it closed"

@@ -1,6 +1,7 @@
-#include "plane/mesh.h"
+#include "plane/build.h"
 
 #include "base/numeric.h"
+#include "plane/seams.h"
 
 #include <stdint.h>
 #include <stdlib.h>
@@ -120,6 +121,10 @@ static lg_status pair_sides(lg_mesh *mesh) {
                      a.x, a.y, b.x, b.y);
     mesh->twins[side] = side_between(mesh, to, from);
   }
+  return LG_OK;
+}
+
+static lg_status check_points(const lg_mesh *mesh) {
   for (int p = 0; p < mesh->point_count; p++) {
     int open = 0;
     for (int i = mesh->fan_first[p]; i < mesh->fan_first[p + 1]; i++)
@@ -138,8 +143,7 @@ static void label_borders(const lg_mesh_data *data, const int *numbers, lg_mesh 
     const int a = numbers[segment->points[0]] - 1, b = numbers[segment->points[1]] - 1;
     if (a < 0 || b < 0 || segment->group == LG_NO_GROUP) continue;
     const int side = lg_imax(side_between(mesh, a, b), side_between(mesh, b, a));
-    if (side != LG_BOUNDARY && mesh->twins[side] == LG_BOUNDARY)
-      mesh->borders[mesh->border_count++] = (lg_label){side, segment->group};
+    if (side != LG_BOUNDARY) mesh->borders[mesh->border_count++] = (lg_label){side, segment->group};
   }
 }
 
@@ -177,7 +181,9 @@ static lg_status build(const lg_mesh_data *data, lg_mesh *mesh, lg_arena *scratc
   LG_TRY(list_fans(mesh));
   LG_TRY(pair_sides(mesh));
   label_borders(data, numbers, mesh);
-  return build_boxes(mesh);
+  LG_TRY(build_boxes(mesh));
+  if (!data->is_ordered && !data->is_generated) LG_TRY(lg_check_seams(mesh));
+  return check_points(mesh);
 }
 
 lg_status lg_mesh_build(const lg_mesh_data *data, lg_mesh *mesh) {

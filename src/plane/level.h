@@ -1,0 +1,16 @@
+/* What fixes the level of u in a linear problem: a value, a transfer to the air, or its mean. */
+#ifndef LUGAL_PLANE_LEVEL_H
+#define LUGAL_PLANE_LEVEL_H
+
+#include "plane/ldg.h"
+
+/* Each connected part of the mesh needs exactly one of them. */
+lg_status lg_check_level(lg_ldg *ldg);
+
+/* With fluxes alone, they and the source must balance. What the quadrature leaves is spread over
+ * the mesh, and then tying one unknown to zero makes the matrix regular and changes no flux. */
+lg_status lg_balance_and_tie(const lg_ldg *ldg, const lg_sparse *matrix, double *rhs);
+
+void lg_shift_to_mean(const lg_ldg *ldg);
+
+#endif
