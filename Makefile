@@ -9,12 +9,16 @@ BUILD ?= build
 CFLAGS ?= -O3 -g
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wvla
 # pkg-config runs only when a recipe needs it, so that `make setup run` works on a bare machine.
-LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp -Isrc $$(pkg-config --cflags lua5.4)
+export CC CPPFLAGS SUNDIALS_PREFIX
+LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp -Isrc $$(pkg-config --cflags lua5.4) \
+  $$(sh scripts/sundials.sh cflags)
 VECTORS = $(if $(filter x86_64,$(shell uname -m)),-mprefer-vector-width=256)
 MATH = $(VECTORS) -ffp-contract=fast -fno-math-errno -fno-trapping-math
 # Lua is linked statically, which makes its calls quicker; -E lets C modules find it.
-LIBRARIES = -Wl,-E -l:liblua5.4.a -ljansson -lsundials_kinsol $(SUNDIALS_CORE) -fopenmp -ldl -lm
-SUNDIALS_CORE = $(if $(wildcard /usr/include/sundials/sundials_core.h),-lsundials_core)
+LIBRARIES = -Wl,-E -l:liblua5.4.a $(SOLVERS)
+SOLVERS = -ljansson $$(sh scripts/sundials.sh libs) -fopenmp -ldl -lm
+# The shared library takes Lua from its host. It stays loaded, since OpenMP's threads outlive a state.
+SHARED = -shared -Wl,-soname,liblugal.so.0,--version-script=scripts/exports.map,-z,nodelete
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
 
 MPI = $(wildcard src/mpi/*.c)
@@ -22,13 +26,14 @@ MPI_FLAGS = -isystem /usr/include/hypre $$(pkg-config --cflags ompi-c | sed "s/-
 CORE = $(filter-out $(MPI),$(wildcard src/*/*.c))
 TESTS = $(wildcard tests/*.c tests/*/*.c)
 LUA = $(shell find lua -name '*.lua' | sort)
-C_FILES = src/main.c $(CORE) $(TESTS) $(wildcard scripts/*/*.c)
+C_FILES = $(wildcard src/*.c) $(CORE) $(TESTS) $(wildcard scripts/*/*.c examples/*/*.c)
 OBJECTS = $(CORE:%.c=$(BUILD)/%.o) $(BUILD)/modules.o
-COMPILE = $(CC) $(LANGUAGE) $(MATH) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+COMPILE = $(CC) $(LANGUAGE) $(MATH) -fPIC -fno-semantic-interposition $(WARNINGS) $(CPPFLAGS) \
+  $(CFLAGS) -MMD -MP -c $< -o $@
 # Silent on success: even with --quiet, clang-tidy counts the warnings it hid in system headers.
 TIDY = out=$$(clang-tidy --quiet "$$1" -- $(LANGUAGE) $(MPI_FLAGS) 2>&1) || \
   { printf "%s\n" "$$out"; exit 1; }
-HEADERS = $(wildcard src/*/*.h tests/*.h)
+HEADERS = $(wildcard src/*.h src/*/*.h tests/*.h tests/*/*.cpp)
 SETUP = $(filter setup,$(MAKECMDGOALS))
 GOALS = $(filter-out setup,$(MAKECMDGOALS))
 
@@ -53,7 +58,7 @@ MAKEFLAGS += --no-print-directory
 .PHONY: need-build need-test need-lint
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/lugal mpi
+all: $(BUILD)/lugal $(BUILD)/lugal.so mpi
 
 # The module for mpirun is built only where Open MPI and hypre are installed.
 mpi: | need-build
@@ -93,22 +98,33 @@ bench: all $(BUILD)/native-flux
 	/usr/bin/python3 -B scripts/bench/run.py $(BUILD)/lugal $(SECTIONS)
 
 ROOT = $(DESTDIR)$(PREFIX)
+VERSION = $(shell sed -n 's/^  version = "\(.*\)",/\1/p' lua/lugal/init.lua)
 
 # The Lua files are compiled into the program; the copies are for editors, and for reading.
 install: all
 	install -D -s $(BUILD)/lugal "$(ROOT)/bin/lugal"
 	[ ! -e $(BUILD)/lugal-mpi.so ] || \
 	  install -D -s -m 644 $(BUILD)/lugal-mpi.so "$(ROOT)/lib/lugal/lugal-mpi.so"
+	install -D -s -m 644 $(BUILD)/lugal.so "$(ROOT)/lib/liblugal.so.0"
+	install -d "$(ROOT)/lib/lua/5.4" "$(ROOT)/lib/pkgconfig"
+	ln -sf liblugal.so.0 "$(ROOT)/lib/liblugal.so"
+	ln -sf ../../liblugal.so.0 "$(ROOT)/lib/lua/5.4/lugal.so"
+	install -D -m 644 src/lugal.h "$(ROOT)/include/lugal.h"
+	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' scripts/lugal.pc.in \
+	  >"$(ROOT)/lib/pkgconfig/lugal.pc"
 	install -D -m 644 docs/lugal.1 "$(ROOT)/share/man/man1/lugal.1"
-	for file in $(LUA) examples/*; do install -D -m 644 $$file "$(ROOT)/share/lugal/$$file"; done
+	for file in $(LUA) $$(find examples -type f); do \
+	  install -D -m 644 $$file "$(ROOT)/share/lugal/$$file"; done
 	for file in README.md docs/*.md docs/*.png; do \
 	  install -D -m 644 $$file "$(ROOT)/share/doc/lugal/$$file"; done
 
 uninstall:
-	rm -f "$(ROOT)/bin/lugal" "$(ROOT)/share/man/man1/lugal.1"
+	rm -f "$(ROOT)/bin/lugal" "$(ROOT)/share/man/man1/lugal.1" "$(ROOT)/include/lugal.h"
+	for file in liblugal.so liblugal.so.0 lua/5.4/lugal.so pkgconfig/lugal.pc; do \
+	  rm -f "$(ROOT)/lib/$$file"; done
 	rm -rf "$(ROOT)/lib/lugal" "$(ROOT)/share/lugal" "$(ROOT)/share/doc/lugal"
 
-deb: $(BUILD)/lugal
+deb: $(BUILD)/lugal $(BUILD)/lugal.so
 	rm -rf $(BUILD)/package
 	$(MAKE) install PREFIX=/usr DESTDIR=$(BUILD)/package
 	sh scripts/deb.sh $(BUILD)/package $(BUILD)
@@ -119,6 +135,10 @@ clean:
 $(BUILD)/lugal: $(BUILD)/src/main.o $(OBJECTS)
 	@echo "link $@"
 	@$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+$(BUILD)/lugal.so: $(BUILD)/src/lugal.o $(OBJECTS)
+	@echo "link $@"
+	@$(CC) $(LDFLAGS) $(SHARED) $^ $(SOLVERS) -o $@
 
 $(BUILD)/lugal-mpi.so: $(MPI) $(wildcard src/mpi/*.h src/linalg/*.h)
 	@mkdir -p $(@D)

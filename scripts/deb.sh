@@ -14,6 +14,7 @@ linked=$(cd "$tree" && dpkg-shlibdeps -O usr/bin/lugal 2>/dev/null | cut -d = -f
 rm -r "$tree/debian"
 cholmod=$(dpkg-query -W -f '${Depends}' libsuitesparse-dev | grep -o 'libcholmod[0-9]*')
 hypre=$(dpkg-query -W -f '${Depends}' libhypre-dev 2>/dev/null | grep -o 'libhypre-[0-9.]\+' || :)
+echo "activate-noawait ldconfig" >"$tree/DEBIAN/triggers"
 gzip -9n "$tree/usr/share/man/man1/lugal.1"
 
 cat >"$tree/DEBIAN/control" <<CONTROL
@@ -25,7 +26,7 @@ Section: science
 Priority: optional
 Depends: ${linked:?}, $cholmod, liblapack3 | liblapack.so.3
 Recommends: gnuplot-nox | gnuplot, libopenblas0-pthread
-Suggests: gmsh, openmpi-bin${hypre:+, $hypre}
+Suggests: lua5.4, liblua5.4-dev, gmsh, openmpi-bin${hypre:+, $hypre}
 Description: Galerkin solver for steady flows with shocks, scripted in Lua
  Solves steady conservation laws and second-order boundary value problems on
  a line, and diffusion in the plane.

@@ -3,7 +3,9 @@
 # Names, or installs, the Debian packages that the groups below still lack.
 set -eu
 
-has_header() { echo "#include <$1>" | ${CC:-cc} -E - >/dev/null 2>&1; }
+search="${CPPFLAGS:-} ${SUNDIALS_PREFIX:+-isystem $SUNDIALS_PREFIX/include}"
+# shellcheck disable=SC2086
+has_header() { echo "#include <$1>" | ${CC:-cc} $search -E - >/dev/null 2>&1; }
 has_library() { pkg-config --exists "$1" 2>/dev/null; }
 has_program() { command -v "$1" >/dev/null; }
 has_python() { [ -e "/usr/lib/python3/dist-packages/$1" ]; }
@@ -27,7 +29,7 @@ for group; do
     need pkg-config has_program pkg-config
     need lua5.4 has_program lua5.4
     need liblua5.4-dev has_library lua5.4
-    need libsundials-dev has_header kinsol/kinsol.h
+    need libsundials-dev has_header sundials/sundials_config.h
     need libjansson-dev has_header jansson.h
     need libsuitesparse-dev has_header suitesparse/cholmod.h
     need libopenblas0-pthread has_runtime libopenblas.so.0

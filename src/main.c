@@ -1,13 +1,14 @@
 /* The program: one protected call of lua/lugal/command/cli.lua, which returns the exit status. */
 #include "base/process.h"
 #include "bind/bind.h"
+#include "linalg/ranks.h"
 
 #include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-static lua_State *running;
+static lua_State *volatile running; /* the main thread, or a coroutine */
 
 static void stop_script(lua_State *L, lua_Debug *frame) {
   (void)frame;
@@ -25,10 +26,54 @@ static void on_interrupt(int number) {
   // NOLINTEND(bugprone-signal-handler, cert-sig30-c)
 }
 
+/* Each coroutine has a hook of its own, so the handler must know which one runs. This calls its
+ * first upvalue, which resumes the second, or else the first argument. */
+static int resume(lua_State *L) {
+  lua_State *wrapped = lua_tothread(L, lua_upvalueindex(2));
+  if (!wrapped) luaL_checktype(L, 1, LUA_TTHREAD);
+  running = wrapped ? wrapped : lua_tothread(L, 1);
+  lua_pushvalue(L, lua_upvalueindex(1));
+  lua_insert(L, 1);
+  const bool ran = lua_pcall(L, lua_gettop(L) - 1, LUA_MULTRET, 0) == LUA_OK;
+  running = L;
+  lg_raise_unless_ok(L, lg_check_interrupt());
+  if (ran) return lua_gettop(L);
+  if (lua_type(L, -1) == LUA_TSTRING) { /* the caller's place, which Lua's own wrap adds */
+    luaL_where(L, 1);
+    lua_insert(L, -2);
+    lua_concat(L, 2);
+  }
+  return lua_error(L);
+}
+
+static int wrap(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TFUNCTION);
+  lua_pushvalue(L, lua_upvalueindex(1));
+  lua_pushvalue(L, 1);
+  lua_call(L, 1, 1);
+  lua_getupvalue(L, -1, 1);
+  lua_pushcclosure(L, resume, 2);
+  return 1;
+}
+
+static void follow_coroutines(lua_State *L) {
+  static const luaL_Reg wrappers[] = {{"resume", resume}, {"wrap", wrap}};
+  lua_getglobal(L, "coroutine");
+  for (int i = 0; i < 2; i++) {
+    lua_getfield(L, -1, wrappers[i].name);
+    lua_pushcclosure(L, wrappers[i].func, 1);
+    lua_setfield(L, -2, wrappers[i].name);
+  }
+  lua_pop(L, 1);
+}
+
 static int run(lua_State *L) {
   char **arguments = lua_touserdata(L, 1);
   lua_gc(L, LUA_GCINC, 400, 0, 0); /* the heap is small, and solves make much garbage */
-  lg_open_libraries(L);
+  lg_raise_unless_ok(L, lg_ranks_start());
+  luaL_openlibs(L);
+  follow_coroutines(L);
+  lg_offer_modules(L);
   lua_getglobal(L, "require");
   lua_pushliteral(L, "lugal.command.cli");
   lua_call(L, 1, 1);

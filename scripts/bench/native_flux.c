@@ -194,7 +194,8 @@ int main(int count, char **arguments) {
   }
   lua_State *L = luaL_newstate();
   if (!L) return 1;
-  lg_open_libraries(L);
+  luaL_openlibs(L);
+  lg_offer_modules(L);
   int outcome = luaL_loadfile(L, arguments[1]);
   if (outcome == LUA_OK) {
     lua_pushcfunction(L, compare_steps);

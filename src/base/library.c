@@ -9,7 +9,8 @@
 
 /* OpenBLAS rounds differently on each number of threads, which it reads once, as it loads. */
 static void *open_with_serial_blas(const char *library) {
-  void *handle = NULL;
+  void *handle = dlopen(library, RTLD_LAZY | RTLD_GLOBAL | RTLD_NOLOAD);
+  if (handle) return handle;
 #pragma omp critical(environment)
   {
     const bool chosen = getenv(BLAS_THREADS) != NULL;

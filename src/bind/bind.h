@@ -11,9 +11,10 @@
 
 #include <lauxlib.h>
 #include <lua.h>
+#include <lualib.h>
 
-/* Opens Lua's own libraries and makes Lugal's modules available to `require`. */
-void lg_open_libraries(lua_State *L);
+/* Makes Lugal's modules available to `require`. Lua's own libraries must be open. */
+void lg_offer_modules(lua_State *L);
 
 /* A lua_Alloc for one state, which can take over the blocks of the standard one. */
 void *lg_lua_allocate(void *unused, void *block, size_t old_size, size_t size);

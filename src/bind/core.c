@@ -5,7 +5,6 @@
 #include "io/file.h"
 
 #include <errno.h>
-#include <lualib.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -142,8 +141,7 @@ static int load_module(lua_State *L) {
   return 1;
 }
 
-void lg_open_libraries(lua_State *L) {
-  luaL_openlibs(L);
+void lg_offer_modules(lua_State *L) {
   /* Now, before a script can take math.sin into a local: tracing replaces those functions. */
   luaL_requiref(L, "lugal.core", open_core, false);
   luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);

@@ -37,9 +37,9 @@ static int leave_failed(lua_State *L) {
   return 1;
 }
 
+/* reset_tickets(count) */
 static int reset_tickets(lua_State *L) {
-  (void)L;
-  lg_ranks_get()->reset_tickets();
+  lg_ranks_get()->reset_tickets(luaL_checkinteger(L, 1));
   return 0;
 }
 
@@ -71,7 +71,6 @@ void lg_bind_ranks(lua_State *L) {
                                        {"take_ticket", take_ticket},
                                        {"set_alone", set_alone},
                                        {NULL, NULL}};
-  lg_raise_unless_ok(L, lg_ranks_start());
   const lg_ranks *ranks = lg_ranks_get();
   lg_set_integer(L, "rank", ranks ? ranks->rank : 0);
   lg_set_integer(L, "ranks", ranks ? ranks->count : 1);

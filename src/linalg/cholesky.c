@@ -3,6 +3,7 @@
 #include "base/arena.h"
 #include "base/library.h"
 
+#include <omp.h>
 #include <string.h>
 #include <suitesparse/cholmod.h>
 
@@ -79,8 +80,11 @@ lg_status lg_cholesky_factor(lg_cholesky *self, int *sign) {
   cholmod_sparse *matrix = self->triplet_to_sparse(self->entries, 0, &self->common);
   self->free_triplet(&self->entries, &self->common);
   if (!matrix) return out_of_memory();
+  const int levels = omp_get_max_active_levels();
+  omp_set_max_active_levels(0); /* CHOLMOD would start four threads, whatever was asked for */
   const bool factored = try_factor(self, matrix, CHOLMOD_AUTO) ||
                         (self->common.status > 0 && try_factor(self, matrix, CHOLMOD_SIMPLICIAL));
+  omp_set_max_active_levels(levels);
   const bool singular = self->common.status > 0;
   self->free_sparse(&matrix, &self->common);
   if (!factored) return singular ? LG_FAIL(LG_SINGULAR, "the matrix is singular") : out_of_memory();

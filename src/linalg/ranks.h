@@ -21,8 +21,9 @@ typedef struct {
   /* Says that this rank is ending, and waits for the others to. Returns whether it is the one to
    * report a failure: the first that has failed, or one that they have left waiting. */
   bool (*leave)(bool has_failed);
-  /* Tickets count from 0 after each reset, and go to whichever rank asks first. */
-  void (*reset_tickets)(void);
+  /* Tickets count from 0 after each reset, and go to whichever rank asks first. Each rank must go
+   * on until it gets one of `count` or more. */
+  void (*reset_tickets)(long count);
   long (*take_ticket)(void);
   /* Every rank gets all of x. *residual is the largest row's, relative to its diagonal entry times
    * the size of x; infinite if the iteration did not end. */

@@ -162,7 +162,7 @@ static struct _generic_N_Vector_Ops operations = {
 N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *arena) {
   vector *made = LG_TAKE(arena, 1, vector);
   if (!made) return NULL;
-  made->handle = (struct _generic_N_Vector){made, &operations, context};
+  made->handle = (struct _generic_N_Vector){.content = made, .ops = &operations, .sunctx = context};
   made->data = data;
   made->size = size;
   made->arena = arena;

@@ -2,6 +2,7 @@
 #include "line/legendre.h"
 
 #include "base/numeric.h"
+#include "base/once.h"
 #include "base/root.h"
 
 #define FOUR_INVERSES(n) 1.0 / (n), 1.0 / ((n) + 1), 1.0 / ((n) + 2), 1.0 / ((n) + 3)
@@ -71,10 +72,7 @@ int lg_series_turns(const double *series, int degree, double *xi) {
   return count;
 }
 
-const lg_gauss *lg_gauss_rule(int points) {
-  static lg_gauss rules[LG_MAX_POINTS + 1];
-  lg_gauss *rule = &rules[points];
-  if (rule->points) return rule;
+static bool make_rule(int points, lg_gauss *rule) {
   for (int i = 0; 2 * i < points; i++) {
     double values[LG_MAX_POINTS + 1] = {0}, slopes[LG_MAX_POINTS + 1] = {0};
     double xi = 2 * i + 1 == points ? 0 : cos(LG_PI * (i + 0.75) / (points + 0.5));
@@ -88,5 +86,12 @@ const lg_gauss *lg_gauss_rule(int points) {
     rule->weight[points - 1 - i] = rule->weight[i];
   }
   rule->points = points;
-  return rule;
+  return true;
+}
+
+const lg_gauss *lg_gauss_rule(int points) {
+  static lg_gauss rules[LG_MAX_POINTS + 1];
+  static atomic_bool is_made[LG_MAX_POINTS + 1];
+  LG_ONCE(lg_gauss_rules, is_made[points], make_rule(points, &rules[points]));
+  return &rules[points];
 }

@@ -4,6 +4,7 @@
 #include "line/moments.h"
 
 #include "base/numeric.h"
+#include "base/once.h"
 
 #include <string.h>
 
@@ -22,16 +23,20 @@ typedef struct {
 } integral;
 
 /* Lagrange weights that carry values at the Gauss points to xi = 1. */
-static const double *end_weights(const lg_gauss *rule) {
-  static double tables[LG_MAX_POINTS + 1][LG_MAX_POINTS];
-  double *weights = tables[rule->points];
-  if (weights[0] != 0) return weights;
+static bool make_end_weights(const lg_gauss *rule, double *weights) {
   for (int q = 0; q < rule->points; q++) {
     weights[q] = 1;
     for (int other = 0; other < rule->points; other++)
       if (other != q) weights[q] *= (1 - rule->xi[other]) / (rule->xi[q] - rule->xi[other]);
   }
-  return weights;
+  return true;
+}
+
+static const double *end_weights(const lg_gauss *rule) {
+  static double tables[LG_MAX_POINTS + 1][LG_MAX_POINTS];
+  static atomic_bool is_made[LG_MAX_POINTS + 1];
+  LG_ONCE(lg_end_weights, is_made[rule->points], make_end_weights(rule, tables[rule->points]));
+  return tables[rule->points];
 }
 
 /* Sets the piece's error and, unless `moments` is NULL, adds its share to them. */

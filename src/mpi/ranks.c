@@ -1,15 +1,13 @@
 /* MPI's own error handler ends the whole run, so nothing here returns a status. */
 #define _DEFAULT_SOURCE // NOLINT: for on_exit
 #include "mpi/solve.h"
+#include "mpi/tickets.h"
 
 #include <math.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-/* A counter on rank 0 that the others add to without its help, so that it can work too. */
-static MPI_Win tickets;
 
 enum { PATIENCE = 4 }; /* seconds that a failed rank waits for the others to end too */
 
@@ -30,27 +28,12 @@ static bool all_equal(double value) {
   return extremes[0] == -extremes[1];
 }
 
-static long change_tickets(long operand, MPI_Op operation) {
-  long before = 0;
-  MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, tickets);
-  MPI_Fetch_and_op(&operand, &before, MPI_LONG, 0, 0, operation, tickets);
-  MPI_Win_unlock(0, tickets);
-  return before;
-}
-
-static void reset_tickets(void) {
-  MPI_Barrier(MPI_COMM_WORLD);
-  change_tickets(0, MPI_REPLACE);
-  MPI_Barrier(MPI_COMM_WORLD);
-}
-
-static long take_ticket(void) { return change_tickets(1, MPI_SUM); }
-
 static bool leave(bool has_failed) {
   static bool has_left;
   static int own, first_failed; /* the request may outlive this call */
   if (!has_left) {
     has_left = true;
+    lg_abandon_tickets();
     own = has_failed ? self->rank : self->count;
     const double patience = self->is_alone ? 0 : has_failed ? PATIENCE : INFINITY;
     const double deadline = MPI_Wtime() + patience;
@@ -69,26 +52,23 @@ static void finish(int status, void *unused) {
   fflush(NULL);
   const bool reports = leave(status != 0);
   if (!all_have_left) MPI_Abort(MPI_COMM_WORLD, status);
-  MPI_Win_free(&tickets);
   MPI_Finalize();
   if (status != 0 && !reports) _exit(0);
 }
 
 void lg_open_ranks(lg_ranks *ranks) {
   int threading = 0;
-  long *counter = NULL;
   *ranks = (lg_ranks){.broadcast = broadcast,
                       .all_equal = all_equal,
                       .leave = leave,
-                      .reset_tickets = reset_tickets,
-                      .take_ticket = take_ticket,
+                      .reset_tickets = lg_reset_tickets,
+                      .take_ticket = lg_take_ticket,
                       .solve = lg_solve_shared};
-  MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &threading);
+  MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &ranks->rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks->count);
   MPI_Comm_dup(MPI_COMM_WORLD, &leaving);
   self = ranks;
-  MPI_Win_allocate(sizeof *counter, sizeof *counter, MPI_INFO_NULL, MPI_COMM_WORLD,
-                   (void *)&counter, &tickets);
+  lg_open_tickets();
   on_exit(finish, NULL);
 }

@@ -112,17 +112,30 @@ static struct _generic_SUNMatrix_Ops matrix_operations = {.zero = keep_matrix};
 static struct _generic_SUNLinearSolver_Ops solver_operations = {
     .gettype = solver_type, .setup = factor_callback, .solve = solve_callback};
 
-static bool configure(lg_iteration *it) {
+#define SET(call)                                                                                  \
+  do {                                                                                             \
+    if ((call) != 0)                                                                               \
+      return LG_FAIL(LG_BAD_INPUT, "KINSOL " SUNDIALS_VERSION " refused %s", #call);               \
+  } while (0)
+
+static lg_status configure(lg_iteration *it) {
   struct lg_kinsol *self = it->kinsol;
   void *memory = self->memory;
-  self->matrix = (struct _generic_SUNMatrix){it, &matrix_operations, self->context};
-  self->solver = (struct _generic_SUNLinearSolver){it, &solver_operations, self->context};
-  return LG_SILENCE_KINSOL(self->context, memory) == 0 &&
-         KINInit(memory, residual_callback, self->z) == 0 && KINSetUserData(memory, it) == 0 &&
-         KINSetLinearSolver(memory, &self->solver, &self->matrix) == 0 &&
-         KINSetJacFn(memory, jacobian_callback) == 0 && KINSetNumMaxIters(memory, 1) == 0 &&
-         KINSetMaxSetupCalls(memory, 1) == 0 && KINSetMaxNewtonStep(memory, 1e150) == 0 &&
-         KINSetFuncNormTol(memory, 1e-100) == 0 && KINSetScaledStepTol(memory, 1e-100) == 0;
+  self->matrix = (struct _generic_SUNMatrix){
+      .content = it, .ops = &matrix_operations, .sunctx = self->context};
+  self->solver = (struct _generic_SUNLinearSolver){
+      .content = it, .ops = &solver_operations, .sunctx = self->context};
+  SET(LG_SILENCE_KINSOL(self->context, memory));
+  SET(KINInit(memory, residual_callback, self->z));
+  SET(KINSetUserData(memory, it));
+  SET(KINSetLinearSolver(memory, &self->solver, &self->matrix));
+  SET(KINSetJacFn(memory, jacobian_callback));
+  SET(KINSetNumMaxIters(memory, 1));
+  SET(KINSetMaxSetupCalls(memory, 1));
+  SET(KINSetMaxNewtonStep(memory, 1e150));
+  SET(KINSetFuncNormTol(memory, 1e-100));
+  SET(KINSetScaledStepTol(memory, 1e-100));
+  return LG_OK;
 }
 
 lg_status lg_kinsol_open(lg_iteration *it) {
@@ -134,8 +147,10 @@ lg_status lg_kinsol_open(lg_iteration *it) {
   self->unit = lg_vector_wrap(it->unit, it->system->size, self->context, &it->arena);
   self->weight = lg_vector_wrap(it->weight, it->system->size, self->context, &it->arena);
   LG_TRY(lg_arena_status(&it->arena));
-  if (!self->memory || !configure(it)) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
-  return lg_arena_status(&it->arena);
+  if (!self->memory) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  const lg_status status = configure(it);
+  LG_TRY(lg_arena_status(&it->arena));
+  return status;
 }
 
 void lg_kinsol_close(lg_iteration *it) {

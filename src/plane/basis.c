@@ -1,6 +1,7 @@
 #include "plane/basis.h"
 
 #include "base/numeric.h"
+#include "base/once.h"
 #include "line/legendre.h"
 
 #include <string.h>
@@ -55,7 +56,8 @@ static void orthonormalise(double basis[][MODES]) {
 void lg_triangle_basis(const double place[3], double *values, double slopes[][MODES]) {
   static double basis[MODES][MODES];
   double powers[MODES], by[2][MODES] = {{0}};
-  if (basis[0][0] == 0) orthonormalise(basis);
+  static atomic_bool is_made;
+  LG_ONCE(lg_plane_basis, is_made, (orthonormalise(basis), true));
   centred_monomials(place, powers);
   for (int i = 0; i < MODES; i++) values[i] = lg_dot(basis[i], powers, MODES);
   if (!slopes) return;

@@ -74,6 +74,26 @@ lg_status lg_balance_and_tie(const lg_ldg *ldg, const lg_sparse *matrix, double 
   return LG_OK;
 }
 
+void lg_shift_to_balance(const lg_ldg *ldg) {
+  double *u = ldg->solution->u, net = 0, conductance = 0;
+  for (int side = 0; side < 3 * ldg->mesh->count; side++) {
+    if (side % 3 == 0) net += ldg->solution->supply[side / 3];
+    if (ldg->mesh->twins[side] != LG_BOUNDARY) continue;
+    if (!lg_ldg_has_flux(ldg, side)) return;
+    const lg_rule *rule = &ldg->side_rules[side % 3];
+    const lg_point normal = lg_side_normal(ldg->mesh, side);
+    for (int q = 0; q < rule->count; q++) {
+      const double weight = rule->weights[q] * hypot(normal.x, normal.y),
+                   h = lg_ldg_transfer(ldg, side, q);
+      net += weight * (ldg->side_data[side][q] -
+                       h * lg_dot(u + side / 3 * ldg->modes, rule->values[q], ldg->modes));
+      conductance += weight * h;
+    }
+  }
+  for (int t = 0; conductance > 0 && t < ldg->mesh->count; t++)
+    u[t * ldg->modes] += net / conductance;
+}
+
 void lg_shift_to_mean(const lg_ldg *ldg) {
   double *u = ldg->solution->u, integral = 0;
   for (int t = 0; t < ldg->mesh->count; t++)

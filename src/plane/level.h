@@ -11,6 +11,10 @@ lg_status lg_check_level(lg_ldg *ldg);
  * the mesh, and then tying one unknown to zero makes the matrix regular and changes no flux. */
 lg_status lg_balance_and_tie(const lg_ldg *ldg, const lg_sparse *matrix, double *rhs);
 
+/* With no value given, a weak transfer leaves the level to round-off. This sets it from the balance
+ * of all that flows, which holds no large terms. */
+void lg_shift_to_balance(const lg_ldg *ldg);
+
 void lg_shift_to_mean(const lg_ldg *ldg);
 
 #endif

@@ -274,6 +274,7 @@ static lg_status run(equations *self, const lg_newton_options *options, lg_newto
   self->solver = (lg_two_level){.matrix = &self->matrix, .coarse = coarse_space(ldg)};
   const lg_status status =
       ranks ? solve_shared(self, ranks, report) : solve_alone(self, options, report);
+  if (is_linear) lg_shift_to_balance(ldg);
   lg_ldg_recover(ldg);
   ldg->solution->least_flow = least_flow(self);
   if (ldg->problem->has_mean) lg_shift_to_mean(ldg);

@@ -1,6 +1,7 @@
 #include "weak/quadrature.h"
 
 #include "base/numeric.h"
+#include "base/once.h"
 
 /* The Gauss rule on [from, to] within [-1, 1]; NULL if out of memory. */
 static const lg_table *make_table(int degree, double bend, double from, double to,
@@ -39,11 +40,14 @@ static const lg_table *make_table(int degree, double bend, double from, double t
 static const lg_table *whole_table(int degree, double bend, lg_arena *arena) {
   if (bend != (int)bend) return make_table(degree, bend, -1, 1, arena);
   static const lg_table *tables[LG_MAX_MODES][3];
+  static atomic_bool are_made[LG_MAX_MODES][3];
   static lg_arena kept;
   const lg_table **table = &tables[degree][1 + (int)bend];
-  if (!*table) *table = make_table(degree, bend, -1, 1, &kept);
-  arena->failed |= !*table;
-  return *table;
+  atomic_bool *is_made = &are_made[degree][1 + (int)bend];
+  LG_ONCE(lg_whole_tables, *is_made, (*table = make_table(degree, bend, -1, 1, &kept)) != NULL);
+  if (atomic_load(is_made)) return *table;
+  arena->failed = true;
+  return NULL;
 }
 
 static lg_status make_panels(lg_quadrature *self, const lg_field *field, const lg_model *model,

@@ -98,7 +98,8 @@ void add_for_every_flux(TCase *tests, const TTest *test) {
 lua_State *open_lua(void) {
   lua_State *L = luaL_newstate();
   ck_assert_ptr_nonnull(L);
-  lg_open_libraries(L);
+  luaL_openlibs(L);
+  lg_offer_modules(L);
   return L;
 }
 

@@ -78,4 +78,23 @@ t.case("the libraries of the plane and of MPI are loaded only when needed", func
   t.contains(libraries(plane), "libcholmod")
 end)
 
+t.case("Ctrl-C stops a loop in a coroutine", function()
+  for _, start in ipairs { "coroutine.wrap(f)()", "coroutine.resume(coroutine.create(f))" } do
+    local code = "local function f() io.popen('sleep 0.2; kill -INT $PPID') while true do end end "
+    local status, _, errors = t.shell(("timeout -s KILL 20 %s -e %s"):format(t.program,
+      t.quote(code .. start)))
+    t.equal(status, 130, errors)
+    t.contains(errors, "interrupted")
+  end
+end)
+
+t.case("temporary files follow TMPDIR", function()
+  local folder = t.folder() .. "/it's here"
+  local command = ("TMPDIR=%s %s -e %s"):format(t.quote(folder), t.program,
+    t.quote 'require("lugal").plot { x = { 0, 1 }, y = { 0, 1 } } print(os.tmpname())')
+  t.contains(select(3, t.shell(command)), "cannot make a temporary file in " .. folder)
+  t.contains(select(2, t.shell("mkdir " .. t.quote(folder) .. " && " .. command)),
+    folder .. "/lugal-")
+end)
+
 t.main()

@@ -224,4 +224,29 @@ t.case("ill-conditioned and badly scaled plane problems solve over ranks", funct
   t.near(tonumber(stretched), 15 / 32, 1e-6)
 end)
 
+t.case("over plain TCP, the others go on while rank 0 is busy, and a plane solve has one thread",
+  function()
+  local script = t.write(t.folder() .. "/script.lua", [[
+    local lg, core = require "lugal", require "lugal.core"
+    local function threads()
+      return io.open("/proc/self/status"):read("a"):match "Threads:%s*(%d+)"
+    end
+    local flag, taken = arg[0] .. ".done", 0
+    lg.sweep({ 1, 2, 3, 4, 5, 6, 7, 8, 9 }, function(case)
+      taken = taken + 1
+      if case == 9 then io.open(flag, "w"):close() end
+      while core.rank == 0 and not io.open(flag) do end
+    end)
+    local before, plate = threads(), lg.poisson { boundary = function(x) return x end }
+    plate:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 28, 28) }
+    print(taken <= 1, threads() == before,
+      ("%.9f"):format(plate:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 40, 40) }:at(0.3, 0.5)))]])
+  local status, output, errors = t.shell(("env -u OMP_NUM_THREADS " .. MPIRUN:gsub("self,vader",
+    "self,tcp")
+    .. " --mca btl_tcp_if_include lo --mca osc ^sm,ucx,pt2pt -n 2 %s %s"):format(t.program,
+      t.quote(script)))
+  t.equal(status, 0, errors)
+  t.equal(output, "true\ttrue\t0.300000000\n")
+end)
+
 t.main()

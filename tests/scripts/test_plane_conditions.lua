@@ -14,6 +14,13 @@ t.case("a wall cooled by air", function()
   t.near(s:boundary_flux "right", -128, 1e-9)
 end)
 
+t.case("a small copper block that is hardly cooled", function()
+  local s = lg.poisson { kappa = 400, source = 1e6, boundary = { default = { flux = 0 },
+    right = { transfer = 1e-3, ambient = 0 } } }:solve { mesh = lg.mesh.rectangle(0, 0, 1e-3, 1e-3,
+      16, 16) }
+  t.near(s:at(1e-3, 0), 1e6, 1e-3)
+end)
+
 t.case("air on every side, with data that vary", function()
   local function exact(x, y) return 5 - (x - 0.5) ^ 2 - (y - 0.5) ^ 2 end
   local function transfer(x, y) return 1 + x * y end
@@ -91,7 +98,8 @@ t.case("overlaps and hanging nodes are refused with their place, and a slit gets
 end)
 
 t.case("Gmsh 2.2 with parameters or topology; format 1 is named", function()
-  local head = '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n1\n2 1 "a"\n$EndPhysicalNames\n'
+  local head = '$MeshFormat\n2.2 0 8\n$EndMeshFormat\n'
+    .. '$PhysicalNames\n1\n2 1 "a"\n$EndPhysicalNames\n'
   local nodes = "$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n"
   local function read(middle)
     local elements = "$Elements\n1\n1 2 2 1 1 1 2 3\n$EndElements\n"

@@ -66,6 +66,8 @@ t.case("labels, remarks, titles and footers are told from data", function()
     "Q,2.5\nx,z\n0,1.5\n10,2\n", "XS 1\t0\t1,5\nXS 2\t10\t2\n", "sep=;\n0;1,5\n10;2\n",
     "x (m)  z (m)\n-----  -----\n0  1.5  weir\n10  2\n", "#####\n0,1.5\n#5,7\n10,2\n",
     "2024-01-05,0,1.5\n2024-01-06,10,2\n", "Reach 3 of 7\n0 1.5\n10 2\n",
+    "Inlet       0   1.5\nOld bridge  10  2\n", "P1,0,1.5\n#2,10,2\n", "0,1.5 # weir\n10,2\n",
+      "0|1.5\n10|2\n",
   } do
     reads(text, "0 10 | 1.5 2")
   end
@@ -80,6 +82,7 @@ t.case("no row is dropped or shifted in silence", function()
     ["x,z\n0,1\n1,1\n2,1\n1,500,2\n"] = 5, ["x,z\n0,1\n2,3\nTotal,4\n"] = 4,
       ["A,0,1\nB,1,2\nC,,\n"] = 3,
     ["x\tz\tw\n0\t\t5\n1\t4\t\n"] = 3, ["x,z\n0,12 m\n1,13 m\n"] = 2, ["0,1\n#####,2\n3,4\n"] = 2,
+    ["0,1\n2,3\n4,5\n6 7\n"] = 4, ["x,z\n0\t1\n2,3.5\n4,5.5\n"] = 2, ["0,1\n2,3\n4 m,5 m\n"] = 3,
     ["A,0,1\nB,1,2\nTotal,1,3\n"] = 3, ["name,2023,2024\nA,1,2\nB,3,4\n"] = 1,
       ["x,z\nlost,0.5\n1,2\n2,3\n"] = 2,
   } do
@@ -100,6 +103,10 @@ t.case("columns are chosen by heading or number, and stations may run downhill",
   local text = "No;H\xD6HE (m);Station;w\n1;2;10;#N/A\n2a;1,5;0;\n"
   reads(text, "10 0 | 2 1.5", { columns = { "station", "höhe" } })
   reads(text, "10 0 | 2 1.5", { columns = { 3, 2 } })
+  reads("Point no  x   Bed level (m)\nA         0   1\n", "1", { columns = { "bed level" } })
+  for _, shifted in ipairs { '"x" "z"\n"1" 0 5\n', "Point no x z\nA 0 5\n", "x,z\n0,12,5\n" } do
+    t.raises(function() lg.read_table(file(shifted), { columns = { "x" } }) end, "line")
+  end
   reads("# x z\n0 1\n", "1", { columns = { "Z" } })
   t.near(lg.profile(file(text), { columns = { "Station", 2 } })(5), 1.75, 1e-15)
   t.raises(function() lg.read_table(file(text), { columns = { "bed" } }) end, "'bed'", "'Station'")

@@ -70,11 +70,14 @@ local function quoted(line, position)
   if last then return line:sub(first, last - 1):gsub('""', '"'), last + 1 end
 end
 
---- A line's cells, unquoted and trimmed. Spaces, unlike other separators, count once in a run.
+--- A line's cells, unquoted and trimmed. Spaces, unlike other separators, count once in a run. Two
+--- spaces as the separator leave single ones in the cells.
 ---@param line string
 ---@param separator string
 ---@return string[]
 function cells.split(line, separator)
+  if separator == "  " then return cells.split(line:gsub("^%s+", ""):gsub("%s%s+", "\t"), "\t") end
+  line = line:find "#" and line:gsub("(%d)%s+# .*", "%1") or line
   local found, position, class = {}, 1, separator == " " and " \t" or separator
   local pattern = "^([^" .. class .. "]*)()"
   line = line:sub(1, #line - #line:reverse():match "^[%s,;\26]*")
@@ -98,7 +101,9 @@ local function merit(rows, separator)
     for _, cell in ipairs(found) do
       local is_several = cell:find "[%s,;]" and cell:find "^[-+.,;%deEdD%s]+$" and cell:find "%d"
       local is_number = cells.kind(cell) == "number"
-      if is_number and not (cell:find " " and (separator == "," or #found == 1)) then
+      if
+        is_number and not (cell:find " " and (separator == "," or separator == "  " or #found == 1))
+      then
         numbers, parted = numbers + 1, parted + (#found > 1 and 1 or 0)
       elseif is_several then
         mangled = mangled + 1
@@ -113,9 +118,9 @@ end
 ---@return string
 local function find_separator(rows)
   local best, most, is_clean = " ", -math.huge, false
-  for _, separator in ipairs { ";", "\t", ",", " " } do
+  for _, separator in ipairs { ";", "\t", "|", ",", "  ", " " } do
     local score, clean = merit(rows, separator)
-    if score > most and not (separator == " " and is_clean) then
+    if score > most and not (separator:find " " and is_clean) then
       best, most, is_clean = separator, score, clean
     end
   end
@@ -148,7 +153,7 @@ local function last_line(lines, first)
   return first
 end
 
---- The rows that are not empty, and their separator.
+--- The rows that are not empty, and their separator, which is " " for any spaces.
 ---@param content string
 ---@return lugal.Row[], string
 function cells.rows(content)
@@ -172,7 +177,7 @@ function cells.rows(content)
     local found = cells.split(row.is_comment and row.raw:gsub("^%s*#+", "") or row.raw, separator)
     table.move(found, 1, #found, 1, row)
   end
-  return rows, separator
+  return rows, separator:sub(1, 1)
 end
 
 return cells

@@ -49,15 +49,15 @@ local function longest_run(row)
   return longest
 end
 
---- The commonest set of columns with numbers. Fuller rows count more, since titles have few.
+--- The commonest set of columns with numbers. Those with one count less, as titles often do.
 ---@param rows lugal.Row[]
 ---@return integer[]
 local function usual_columns(rows)
-  local weights, best, most = {}, {}, 0
+  local weights, best, most = {}, {}, 0.0
   for _, row in ipairs(rows) do
     local columns = holding(row, "number")
     local key = table.concat(columns, " ")
-    weights[key] = (weights[key] or 0) + #columns * #columns
+    weights[key] = (weights[key] or 0) + math.min(#columns, 2) ^ 2 + #columns / 1e3
     if weights[key] > most then
       best, most = columns, weights[key]
     end
@@ -96,7 +96,7 @@ local function headings_of(row, separator)
     if separator == " " and found[1] and cell:find "^[(%[]" then
       found[#found][1] = found[#found][1] .. " " .. text.folded(cell)
     else
-      found[#found + 1] = { text.folded(cell), (text.folded(cell):gsub("%s?[(%[].*", "")) }
+      found[#found + 1] = { text.folded(cell), (text.folded(cell):gsub("%s?[(%[/].*", "")) }
     end
   end
   return found
@@ -114,7 +114,7 @@ local function match_headings(sheet, row, wanted)
     for form = 1, 2 do
       local found = util.map(
         headings,
-        function(heading, c) return heading[form] == text.folded(name) and c or nil end
+        function(heading, c) return heading[form] == text.folded(tostring(name)) and c or nil end
       )
       if found[2] then
         blame(sheet, row, "columns %d and %d are both headed '%s'", found[1], found[2], name)
@@ -135,6 +135,13 @@ local function choose(sheet, rows, wanted)
   local usual, last = table.concat(usual_columns(sheet.rows), " "), nil
   for _, row in ipairs(sheet.columns[1] and {} or rows) do
     sheet.columns = match_headings(sheet, row, wanted) or {}
+    if not sheet.columns[1] and sheet.separator == " " then -- headings need not be aligned
+      row = util.merge(
+        cells.split(row.raw:gsub("^%s*#+", ""), " "),
+        { line = row.line, raw = row.raw, is_comment = row.is_comment }
+      )
+      sheet.columns = match_headings(sheet, row, wanted) or {}
+    end
     if sheet.columns[1] then return row end
     if not row.is_comment and table.concat(holding(row, "number"), " ") == usual then break end
     last = (not last or #row >= #last) and row or last
@@ -162,7 +169,8 @@ local function census(sheet, row)
     if
       kind == "text"
       and (
-        row[c]:find "^[-+~<>]?[.,]?%d%S*$" or row[c]:find "^[-+]?[OlI][%d.,O]*$" and row[c] ~= "I"
+        row[c]:find "^[-+~<>]?[.,]?%d%S* ?%S?%S?%S?$"
+        or row[c]:find "^[-+]?[OlI][%d.,O]*$" and row[c] ~= "I"
       )
     then
       kind = "lacking"
@@ -170,6 +178,13 @@ local function census(sheet, row)
     counts[kind] = counts[kind] + 1
   end
   return counts.number, counts.lacking, counts.text
+end
+
+--- Whether a row is all numbers, whatever separates them.
+---@param row lugal.Row
+---@return boolean
+local function is_numeric(row)
+  return row.raw:find "^%s*[-+.]?%d[-+.%deE]*[%s,;]+[-+.,;%deE%s]*%d[%s,;]*$" ~= nil
 end
 
 ---@param sheet lugal.Sheet
@@ -211,7 +226,10 @@ local function check_titles(sheet, top, first)
     local is_units = numbers == 0
       and (lacking == 0 or words > 0 or rows[i][sheet.columns[1]] == "-")
       and not (is_headed and holding(rows[i], "number")[1])
-    if not (is_wordy or is_units and #holding(rows[i], "number") < #sheet.columns) then
+    if
+      is_numeric(rows[i])
+      or not (is_wordy or is_units and #holding(rows[i], "number") < #sheet.columns)
+    then
       check_row(sheet, rows[i])
     end
   end
@@ -239,7 +257,7 @@ local function is_footer(sheet, row)
     and sheet.separator ~= " "
     and row.raw:find(sheet.separator, 1, true)
   return numbers + lacking == 0
-    and not is_blank_row
+    and not (is_blank_row or is_numeric(row))
     and (sheet.separator == " " and not holding(row, "number")[2] or not holding(row, "number")[1])
 end
 
@@ -272,6 +290,37 @@ local function check_strays(sheet, body, width)
         blame(sheet, body[1], "'%s' is not a number" .. CHOOSE, body[1][c]:sub(1, 40))
       end
     end
+  end
+end
+
+--- Headings find the right columns only if each column has one.
+---@param sheet lugal.Sheet
+---@param heading lugal.Row
+---@param body lugal.Row[]
+local function check_headings(sheet, heading, body)
+  local count, widest = #headings_of(heading, sheet.separator), 0
+  for _, row in ipairs(body) do
+    local numbers = holding(row, "number")
+    if numbers[#numbers] > count then
+      blame(
+        sheet,
+        row,
+        "column %d has a number, but line %d has %d headings; choose the columns by number",
+        numbers[#numbers],
+        heading.line,
+        count
+      )
+    end
+    widest = math.max(widest, #row)
+  end
+  if sheet.separator == " " and widest < count then
+    blame(
+      sheet,
+      heading,
+      "there are %d headings for %d columns; choose them by number",
+      count,
+      widest
+    )
   end
 end
 
@@ -324,6 +373,7 @@ local function body_of(sheet, heading)
     body,
     math.max(#body[1], first > 1 and #rows[first - 1] or math.maxinteger, heading and #heading or 0)
   )
+  if heading then check_headings(sheet, heading, body) end
   return body
 end
 
@@ -346,7 +396,14 @@ data.options = {
 ---@return number[][] columns, integer[] lines
 function data.read(path, options)
   local all, separator = cells.rows(text.read(check.string(path, "the file's name")))
-  local rows = util.map(all, function(row) return not row.is_comment and row or nil end)
+  local function kept(row) return not row.is_comment and row or nil end
+  local has_labels = (usual_columns(util.map(all, kept))[1] or 2) > 1
+  for _, row in ipairs(has_labels and all or {}) do -- #3 is a label
+    if row.raw:find "^%s*#%d" and holding(row, "number")[2] then
+      row[1], row.is_comment = "#" .. row[1], false
+    end
+  end
+  local rows = util.map(all, kept)
   for _, row in ipairs(separator == "\t" and is_aligned(rows) and all or {}) do
     local filled = util.map(row, function(cell) return cell ~= "" and cell or nil end)
     table.move(filled, 1, #row, 1, row)

@@ -64,7 +64,7 @@ function marks.decimal(path, rows, columns, separator)
       .. 'mark, or if the other groups thousands, give decimal = "," or "."'
     check.fail(format, path, shown[","], point)
   end
-  if next(shown) then return (next(shown)) end
+  if next(shown) then return shown[","] and "," or "." end
   local mark = doubtful[","] and "," or "."
   if
     doubtful[mark] and (doubtful[OTHER[mark]] or not is_customary(rows, columns, mark, separator))

@@ -89,6 +89,7 @@ end
 ---@param words string[] the program's name at 0, then its arguments
 ---@return integer # the exit status
 return function(words)
+  rawset(os, "tmpname", core.temporary_file)
   if core.ranks > 1 then require("lugal.command.lockstep").join() end
   local lines, next_word, interactive = {}, 1, false
   while words[next_word] and words[next_word]:find("^%-.") do

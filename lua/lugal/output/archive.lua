@@ -62,7 +62,8 @@ function archive.save(path, kind, s)
   }
   if not text then
     check.fail(
-      "cannot write %s: a name is not UTF-8 or holds a zero byte, a value is not finite, or memory ran out",
+      "cannot write %s: a name is not UTF-8 or holds a zero byte, a value is not finite, or "
+        .. "memory ran out",
       path
     )
   end

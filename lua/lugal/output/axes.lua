@@ -24,8 +24,11 @@ function axes.extent(all, column, window)
     end
   end
   for _, series in ipairs(all) do
+    ---@type any
     local before
-    for _, row in ipairs(series.on_axis and column > 1 and {} or series.rows) do
+    for _, row in
+      ipairs(series.on_axis and column > 1 and {} or series.rows --[[@as any[] ]])
+    do
       if row and row[1] >= from and row[1] <= to then take(row[column]) end
       for _, x in
         ipairs(row and before and row[column] and series.style ~= "points" and window or {})
@@ -67,6 +70,16 @@ function axes.digits(low, high)
   local ratio = math.max(math.abs(low), math.abs(high)) / math.abs(high - low)
   return ratio > 1e3 and ratio < math.huge and math.min(17, math.ceil(math.log(ratio, 10)) + 3)
     or nil
+end
+
+--- A round step that leaves room for long ticks.
+---@param low number
+---@param high number
+---@return number
+function axes.wide_step(low, high)
+  local least = math.abs(high - low) / 5.001
+  local unit = 10 ^ math.floor(math.log(least, 10))
+  return unit * (least <= 2 * unit and 2 or least <= 5 * unit and 5 or 10)
 end
 
 return axes

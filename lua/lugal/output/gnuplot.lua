@@ -101,10 +101,14 @@ local function axis_settings(all, options)
       )
     end
     if is_log then lines[#lines + 1] = "set logscale " .. axis end
-    if digits or is_log then
+    if digits or is_log or axis == "cb" then
       lines[#lines + 1] = ("set format %s '%%.%dg'"):format(axis, digits or 6)
     end
-    if digits and axis == "x" then lines[#lines + 1] = "set xtics rotate by 30 right" end
+    if digits and axis == "x" then
+      local step = axes.wide_step(table.unpack(ends or { low, high }))
+      lines[#lines + 1] = ("set xtics %s; set lmargin 13"):format(csv.number(step))
+      lines[#lines + 1] = not options.is_map and "set rmargin " .. digits // 2 + 2 or nil
+    end
     if ends and axis == "y" and not options.yrange then lines[#lines + 1] = "unset offsets" end
   end
   return lines

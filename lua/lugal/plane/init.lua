@@ -19,7 +19,7 @@ local MAX_STEPS = { newton = 40, regularised = 60, pseudo_time = 100 }
 -- The imbalances at which round-off earns a warning, and spoils the solution of a linear problem.
 local DOUBTFUL, SPOILT = 1e-4, 0.1
 local ROUND_OFF = "round-off leaves the fluxes out of balance by %.1e of the largest; "
-  .. "are the triangles very thin, or the contrast in kappa or the penalty very large?"
+  .. "are the triangles very thin, or is a transfer, the penalty or kappa's contrast huge?"
 
 local DEFAULT_DEGREE = 2
 local MAX_DEGREE, MAX_FLUX_DEGREE = 3, 4 -- the core's bases go no higher
@@ -114,6 +114,9 @@ local function by_group(entries, groups, field, kind, compile)
   local spread, names = {}, check.sorted_keys(groups)
   for _, name in ipairs(check.sorted_keys(entries)) do
     local entry = entries[name]
+    if (name == "transfer" or name == "ambient") and not groups[name] then
+      check.fail "'boundary' needs 'transfer' and 'ambient' together, and nothing beside them"
+    end
     local chosen = groups[name]
       or (name == true or name == "default") and { 0 }
       or name == "flux" and field == "boundary" and { 0 }
@@ -203,7 +206,7 @@ local function prepare(read, options)
   native.nonlinear = takes_u(read.source)
   native.mean = read.mean
   if read.mean and native.nonlinear then
-    check.fail "'mean' is for a source that does not depend on u; one that does sets the level itself"
+    check.fail "'mean' is for a source that does not depend on u; one that does sets the level"
   end
   for name in pairs(groups.lost_groups and util.merge(read.kappa, read.boundary) or {}) do
     if name ~= true and name ~= "default" and name ~= "flux" then
@@ -267,7 +270,8 @@ function Poisson:try_solve(options)
     )
     if report.converged and not report.singular then
       if math.abs(report.spread) > SPREAD * report.turnover then
-        local format = "%sthe fluxes and the source are out of balance by %.6g, which is taken from the source evenly"
+        local format = "%sthe fluxes and the source are out of balance by %.6g, which is taken "
+          .. "from the source evenly"
         util.warn(format, core.script_place(), report.spread)
       end
       local imbalance = s.stats.imbalance

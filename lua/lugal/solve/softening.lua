@@ -24,9 +24,12 @@ local function measure(job, iterate)
     local largest, least = {}, {}
     for cell = 1, job.native[name] and field:cells() or 0, 1 + field:cells() // SAMPLES do
       local x = (field:node(cell) + field:node(cell + 1)) / 2
-      for i, value in ipairs(job.native[name]:bases(job:point_of(iterate, x))) do
-        largest[i], least[i] =
-          math.max(largest[i] or 0, math.abs(value)), math.min(least[i] or 0, value)
+      local point = job:point_of(iterate, x)
+      -- A base may be in a branch that is not taken.
+      local is_defined = job.native[name]:at(0, point)
+      for i, value in ipairs(job.native[name]:bases(point)) do
+        largest[i] = math.max(largest[i] or 0, math.abs(value))
+        least[i] = math.min(least[i] or 0, is_defined and 0 or value)
       end
     end
     for i, size in ipairs(largest) do

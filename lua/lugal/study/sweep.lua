@@ -110,7 +110,7 @@ return function(cases, work, options)
   for index = 1, #cases do
     pending[#pending + 1] = not outcomes[index] and index or nil
   end
-  if shared then core.reset_tickets() end
+  if shared then core.reset_tickets(#pending) end
   local seed = math.random(0)
   local ran, own = ranks.alone(take_cases, cases, pending, work, path, shared, seed)
   math.randomseed(seed)
