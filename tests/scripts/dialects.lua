@@ -58,7 +58,9 @@ function dialects.random()
       local hundredths = math.random(-99, 999) * pick { 1, 7, 1001 }
       cells[c], column[row] = spelt(hundredths, style), hundredths / 100
     end
-    add("XS " .. row, cells, chance(0.4) and pick { "weir, old", 'a 6" pipe', "left; right" }
+    -- Spaces do not show which of the headings is that of an empty column.
+    local has_remark = chance(0.4) or row == 1 and style.separator == " "
+    add("XS " .. row, cells, has_remark and pick { "weir, old", 'a 6" pipe', "left; right" }
       or nil)
     if chance(0.1) then lines[#lines + 1] = pick { "", "# a comment, 1, 2" } end
   end

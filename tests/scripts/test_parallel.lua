@@ -241,10 +241,9 @@ t.case("over plain TCP, the others go on while rank 0 is busy, and a plane solve
     plate:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 28, 28) }
     print(taken <= 1, threads() == before,
       ("%.9f"):format(plate:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 40, 40) }:at(0.3, 0.5)))]])
-  local status, output, errors = t.shell(("env -u OMP_NUM_THREADS " .. MPIRUN:gsub("self,vader",
-    "self,tcp")
-    .. " --mca btl_tcp_if_include lo --mca osc ^sm,ucx,pt2pt -n 2 %s %s"):format(t.program,
-      t.quote(script)))
+  local tcp = "self,tcp --mca btl_tcp_if_include lo --mca osc ^sm,ucx,pt2pt"
+  local command = "env -u OMP_NUM_THREADS " .. MPIRUN:gsub("self,vader", tcp)
+  local status, output, errors = t.shell(command:format(2, t.program, t.quote(script)))
   t.equal(status, 0, errors)
   t.equal(output, "true\ttrue\t0.300000000\n")
 end)
