@@ -201,10 +201,9 @@ static lg_status converge(ghosts *g, double *matrix, int *pivots) {
 
 /* Turns an expression in the ghosts into a row of a record. The factors are those of the equations,
  * which tell how the ghosts follow each column; column 0 is the last Newton step. */
-static void eliminate(const ghosts *g, double follow[][MAX_UNKNOWNS], const equation *e,
+static void eliminate(const ghosts *g, int width, double follow[][MAX_UNKNOWNS], const equation *e,
                       double *row) {
-  for (int j = 0; j < g->faces->width; j++)
-    row[j] = e->row[j] - lg_dot(e->by_unknowns, follow[j], g->count);
+  for (int j = 0; j < width; j++) row[j] = e->row[j] - lg_dot(e->by_unknowns, follow[j], g->count);
 }
 
 /* A control moves until the mean of the traces is sonic. */
@@ -276,6 +275,7 @@ static lg_status begin(ghosts *g) {
 
 lg_status lg_ghost_fluxes(const lg_law *law, const lg_faces *faces, const lg_traces *traces,
                           lg_junction *junction) {
+  const int width = faces->width;
   double matrix[MAX_UNKNOWNS * MAX_UNKNOWNS], follow[1 + LG_LAW_VARIABLES][MAX_UNKNOWNS];
   int pivots[MAX_UNKNOWNS];
   ghosts g; /* too large to clear */
@@ -287,7 +287,7 @@ lg_status lg_ghost_fluxes(const lg_law *law, const lg_faces *faces, const lg_tra
   g.count = 2 * g.m;
   LG_TRY(begin(&g));
   LG_TRY(converge(&g, matrix, pivots));
-  for (int j = 0; j < faces->width; j++) {
+  for (int j = 0; j < width; j++) {
     memset(follow[j], 0, sizeof follow[j]);
     for (int i = 0; i < g.count; i++) follow[j][i] = g.equations[i].row[j];
     lg_dense_solve(g.count, matrix, pivots, follow[j]);
@@ -295,11 +295,11 @@ lg_status lg_ghost_fluxes(const lg_law *law, const lg_faces *faces, const lg_tra
   for (int i = 0; i < 2 * g.m; i++) {
     equation flux = {0};
     add_ghost_flux(&g, i / g.m, i % g.m, 1, &flux);
-    eliminate(&g, follow, &flux, junction->records[i / g.m] + i % g.m * faces->width);
+    eliminate(&g, width, follow, &flux, junction->records[i / g.m] + i % g.m * faces->width);
   }
   if (junction->turn->moves && are_equal(junction->turn)) LG_TRY(control_place(&g));
   if (junction->turn->moves && !are_equal(junction->turn)) {
-    eliminate(&g, follow, &g.equations[g.count], junction->place);
+    eliminate(&g, width, follow, &g.equations[g.count], junction->place);
     junction->place_magnitude = g.equations[g.count].magnitude;
   }
   return measure_imbalance(&g);

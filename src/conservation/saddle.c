@@ -64,7 +64,7 @@ static lg_status add_inside(saddle *self, int cell, double *shares) {
 static lg_status find_entry(saddle *self, int cell, bool is_first, double *entry) {
   const lg_field *field = &self->dg->state.field;
   const lg_side end = lg_other_side(self->side);
-  double jump[LG_MAX_WAVES];
+  double jump[LG_MAX_WAVES] = {0};
   lg_gap gap;
   set_point(self, cell, 2.0 * end - 1);
   if (is_first) {

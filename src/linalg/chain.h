@@ -24,10 +24,10 @@ typedef struct {
 } lg_chain;
 
 /* `first` must outlive the matrix. */
-lg_status lg_chain_init(lg_chain *chain, int cells, const int *first, int node, int parameters,
+lg_status lg_chain_init(lg_chain *m, int cells, const int *first, int node, int parameters,
                         int dense, lg_arena *arena);
 lg_matrix lg_chain_matrix(lg_chain *chain);
-void lg_chain_clear(const lg_chain *chain);
+void lg_chain_clear(const lg_chain *m);
 
 static inline int lg_chain_size(const lg_chain *chain) {
   return chain->first[chain->cells] + chain->node + chain->parameters;

@@ -20,7 +20,7 @@ static lg_status index_rows(whole_rows *rows, const lg_sparse *a, lg_arena *aren
     for (int row = 0; row < a->rows; row++)
       for (int entry = a->first[row]; entry < a->first[row + 1]; entry++) {
         const int ends[2] = {row, a->columns[entry]};
-        for (int i = 0; i < 1 + (ends[0] != ends[1]); i++) {
+        for (int i = ends[0] == ends[1] ? 1 : 0; i < 2; i++) {
           const int slot = rows->first[ends[i] + 2 - pass]++;
           if (pass == 0) continue;
           rows->columns[slot] = ends[1 - i];

@@ -55,6 +55,7 @@ LG_VECTORISED static double operate(const void *context, int begin, int end) {
   const operation *op = context;
   const double *x = op->x, *y = op->y, a = op->a, b = op->b;
   double *out = op->out, sum = 0;
+  // NOLINTBEGIN(bugprone-branch-clone): it does not look inside OpenMP loops
   switch (op->kind) {
   case SUM: SET_EACH(a * x[i] + b * y[i]);
   case FILL: SET_EACH(a);
@@ -69,6 +70,7 @@ LG_VECTORISED static double operate(const void *context, int begin, int end) {
              : largest_entry(x + begin, NULL, end - begin);
   case SQUARES: break;
   }
+  // NOLINTEND(bugprone-branch-clone)
 #pragma omp simd reduction(+ : sum)
   for (int i = begin; i < end; i++) sum += (x[i] * y[i]) * (x[i] * y[i]);
   return sum;

@@ -157,6 +157,7 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
     lg_field_values(from, source, lg_max(-1, lg_min(1, from_xi)), values);
     lg_legendre(degree, xi, basis, NULL);
     for (int c = 0; c < to->components; c++) {
+      // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): the fields have the same components
       double share = values[c] * rule->weight[q] * (to_b - to_a) / 2;
       for (int k = 0; k <= degree; k++)
         lg_field_series(to, cell, c)[k] += (k + 0.5) * share * basis[k];

@@ -76,14 +76,21 @@ static lg_status judge_step(lg_iteration *it, double before, progress *so_far) {
   return LG_FAIL(LG_NO_CONVERGENCE, "the residual stopped falling");
 }
 
-static lg_status advance(lg_iteration *it, progress *so_far) {
-  const bool is_fast = so_far->is_fast;
+/* Linearises, unless the latest factors will do. */
+static lg_status plan_step(lg_iteration *it, progress *so_far, lg_step *plan) {
+  *plan = (lg_step){.keep_factors = so_far->is_fast};
   so_far->is_fast = false;
-  if (!is_fast) LG_TRY(lg_linearise(it, (lg_step){0}));
+  if (plan->keep_factors) return LG_OK;
+  LG_TRY(lg_linearise(it, *plan));
+  plan->line_search = so_far->previous_step > LG_SMALL_STEP &&
+                      (it->report->residual > 1e-12 || it->options->natural);
+  return LG_OK;
+}
+
+static lg_status advance(lg_iteration *it, progress *so_far) {
+  lg_step plan;
+  LG_TRY(plan_step(it, so_far, &plan));
   const double before = it->report->residual;
-  const lg_step plan = {.keep_factors = is_fast,
-                        .line_search = !is_fast && so_far->previous_step > LG_SMALL_STEP &&
-                                       (before > 1e-12 || it->options->natural)};
   const lg_status status = lg_kinsol_step(it, plan);
   if (status == LG_SINGULAR) return singular_verdict(it, before, so_far);
   if (status != LG_OK && status != LG_BAD_STATE && status != LG_NO_CONVERGENCE) return status;

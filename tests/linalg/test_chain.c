@@ -3,13 +3,14 @@
 #include "linalg/chain.h"
 #include "linalg/dense.h"
 
+#include <string.h>
+
 enum { MAX_CELLS = 8, MAX_SIZE = 100 };
 
-/* One matrix in both forms. */
+/* The dense twin of a chain, and the memory of both. */
 typedef struct {
   int size, first[MAX_CELLS + 1];
   double dense[MAX_SIZE * MAX_SIZE];
-  lg_chain chain;
   lg_arena arena;
 } pair;
 
@@ -22,10 +23,9 @@ static double *fill(pair *p, double *entries, int row, int column, int count) {
   return entries + count;
 }
 
-static void make_pair(pair *p, int cells, int node, int parameters, int dense) {
-  *p = (pair){0};
+static void make_pair(pair *p, lg_chain *chain, int cells, int node, int parameters, int dense) {
+  memset(p, 0, sizeof *p);
   for (int i = 0; i < cells; i++) p->first[i + 1] = p->first[i] + node * random_int(1, 4);
-  lg_chain *chain = &p->chain;
   ASSERT_OK(lg_chain_init(chain, cells, p->first, node, parameters, dense, &p->arena));
   lg_chain_clear(chain);
   p->size = lg_chain_size(chain);
@@ -46,9 +46,10 @@ static void make_pair(pair *p, int cells, int node, int parameters, int dense) {
 
 START_TEST(solves_as_dense_elimination_does) {
   static pair p;
+  lg_chain chain;
   seed_random(_i);
   const int parameters = random_int(0, 4);
-  make_pair(&p, random_int(1, MAX_CELLS + 1), random_int(1, 4), parameters,
+  make_pair(&p, &chain, random_int(1, MAX_CELLS + 1), random_int(1, 4), parameters,
             random_int(0, parameters + 1));
   double b[MAX_SIZE], x[MAX_SIZE], expected[MAX_SIZE], weights[MAX_SIZE], largest = 1;
   int pivots[MAX_SIZE], sign = 0;
@@ -56,7 +57,7 @@ START_TEST(solves_as_dense_elimination_does) {
     b[i] = expected[i] = random_real(-1, 1);
     weights[i] = random_real(0.5, 2);
   }
-  const lg_matrix matrix = lg_chain_matrix(&p.chain);
+  const lg_matrix matrix = lg_chain_matrix(&chain);
   ASSERT_OK(matrix.factor(matrix.self, weights, &sign));
   matrix.solve(matrix.self, b, x);
   ck_assert_int_eq(sign, lg_dense_factor(p.size, p.dense, pivots));

@@ -2,7 +2,7 @@
 
 #include "linalg/eigen.h"
 
-enum { MAX = LG_MAX_COMPONENTS };
+enum { MAX = LG_MAX_WAVES };
 
 static const int sizes[] = {1, 2, 3, 4, 7, MAX};
 
