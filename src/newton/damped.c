@@ -48,7 +48,7 @@ typedef struct {
   double previous_step, longest_step;
   int slow_steps;
   bool has_shrunk; /* the latest step was shorter than the one before */
-  bool is_fast, stretched, finished;
+  bool is_fast, is_cycling, stretched, finished;
 } progress;
 
 /* A run-away iterate makes any residual look small, so it is never a singular solution. */
@@ -82,7 +82,9 @@ static lg_status plan_step(lg_iteration *it, progress *so_far, lg_step *plan) {
   so_far->is_fast = false;
   if (plan->keep_factors) return LG_OK;
   LG_TRY(lg_linearise(it, *plan));
-  plan->line_search = so_far->previous_step > LG_SMALL_STEP &&
+  /* Whole steps go round and round at a root such as that of z^(1/3), however small they are. */
+  so_far->is_cycling |= so_far->slow_steps > 1 && it->report->residual > 1e-10;
+  plan->line_search = (so_far->previous_step > LG_SMALL_STEP || so_far->is_cycling) &&
                       (it->report->residual > 1e-12 || it->options->natural);
   return LG_OK;
 }
@@ -107,6 +109,8 @@ static lg_status advance(lg_iteration *it, progress *so_far) {
     if (is_undetermined) return lg_weigh_locally(it) ? LG_OK : singular_verdict(it, before, so_far);
   }
   if (status == LG_OK) return judge_step(it, before, so_far);
+  if (so_far->is_cycling && it->step_size <= LG_SMALL_STEP) so_far->slow_steps = 0;
+  so_far->is_cycling = false;
   if (plan.line_search && it->step_size <= LG_SMALL_STEP) return LG_OK;
   if (so_far->stretched || it->step_size < 1e8) return status;
   /* The guess may be so much smaller than the solution that its scales are useless. */

@@ -54,6 +54,14 @@ t.case("power-law fluids between plates", function()
   end
 end)
 
+t.case("a shear-thinning fluid in a pipe, in SI units", function()
+  local n, consistency, gradient, radius = 0.3, 10, 1e4, 0.02
+  local s = solve { domain = { 0, radius }, left = { derivative = 0 }, right = 0,
+    flux = function(r, _, du) return r * consistency * math.abs(du) ^ (n - 1) * du end,
+    source = function(r) return -gradient * r end }
+  t.near(s:at(0), n / (n + 1) * radius * (gradient * radius / 2 / consistency) ^ (1 / n), 1e-7)
+end)
+
 t.case("ends that go as a fractional power", function()
   local s = solve { left = 0, right = 2, source = function(x) return 0.75 / math.sqrt(x) end }
   for _, x in ipairs { 0, 1e-12, 1e-6 } do t.near(s:derivative(x), 1 + 1.5 * math.sqrt(x), 1e-6) end

@@ -176,6 +176,9 @@ function line_archive.unpack(data)
     return { side = entry.side, field = read_field(entry, size) }
   end)
   record.scheme = data.scheme and require("lugal.solution.scheme").unpack(data.scheme)
+  for _, degree in ipairs(record.scheme and field:degrees() or {}) do
+    check.expect(degree > 0, "a cell's degree", "1 or more beside a 'scheme'", degree)
+  end
   return solution.assemble(record)
 end
 
