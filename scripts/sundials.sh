@@ -9,7 +9,7 @@ libs=
 for folder in ${SUNDIALS_PREFIX:+"$SUNDIALS_PREFIX"/lib*}; do
   libs="$libs -L$folder -Wl,-rpath,$folder"
 done
-libs="$libs -lsundials_kinsol"
+libs="$libs -lsundials_kinsol -lsundials_arkode"
 
 # shellcheck disable=SC2086
 facts=$(echo SUNDIALS_VERSION_MAJOR SUNDIALS_MPI_ENABLED |

@@ -175,6 +175,14 @@ function Problem:convergence(options)
   return require("lugal.study.convergence").run(definition_of(self), options)
 end
 
+--- The derivatives of a solution by a known parameter.
+---@param s lugal.Solution
+---@param name string
+---@return lugal.Sensitivity
+function Problem:sensitivity(s, name)
+  return require "lugal.study.sensitivity"(definition_of(self), s, name)
+end
+
 surplus(lg, "lg.")
 surplus(Solution, "s:")
 surplus(PlaneSolution, "s:")

@@ -34,6 +34,7 @@ void lg_bind_profile(lua_State *L);
 void lg_bind_field(lua_State *L);
 void lg_bind_conservation(lua_State *L);
 void lg_bind_survey(lua_State *L);
+void lg_bind_evolution(lua_State *L);
 void lg_bind_elliptic(lua_State *L);
 void lg_bind_ode(lua_State *L);
 void lg_bind_json(lua_State *L);

@@ -5,6 +5,8 @@
 #include "conservation/fluxes.h"
 #include "conservation/sonic.h"
 
+#include <string.h>
+
 static const char *const flux_kinds[] = {"engquist_osher", "godunov", "rusanov", "hll", "roe",
                                          "user",           NULL};
 
@@ -65,15 +67,17 @@ void lg_read_law(lua_State *L, lg_law *law) {
   read_turns(L, law);
 }
 
-/* Also turns the report's worst row into a cell, or beyond the cells a constraint. */
+/* Also turns the report's worst row into a cell, or beyond the cells a constraint. `speeds` is for
+ * the nodes' part of a tangent, and else NULL. */
 static lg_status solve_in_place(lg_dg *dg, const lg_newton_options *options, lg_field *field,
-                                double *parameters, lg_newton_report *report) {
+                                double *speeds, double *parameters, lg_newton_report *report) {
   const lg_system system = lg_dg_system(dg);
   double *z = LG_TAKE(&dg->arena, system.size, double);
   LG_TRY(lg_arena_status(&dg->arena));
   lg_dg_pack(dg, field, parameters, z);
   const lg_status status = lg_newton_solve(&system, options, z, report);
-  lg_dg_unpack(dg, z, field, parameters);
+  double *nodes = speeds ? speeds : lg_dg_has_mesh(dg, z) ? field->nodes : NULL;
+  lg_dg_unpack(dg, z, field, nodes, parameters);
   int cell = 0;
   while (cell < field->cells && dg->matrix.first[cell + 1] <= report->worst_row) cell++;
   report->worst_row = cell + lg_imax(0, report->worst_row - dg->inner);
@@ -82,7 +86,7 @@ static lg_status solve_in_place(lg_dg *dg, const lg_newton_options *options, lg_
 
 /* solve_conservation(problem, field, parameters, options): the last iterate's field and parameters,
  * and a report. Its `worst` is the cell with the largest residual, or beyond the cells a border
- * row. */
+ * row. For a tangent, its `speeds` are those of the nodes. */
 static int solve(lua_State *L) {
   lg_law law;
   lg_dg dg;
@@ -91,15 +95,20 @@ static int solve(lua_State *L) {
   lg_read_law(L, &law);
   lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_LAW_PARAMETERS);
   const lg_newton_options options = lg_read_newton_options(L, LG_OPTIONS_ARGUMENT);
+  const size_t bytes = (lg_check_field(L, LG_FIELD_ARGUMENT)->cells + 1) * sizeof(double);
+  double *speeds = options.tangent ? memset(lua_newuserdatauv(L, bytes, 0), 0, bytes) : NULL;
   lg_field *field = lg_push_field_copy(L, lg_check_field(L, LG_FIELD_ARGUMENT));
   lg_status status = lg_dg_init(&dg, &law, field);
-  if (status == LG_OK) status = solve_in_place(&dg, &options, field, parameters, &report);
+  if (status == LG_OK) status = solve_in_place(&dg, &options, field, speeds, parameters, &report);
   lg_dg_free(&dg);
   lg_push_numbers(L, parameters, law.model.parameters);
   lg_push_report(L, status, &report);
   lg_set_integer(L, "worst", 1 + report.worst_row);
   lg_set_number(L, "imbalance", dg.imbalance);
   lg_set_integer(L, "imbalanced_node", 1 + dg.imbalanced_node);
+  if (!speeds) return 3;
+  lg_push_numbers(L, speeds, field->cells + 1);
+  lua_setfield(L, -2, "speeds");
   return 3;
 }
 

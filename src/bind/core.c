@@ -116,6 +116,7 @@ static int open_core(lua_State *L) {
   lg_bind_field(L);
   lg_bind_conservation(L);
   lg_bind_survey(L);
+  lg_bind_evolution(L);
   lg_bind_elliptic(L);
   lg_bind_ode(L);
   lg_bind_json(L);

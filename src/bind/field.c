@@ -256,6 +256,20 @@ static int scale(lua_State *L) {
   return 1;
 }
 
+/* field:moved(rate, speeds, step): a copy, a step along the rates of its coefficients and nodes.
+ * `speeds` may be nil. */
+static int moved(lua_State *L) {
+  const lg_field *from = lg_check_field(L, 1), *rate = lg_check_field(L, 2);
+  const double step = luaL_checknumber(L, 4);
+  luaL_argcheck(L, lg_field_size(rate) == lg_field_size(from), 2, "sizes differ");
+  const lg_field *field = lg_push_field_copy(L, from);
+  for (int i = lg_read_numbers(L, 3, field->nodes, field->cells + 1) - 1; i >= 0; i--)
+    field->nodes[i] = from->nodes[i] + step * field->nodes[i];
+  for (int i = 0; i < lg_field_size(field); i++)
+    field->coefficients[i] += step * rate->coefficients[i];
+  return 1;
+}
+
 static lg_status curve_at(void *context, double x, double *values) {
   return lg_function_point(context, 0, &x, values);
 }
@@ -390,7 +404,7 @@ void lg_bind_field(lua_State *L) {
                                      {"bounds", bounds},
                                      {"first_not_positive", first_not_positive},
                                      {"add", add},
-                                     {"scale", scale},
+                                     {"scale", scale}, {"moved", moved},
                                      {"project", project},
                                      {"integral", integral},
                                      {"error", error_norm},

@@ -4,11 +4,12 @@
 #include <string.h>
 
 static void read_constraint(lua_State *L, int table, lg_constraint *constraint) {
-  static const char *const kinds[] = {"integral", "point", "linear", NULL};
+  static const char *const kinds[] = {"integral", "point", "linear", "shock", NULL};
   constraint->kind = lg_choice_field(L, table, "kind", kinds);
   constraint->function = lg_function_field(L, table, "func");
   constraint->at = lg_number_field(L, table, "at");
   constraint->equals = lg_number_field(L, table, "equals");
+  constraint->shock = (int)lg_number_field(L, table, "shock") - 1;
   if (constraint->kind != LG_LINEAR_CONSTRAINT) return;
   lua_getfield(L, table, "direction");
   constraint->direction = lg_check_field(L, -1);
@@ -44,6 +45,7 @@ lg_newton_options lg_read_newton_options(lua_State *L, int table) {
                              .first_step = lg_number_field(L, table, "first_step"),
                              .stable_only = lg_flag_field(L, table, "stable_only"),
                              .only_residual = lg_flag_field(L, table, "only_residual"),
+                             .tangent = lg_flag_field(L, table, "tangent"),
                              .reversed = lg_flag_field(L, table, "reversed"),
                              .natural = lg_flag_field(L, table, "natural"),
                              .impatient = lg_flag_field(L, table, "impatient")};
@@ -62,6 +64,7 @@ void lg_push_report(lua_State *L, lg_status status, const lg_newton_report *repo
   lg_set_flag(L, "defined", report->defined);
   lg_set_integer(L, "steps", report->steps);
   lg_set_integer(L, "determinant_sign", report->determinant_sign);
+  lg_set_number(L, "correction", report->correction);
   lg_set_number(L, "noise", report->noise);
   lg_push_numbers(L, report->group_noise, report->groups);
   lua_setfield(L, -2, "group_noise");

@@ -46,7 +46,7 @@ LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, 
 LG_KERNEL void add_faces(const lg_dg *dg, int m, int cell, const double *const records[2],
                          const lg_cell_terms *terms) {
   const lg_field *field = &dg->state.field;
-  const lg_block_row row = lg_blocks_row(&dg->matrix, cell);
+  const lg_block_row row = terms->block ? lg_blocks_row(&dg->matrix, cell) : (lg_block_row){0};
   const int modes = field->degrees[cell] + 1;
   const int before = cell > 0 ? field->degrees[cell - 1] + 1 : 0;
   const int after = cell + 1 < field->cells ? field->degrees[cell + 1] + 1 : 0;
@@ -182,6 +182,7 @@ static bool assemble_in_parallel(const lg_dg *dg, double *residual, double *magn
     done = done && lg_volume_clone(&dg->volume, &own.volume, &arena) == LG_OK &&
            lg_faces_init(&own.faces, dg->faces.flux, dg->faces.user_flux, &arena) == LG_OK;
     own.faces.parameter_values = dg->faces.parameter_values;
+    own.faces.is_unsteady = dg->faces.is_unsteady;
     own.faces.range = dg->faces.range;
     own.faces.with_jacobian = dg->faces.with_jacobian;
     done = done &&
@@ -202,6 +203,17 @@ static void measure_range(lg_dg *dg) {
   dg->faces.range = high - low;
 }
 
+static lg_status add_constraints(lg_dg *dg, double *residual, double *magnitude) {
+  for (int j = 0; j < dg->matrix.border; j++) {
+    LG_TRY(lg_volume_constraint(&dg->volume, j, &dg->state, residual + dg->inner + j,
+                                lg_blocks_border_row(&dg->matrix, j) + dg->inner,
+                                magnitude ? magnitude + dg->inner + j : NULL));
+    if (dg->law->model.constraints[j].kind == LG_SHOCK_CONSTRAINT)
+      LG_TRY(lg_dg_add_shock_place(dg, j, residual, magnitude != NULL));
+  }
+  return LG_OK;
+}
+
 lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
   dg->faces.with_jacobian = magnitude != NULL;
   dg->faces.parameter_values = dg->state.parameters;
@@ -218,10 +230,7 @@ lg_status lg_dg_assemble(lg_dg *dg, double *residual, double *magnitude) {
     residual[i] -= dg->loads[i];
     if (magnitude) magnitude[i] += fabs(dg->loads[i]);
   }
-  for (int j = 0; j < dg->matrix.border; j++)
-    LG_TRY(lg_volume_constraint(&dg->volume, j, &dg->state, residual + dg->inner + j,
-                                lg_blocks_border_row(&dg->matrix, j) + dg->inner,
-                                magnitude ? magnitude + dg->inner + j : NULL));
+  LG_TRY(add_constraints(dg, residual, magnitude));
   if (dg->nodes_move) LG_TRY(lg_dg_add_node_terms(dg, residual, magnitude));
   for (const lg_junction *j = dg->junctions; j < dg->junctions + dg->junction_count; j++)
     if (j->turn && j->turn->moves && j->turn->roles[0] == LG_SONIC &&

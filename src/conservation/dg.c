@@ -98,6 +98,14 @@ static lg_status label_unknowns(lg_dg *dg) {
   return LG_OK;
 }
 
+static lg_status make_jacobian(lg_dg *dg) {
+  const lg_field *field = &dg->state.field;
+  const int border = dg->law->model.parameters;
+  LG_TRY(lg_blocks_init(&dg->matrix, field->cells, field->first, border, &dg->arena));
+  for (int j = 0; j < border; j++) dg->volume.gradients[j] = lg_blocks_border_row(&dg->matrix, j);
+  return label_unknowns(dg);
+}
+
 lg_status lg_dg_init(lg_dg *dg, const lg_law *law, const lg_field *field) {
   const lg_model *model = &law->model;
   *dg = (lg_dg){.law = law, .state.field = *field, .rest_nodes = field->nodes};
@@ -111,11 +119,8 @@ lg_status lg_dg_init(lg_dg *dg, const lg_law *law, const lg_field *field) {
   LG_TRY(make_junctions(dg));
   if (dg->nodes_move) LG_TRY(lg_dg_lay_out_blocks(dg));
   dg->inner = lg_field_size(&dg->state.field);
-  LG_TRY(
-      lg_blocks_init(&dg->matrix, field->cells, dg->state.field.first, model->parameters, arena));
-  for (int j = 0; j < model->parameters; j++)
-    dg->volume.gradients[j] = lg_blocks_border_row(&dg->matrix, j);
-  LG_TRY(label_unknowns(dg));
+  dg->faces.is_unsteady = law->is_unsteady;
+  if (!law->is_unsteady) LG_TRY(make_jacobian(dg));
   if (!law->primitive && law->point_source_count == 0) return LG_OK;
   dg->loads = LG_TAKE(arena, dg->inner, double);
   LG_TRY(lg_arena_status(arena));
@@ -141,15 +146,20 @@ void lg_dg_pack(const lg_dg *dg, const lg_field *field, const double *parameters
   for (int j = 0; j < dg->matrix.border; j++) *z++ = parameters[j];
 }
 
-void lg_dg_unpack(lg_dg *dg, const double *z, lg_field *field, double *parameters) {
-  view(dg, z);
-  if (dg->nodes_move && lg_dg_place_nodes(dg) == LG_OK)
-    memcpy(field->nodes, dg->state.field.nodes, (field->cells + 1) * sizeof(double));
+void lg_dg_unpack(const lg_dg *dg, const double *z, lg_field *field, double *nodes,
+                  double *parameters) {
   for (int cell = 0; cell < field->cells; cell++) {
     for (int i = field->first[cell]; i < field->first[cell + 1]; i++) field->coefficients[i] = *z++;
-    z += lg_dg_node_index(dg, cell + 1) >= 0;
+    if (lg_dg_node_index(dg, cell + 1) < 0) continue;
+    if (nodes) nodes[cell + 1] = *z;
+    z++;
   }
   for (int j = 0; j < dg->matrix.border; j++) parameters[j] = *z++;
+}
+
+bool lg_dg_has_mesh(lg_dg *dg, const double *z) {
+  view(dg, z);
+  return lg_dg_place_nodes(dg) == LG_OK;
 }
 
 static lg_status residual(void *self, const double *z, double *rows) {

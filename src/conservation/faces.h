@@ -22,7 +22,7 @@ typedef struct {
   double *records; /* of a batch */
   const double *parameter_values;
   double range; /* of a scalar u over the domain: what a large jump is */
-  bool with_jacobian;
+  bool with_jacobian, is_unsteady;
 } lg_faces;
 
 lg_status lg_faces_init(lg_faces *faces, lg_function *flux, lg_function *user_flux,

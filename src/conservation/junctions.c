@@ -79,20 +79,20 @@ static lg_status end_flux(const lg_law *law, const lg_faces *faces, lg_side end,
   const lg_side inside = lg_other_side(end);
   double rows[LG_LAW_ROWS], point[1 + LG_LAW_VARIABLES], *record = junction->records[inside];
   lg_faces_set(faces, inside, 0, at->x, at->u[inside]);
-  if (!law->ends[end]) {
+  if (!law->ends[end] && !law->beyond[end]) {
     LG_TRY(lg_faces_sample(faces, inside, law->drain ? 2 : 1, 1));
     lg_record_add_flux(faces, inside, 0, 1, record);
     return law->drain ? drain(faces, end, record) : LG_OK;
   }
   lg_fill_point(&law->model, at->x, at->u[inside], faces->parameter_values, point);
-  LG_TRY(lg_function_point(law->ends[end], faces->with_jacobian, point, rows));
-  memcpy(at->u[end], rows, faces->components * sizeof(double));
+  if (law->ends[end]) LG_TRY(lg_function_point(law->ends[end], faces->with_jacobian, point, rows));
+  memcpy(at->u[end], law->ends[end] ? rows : law->beyond[end], faces->components * sizeof(double));
   lg_faces_set(faces, end, 0, at->x, at->u[end]);
   if (has_source(junction, faces->components))
     LG_TRY(interface_records(law, faces, (double[]){at->x, at->x}, at->u, junction));
   else
-    LG_TRY(lg_faces_evaluate(faces, law->end_flux_kind, 1, record));
-  if (faces->with_jacobian) chain_outside(faces, law->ends[end], end, rows, record);
+    LG_TRY(lg_faces_evaluate(faces, law->ends[end] ? law->end_flux_kind : law->beyond_flux_kind, 1, record));
+  if (faces->with_jacobian && law->ends[end]) chain_outside(faces, law->ends[end], end, rows, record);
   return LG_OK;
 }
 

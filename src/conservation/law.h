@@ -31,6 +31,10 @@ typedef struct {
   bool at_capacity; /* the wave stands still from here to the next turn */
 } lg_turn;
 
+static inline bool lg_is_shock(const lg_turn *turn) {
+  return turn->roles[LG_LEFT] == LG_ARRIVES || turn->roles[LG_RIGHT] == LG_ARRIVES;
+}
+
 typedef struct {
   lg_model model;
   lg_function *ends[2];   /* the state outside, by lg_side; NULL for outflow */
@@ -42,6 +46,10 @@ typedef struct {
   lg_function *user_flux;
   /* An outflow end where a wave comes in acts as a free overfall, until the wave turns round. */
   bool drain;
+  /* In time there is no Jacobian, and an end without a function may have a state beyond it. */
+  bool is_unsteady;
+  const double *beyond[2];
+  lg_flux_kind beyond_flux_kind;
   const lg_turn *turns; /* in order of x */
   int turn_count;
 } lg_law;

@@ -97,6 +97,19 @@ static void add_constraint_terms(const lg_dg *dg, int j, double *residual, bool 
   }
 }
 
+lg_status lg_dg_add_shock_place(const lg_dg *dg, int j, double *residual, bool with_jacobian) {
+  const lg_law *law = dg->law;
+  const int wanted = law->model.constraints[j].shock;
+  for (int t = 0, shock = 0; t < law->turn_count; t++) {
+    const lg_turn *turn = &law->turns[t];
+    if (!lg_is_shock(turn) || shock++ != wanted || !turn->moves) continue;
+    residual[dg->inner + j] += dg->state.field.nodes[turn->node];
+    if (with_jacobian) lg_blocks_border_row(&dg->matrix, j)[lg_dg_node_index(dg, turn->node)] += 1;
+    return LG_OK;
+  }
+  return LG_FAIL(LG_BAD_STATE, "there is no shock %d that is free to move", wanted + 1);
+}
+
 lg_status lg_dg_add_node_terms(const lg_dg *dg, double *residual, double *magnitude) {
   const lg_junction *junction = dg->junctions;
   for (int node = 1; node <= dg->state.field.cells; node++) {

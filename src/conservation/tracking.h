@@ -13,4 +13,7 @@ lg_status lg_dg_place_nodes(lg_dg *dg);
 /* Adds the moving nodes' rows, and their terms in the loads and the constraints. */
 lg_status lg_dg_add_node_terms(const lg_dg *dg, double *residual, double *magnitude);
 
+/* Completes the row of constraint j, which is on a shock's place. */
+lg_status lg_dg_add_shock_place(const lg_dg *dg, int j, double *residual, bool with_jacobian);
+
 #endif

@@ -107,12 +107,27 @@ static void choose_weights(const lg_faces *faces, const lg_eigen sides[2], split
   }
 }
 
+/* In time, the waves at the mean state fail twice. Where the speeds differ much, the states between
+ * the waves may be undefined. And at a wall, whose speeds are mirrored, they let some flow through. */
+static bool needs_hll(int m, const lg_eigen sides[2]) {
+  const double *a = sides[LG_LEFT].values, *b = sides[LG_RIGHT].values;
+  const double spread = lg_min(a[m - 1] - a[0], b[m - 1] - b[0]);
+  bool is_wall = true, is_strong = false;
+  for (int k = 0; k < m; k++) {
+    is_wall = is_wall && fabs(a[k] + b[m - 1 - k]) <= 1e-12 * spread;
+    is_strong = is_strong || b[k] - a[k] > spread / 4;
+  }
+  return m > 1 && (is_wall || is_strong);
+}
+
 lg_status lg_roe_flux(const lg_faces *faces, int face, lg_face_source *source, double *record) {
   const int m = faces->components;
   lg_eigen sides[2];
   splitting s;
   for (int side = 0; side < 2; side++)
     LG_TRY(lg_jet_waves(lg_faces_jet(faces, side, face), false, &sides[side]));
+  if (faces->is_unsteady && !source && needs_hll(m, sides))
+    return lg_two_speed_flux(faces, LG_HLL, face, record);
   LG_TRY(split(faces, face, source ? source->strength : NULL, &s));
   choose_weights(faces, sides, &s);
   bool one_way = true;

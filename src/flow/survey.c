@@ -8,6 +8,7 @@
 #include "conservation/sonic.h"
 #include "flow/carry.h"
 #include "flow/riemann.h"
+#include "flow/structure.h"
 #include "flow/sweep.h"
 #include "linalg/dense.h"
 
@@ -79,12 +80,32 @@ static lg_status add_constraint_at(const lg_survey *survey, const lg_constraint 
   return LG_OK;
 }
 
+/* A shock that is not there counts as being at the end towards which the wave runs. */
+static lg_status find_shock(const lg_survey *survey, const lg_constraint *constraint, double *x) {
+  const lg_reduced *law = &survey->law;
+  const int beyond = lg_trail_next(&survey->trail, constraint->equals, 1);
+  lg_rows turns = lg_no_turns();
+  const lg_status status = lg_find_turns(law, &survey->trail, &turns);
+  *x = lg_trail_heading(&survey->trail, beyond) > 0 ? law->pieces.to : law->pieces.from;
+  for (int t = 0, shock = 0; status == LG_OK && t < turns.count; t++)
+    if (lg_is_shock(&lg_found(&turns, t)->turn) && shock++ == constraint->shock)
+      *x = lg_found(&turns, t)->x;
+  lg_arena_free(&turns.arena);
+  return status;
+}
+
 static lg_status measure_constraint(const lg_survey *survey, const lg_constraint *constraint,
                                     double *mismatch, double *size) {
   const lg_trail *trail = &survey->trail;
   lg_station station;
   *mismatch = -constraint->equals;
   *size = fabs(constraint->equals);
+  if (constraint->kind == LG_SHOCK_CONSTRAINT) {
+    LG_TRY(find_shock(survey, constraint, mismatch));
+    *mismatch -= constraint->equals;
+    *size = survey->law.pieces.to - survey->law.pieces.from;
+    return LG_OK;
+  }
   if (constraint->kind == LG_POINT_CONSTRAINT) {
     LG_TRY(lg_trail_state(&survey->law, trail, constraint->at, &station));
     return add_constraint_at(survey, constraint, &station, 1, mismatch, size);

@@ -39,7 +39,7 @@ double lg_largest_of_parts(int size, lg_part_work work, const void *context) {
   return largest_entry(results, NULL, PARTS);
 }
 
-typedef enum { SUM, FILL, PRODUCT, QUOTIENT, SCALE, ABSOLUTE, INVERSE, DOT, SQUARES, LARGEST } kind;
+typedef enum { SUM, FILL, PRODUCT, QUOTIENT, SCALE, ABSOLUTE, INVERSE, SHIFT, DOT, SQUARES, LARGEST } kind;
 
 typedef struct {
   kind kind;
@@ -64,6 +64,7 @@ LG_VECTORISED static double operate(const void *context, int begin, int end) {
   case SCALE: SET_EACH(a * x[i]);
   case ABSOLUTE: SET_EACH(fabs(x[i]));
   case INVERSE: SET_EACH(1 / x[i]);
+  case SHIFT: SET_EACH(x[i] + a);
   case DOT: return lg_dot(x + begin, y + begin, end - begin);
   case LARGEST:
     return y ? largest_entry(x + begin, y + begin, end - begin)
@@ -125,12 +126,18 @@ static void scale(double factor, N_Vector x, N_Vector z) { set(SCALE, factor, x,
 static void absolute(N_Vector x, N_Vector z) { set(ABSOLUTE, 0, x, 0, x, z); }
 static void invert(N_Vector x, N_Vector z) { set(INVERSE, 0, x, 0, x, z); }
 
+static void shift(N_Vector x, double value, N_Vector z) { set(SHIFT, value, x, 0, x, z); }
+
 static double dot(N_Vector x, N_Vector y) {
   return total(of(x)->size, (operation){.kind = DOT, .x = of(x)->data, .y = of(y)->data});
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights) {
   return lg_weighted_norm(lg_vector_data(x), lg_vector_data(weights), of(x)->size);
+}
+
+static double weighted_mean(N_Vector x, N_Vector weights) {
+  return weighted_norm(x, weights) / sqrt(of(x)->size);
 }
 
 static double max_norm(N_Vector x) { return lg_weighted_max(lg_vector_data(x), NULL, of(x)->size); }
@@ -157,6 +164,8 @@ static struct _generic_N_Vector_Ops operations = {
     .nvinv = invert,
     .nvdotprod = dot,
     .nvwl2norm = weighted_norm,
+    .nvwrmsnorm = weighted_mean,
+    .nvaddconst = shift,
     .nvmaxnorm = max_norm,
     .nvmin = minimum,
 };

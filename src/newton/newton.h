@@ -44,6 +44,7 @@ typedef struct {
   double first_step;  /* of pseudo-time; 0 means 1 */
   bool stable_only;   /* pseudo-time refuses steps so long that they would reverse a growing mode */
   bool only_residual; /* evaluate it once, for its side effects, and report nothing */
+  bool tangent;       /* z is a solution, and becomes its derivative by the last row's right side */
   bool impatient;     /* Newton gives up as soon as it makes little headway */
   bool natural;       /* the line search lessens the next correction, and not the residual */
   bool reversed;      /* the trajectory is followed the way in which the residual first grows */
@@ -55,6 +56,7 @@ typedef struct {
   int steps;
   double residual; /* the largest row, relative to the size of its terms */
   int worst_row;   /* where that is */
+  double correction; /* with `tangent`: the relative size of the Newton step from z */
   double noise;    /* how far round-off could move the solution, relative; 0 if singular */
   int groups;      /* 0 unless it has converged */
   double group_noise[LG_MAX_GROUPS], relative_noise[LG_MAX_GROUPS]; /* the same for each */

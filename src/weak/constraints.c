@@ -163,7 +163,7 @@ lg_status lg_volume_constraint(lg_volume *self, int index, const lg_state *state
     add_shares(self, index, &sum);
   else if (constraint->kind == LG_POINT_CONSTRAINT)
     LG_TRY(add_value(self, index, state, &sum));
-  else
+  else if (constraint->kind == LG_LINEAR_CONSTRAINT)
     add_linear(self, index, state, &sum);
   *residual = sum.value - constraint->equals;
   if (magnitude) *magnitude = sum.magnitude + fabs(constraint->equals);

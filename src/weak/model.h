@@ -9,6 +9,7 @@ typedef enum {
   LG_INTEGRAL_CONSTRAINT, /* ∫ function(x, u) = equals */
   LG_POINT_CONSTRAINT,    /* function(at, u(at)) = equals */
   LG_LINEAR_CONSTRAINT,   /* ∫ direction . u + weights . parameters = equals */
+  LG_SHOCK_CONSTRAINT,    /* the place of a tracked shock = equals */
 } lg_constraint_kind;
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
   const lg_field *direction;
   const double *weights; /* of the parameters, and then of the places of any tracked turns */
   int weight_count;
+  int shock; /* counted from the left */
 } lg_constraint;
 
 /* The variables of each function are u, then u' if it has a second group, then the parameters. */

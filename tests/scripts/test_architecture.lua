@@ -20,14 +20,14 @@ local C_LAYERS = {
   "newton",
   "weak",
   "conservation elliptic ode plane",
-  "flow",
+  "flow time",
   "bind mpi",
   ".",
 }
 
 -- The folders of src/ whose files do not use each other in circles.
 local C_WITHOUT_CIRCLES =
-  "base bind conservation elliptic expr flow io linalg line mpi newton ode plane"
+  "base bind conservation elliptic expr flow io linalg line mpi newton ode plane time"
 
 local function lines_of(command)
   local status, output, errors = t.shell(command)

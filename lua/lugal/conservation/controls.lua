@@ -91,8 +91,9 @@ end
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@param found lugal.Candidate[] its shocks, round which a captured wave may ring
+---@param weakest? number the least rise of a wave's speed, across a control, that is not noise
 ---@return { x: number, state: number[] }[]
-function controls.list(job, iterate, found)
+function controls.list(job, iterate, found, weakest)
   local field, list, shock = iterate.field, {}, 1
   local function state(x, side) return field:at(field:locate(x, side), x) end
   for _, turn in ipairs(iterate.turns or {}) do
@@ -105,10 +106,9 @@ function controls.list(job, iterate, found)
       shock = shock + 1
     end
     local rings = found[shock] and found[shock].from <= from and found[shock].to >= to
-    if not point.compressive and not rings then
-      local function has_turned(x)
-        return (ends.speeds(job, x, state(x), iterate.parameters)[point.wave] or 0) > 0
-      end
+    local function speed(x) return ends.speeds(job, x, state(x), iterate.parameters)[point.wave] or 0 end
+    if not point.compressive and not rings and not (weakest and math.min(-speed(from), speed(to)) < weakest) then
+      local function has_turned(x) return speed(x) > 0 end
       local _, x = root.narrow(has_turned, from, to, 53)
       list[#list + 1] = { x = x, state = state(x) }
     end

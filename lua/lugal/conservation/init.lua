@@ -11,6 +11,7 @@ local definition = require "lugal.solve.definition"
 local ends = require "lugal.conservation.ends"
 local nodes_of = require "lugal.solution.nodes"
 local point_sources = require "lugal.conservation.point_sources"
+local primitives = require "lugal.conservation.primitive"
 local problem = require "lugal.solve.problem"
 local reason = require "lugal.solve.reason"
 local shocks = require "lugal.conservation.shocks"
@@ -63,10 +64,16 @@ function kind.prepare(native, read, options)
   if options.shocks == "limit" and options.tolerance then
     check.fail 'shocks = "limit" needs a fixed mesh: give cells or mesh, and no tolerance'
   end
-  native.flux = native:compile("the flux", read.flux, signed)
+  local flux, primitive = read.flux, read.source_primitive
+  if primitive and primitives.reads_unknown(native) then
+    flux, primitive = primitives.taken_from(flux, read), nil
+    chosen = type(chosen) == "function" and primitives.taken_from(chosen, read) or chosen
+  end
+  native.flux = native:compile("the flux", flux, util.merge(signed, { place_of = read.flux }))
   native.source = native:compile("the source", read.source, signed)
   native.primitive =
-    native:compile("source_primitive", read.source_primitive, util.merge(signed, { groups = 0 }))
+    native:compile("source_primitive", primitive, util.merge(signed, { groups = 0 }))
+  native.capacity = read.is_unsteady and native:compile("the capacity", read.capacity, { groups = 0, scalar = true }) or nil
   native.user_flux = native:compile(
     "numerical_flux",
     type(chosen) == "function" and chosen or nil,
@@ -117,9 +124,25 @@ local function capture_to_tolerance(job, space, starts, scheme)
   return found, not found and reason.with_hint(why, hint) or nil
 end
 
-function kind.solve(job, space, guess)
+function kind.settings(job) return scheme_of(job, job.options.tolerance or job.options.shocks) end
+
+function kind.evolution() return require "lugal.conservation.evolution" end
+
+function kind.turn_rates(...) return require "lugal.conservation.turn_rates"(...) end
+
+--- The constraints on shocks' places.
+---@return table[]
+local function placings(job)
+  return util.map(job.problem.constraints, function(entry) return entry.shock and entry end)
+end
+
+---@return lugal.Iterate?, lugal.Reason?
+local function solve(job, space, guess)
   local tolerance, starts = job.options.tolerance, starts_of(job, guess)
-  local is_tracked = (job.options.shocks or tolerance and "track") == "track"
+  local is_tracked = (job.options.shocks or (tolerance or placings(job)[1]) and "track") == "track"
+  if placings(job)[1] and not is_tracked then
+    check.fail 'a constraint on a shock\'s place needs shocks = "track"'
+  end
   local scheme = scheme_of(job, is_tracked or tolerance)
   local found, why
   if job.native.user_flux then
@@ -145,6 +168,12 @@ function kind.solve(job, space, guess)
   local inflow = starts.inflow and reason.new("bad_input", nil, "%s", starts.inflow) or nil
   why = reason.with_hint(reason.prefer(why, inflow))
   return nil, reason.with_hint(why, why.hint or starts.hint)
+end
+
+function kind.solve(job, space, guess)
+  local found, why = solve(job, space, guess)
+  if found or #placings(job) ~= 1 or job.options.arc or why.is_final then return found, why end
+  return require("lugal.conservation.placing").solve(job, placings(job)[1], space, solve)
 end
 
 --- At each end, the state outside if it comes in, and else the trace.
@@ -203,13 +232,15 @@ end
 
 function kind.publish(job, iterate)
   local read, found, sides = job.problem, shocks.find(job, iterate), end_states(job, iterate)
-  if job.options.shocks == "limit" then
+  local unlimited = job.options.shocks == "limit" and iterate.field or nil
+  if unlimited then
     local limit = require "lugal.conservation.limit"
     local limited = limit.apply(iterate.field, found, job.native.jumps, sides)
     iterate = util.merge(iterate, { field = limited })
   end
   local parts =
     { controls = controls.list(job, iterate, found), sides = sides, end_parameters = {} }
+  parts.unlimited = unlimited
   warn_of_choking(job, iterate, parts.controls[1])
   warn_of_overdrawing(job, iterate, parts.controls)
   parts.shocks = util.map(found, function(shock)
@@ -260,6 +291,15 @@ function Law:check_flux(numerical_flux, options)
   )
 end
 
+--- Follows capacity u_t + F' = S, by the orientation, from a first state.
+---@param options table
+---@return lugal.Run
+function Law:evolve(options)
+  local read = problem.definition_of(self)
+  local evolution = require "lugal.conservation.evolution"
+  return problem.insist(evolution.try(read, evolution.read_options(read, options, "evolve")))
+end
+
 local class = problem.class("a conservation law", Law)
 
 local fields = {
@@ -269,6 +309,11 @@ local fields = {
   point_sources = require("lugal.solve.point_sources").check,
   periodic = check.boolean,
   source_primitive = check.func,
+  capacity = function(value, what)
+    if type(value) == "function" then return value end
+    check.positive(check.number_or_function "a function of x"(value, what), what)
+    return function() return value end
+  end,
 }
 
 ---@param given table

@@ -104,13 +104,14 @@ function judge.turns(job, iterate)
       why = reason.new("refused", iterate, format, iterate.field:node(report.imbalanced_node)),
     }
   end
+  local places = util.map(job.problem.constraints, function(entry) return entry.shock end)
   for _, shock in ipairs(shocks.tracked(iterate)) do
     local turn = shock.tracked --[[@as lugal.Turn]]
     if turn.moves and not (shock.sharp and is_admissible(job, shock, iterate.parameters)) then
       return drop(iterate, turn, "the jump found at x = %.10g is no admissible shock")
     end
-    -- Constraints hold a shock in a way of their own.
-    if turn.moves and #job.unknowns == 0 and not is_stable(job, shock, iterate.parameters) then
+    -- Other constraints than those on places hold a shock in a way of their own.
+    if turn.moves and #job.unknowns == #places and not is_stable(job, shock, iterate.parameters) then
       return drop(iterate, turn, "the shock found at x = %.10g is unstable")
     end
   end

@@ -210,6 +210,8 @@ local function measure(job, iterate, point, after)
     last
 end
 
+shocks.measure = measure
+
 --- A jump that lies exactly on a node.
 ---@param field userdata
 ---@param node integer

@@ -143,6 +143,7 @@ return function(inputs)
         local a, v, p = area.at(x), u.m / u.rho, pressure(u)
         return { a * u.m, a * (u.m * v + p), a * v * (u.E + p) }
       end,
+      capacity = function(x) return area.at(x) end,
       source = function(x, u) return { 0, pressure(u) * area.slope(x), 0 } end,
       point_sources = step_forces(area, gamma, pressure),
       left = function(_, u, p)

@@ -71,6 +71,7 @@ end
 local function terminal(path, options)
   if not path then return ("dumb size %d,%d"):format(options.width or 79, options.height or 24) end
   local width, height = options.width or 900, options.height or 560
+  if options.delay then return ("gif animate delay %d size %d,%d"):format(options.delay, width, height) end
   return ({
     png = ("pngcairo size %d,%d"):format(width, height),
     svg = ("svg size %d,%d background 'white'"):format(width, height),
@@ -138,10 +139,11 @@ local function settings(options)
   return lines
 end
 
+--- The commands for one picture.
+---@param axis_lines string[]
 ---@return string
-local function script(path, all, options)
-  local lines, curves, coloured =
-    { "set encoding utf8", "set terminal " .. terminal(path, options) .. " noenhanced" }, {}, 0
+local function frame(path, all, options, axis_lines)
+  local lines, curves, coloured = { "unset arrow; unset label" }, {}, 0
   for i, series in ipairs(all) do
     lines[#lines + 1] = ("$s%d << END"):format(i)
     for _, row in ipairs(series.rows) do
@@ -166,23 +168,20 @@ local function script(path, all, options)
       series.label and "title " .. quoted(series.label) or "notitle"
     )
   end
-  local commands = { "plot " .. table.concat(curves, ", "), "unset output\n" }
-  return table.concat(
-    util.join(lines, settings(options), axis_settings(all, options), commands),
-    "\n"
-  )
+  local commands = { "plot " .. table.concat(curves, ", ") }
+  return table.concat(util.join(lines, settings(options), axis_lines, commands), "\n")
 end
 
 ---@param word string
 ---@return string
 local function shell_word(word) return "'" .. word:gsub("'", "'\\''") .. "'" end
 
----@param path string? nil draws on standard output
----@param all lugal.Series[]
+---@param path string?
+---@param frames string[]
 ---@param options table
-function gnuplot.draw(path, all, options)
-  if #all == 0 then check.fail "there is nothing to plot" end
-  local text = script(path, all, options)
+local function render(path, frames, options)
+  local format = "set encoding utf8\nset terminal %s noenhanced\n%s\nunset output\n"
+  local text = format:format(terminal(path, options), table.concat(frames, "\n"))
   local input, errors = core.temporary_file(), core.temporary_file()
   local _ <close> = setmetatable({}, {
     __close = function()
@@ -208,6 +207,30 @@ function gnuplot.draw(path, all, options)
   else
     io.stdout:write((picture:gsub("\f", "")))
   end
+end
+
+---@param path string? nil draws on standard output
+---@param all lugal.Series[]
+---@param options table
+function gnuplot.draw(path, all, options)
+  if #all == 0 then check.fail "there is nothing to plot" end
+  render(path, { frame(path, all, options, axis_settings(all, options)) }, options)
+end
+
+--- A GIF file of some pictures in turn, on the same axes.
+---@param path string
+---@param pictures { series: lugal.Series[], options: table }[]
+function gnuplot.animate(path, pictures)
+  if #pictures == 0 then check.fail "there is nothing to plot" end
+  local all, options = {}, util.merge(pictures[1].options)
+  for _, picture in ipairs(pictures) do
+    table.move(picture.series, 1, #picture.series, #all + 1, all)
+  end
+  local low, high = axes.extent(all, 2, options.xrange)
+  options.yrange = options.yrange or options.logy and low > 0 and low < high and { low, high } or not options.logy and low <= high and axes.with_margins(low, high) or nil
+  options.delay = math.max(4, math.min(50, 400 // #pictures)) -- in hundredths of a second
+  local axis_lines = axis_settings(all, options)
+  render(path, util.map(pictures, function(picture) return frame(path, picture.series, picture.options, axis_lines) end), options)
 end
 
 return gnuplot

@@ -10,6 +10,7 @@ local util = require "lugal.base.util"
 local plot = {}
 
 local SAMPLES, MAX_CELLS = 1200, 20000
+local NAMED_TIMES = 12 -- the key of a run has room for so many
 
 --- A plot's arguments are ([path] [, options]).
 ---@return string?, table
@@ -147,7 +148,8 @@ local function plain_series(given, what)
 end
 
 ---@param entries any[] solutions, { solution, label = }, or { x =, y = }
-local function draw(path, entries, options)
+---@return lugal.Series[], table # and the options for gnuplot
+local function picture(entries, options)
   local all, first = {}, nil
   options.verticals, options.window = {}, options.xrange
   for i, entry in ipairs(entries) do
@@ -176,12 +178,11 @@ local function draw(path, entries, options)
     end
     all[#all + 1] = not s and plain_series(entry, what) or nil
   end
-  gnuplot.draw(
-    path,
-    util.join(all, first and decorations(first, options) or {}),
+  return util.join(all, first and decorations(first, options) or {}),
     util.merge({ xlabel = first and "x" or nil, xrange = options.window }, options)
-  )
 end
+
+local function draw(path, entries, options) gnuplot.draw(path, picture(entries, options)) end
 
 ---@param s lugal.Solution
 function plot.solution(s, path, options)
@@ -203,6 +204,30 @@ function plot.series(path, entries, options)
   path, options = arguments(path, options or {}, solution_options)
   check.table(entries, "the series of lg.plot")
   draw(path, (entries.x or solution.record_of(entries)) and { entries } or entries, options)
+end
+
+--- `exact` is a function of x and the time.
+---@param run lugal.Run
+function plot.run(run, path, options)
+  path, options = arguments(path, options, solution_options)
+  local frames = util.map(run, function(entry)
+    local own = util.merge(options)
+    own.exact = options.exact and function(x) return options.exact(x, entry.time) end
+    local all, settings = picture({ { entry.solution, label = ("t = %g"):format(entry.time) } }, own)
+    return { series = all, options = settings }
+  end)
+  if path and check.extension(path, { "png", "svg", "pdf", "gif" }) == "gif" then
+    return gnuplot.animate(path, frames)
+  end
+  local all, verticals = {}, {}
+  for i, frame in ipairs(frames) do
+    for _, series in ipairs(frame.series) do
+      local is_named = series.colour and i == 1 or not series.colour and (i - 1) % math.ceil(#frames / NAMED_TIMES) == 0
+      all[#all + 1] = util.merge(series, { label = is_named and series.label })
+    end
+    verticals = util.join(verticals, frame.options.verticals)
+  end
+  gnuplot.draw(path, all, util.merge(frames[1] and frames[1].options or {}, { verticals = verticals }))
 end
 
 --- Error against cells, on logarithmic axes: one curve for each flux and degree.

@@ -181,6 +181,20 @@ function kind.publish(job, iterate)
   )
 end
 
+--- Continuous Galerkin on the pieces has the same solution.
+function kind.differentiable(read)
+  local function at(name, x, parameters)
+    return type(read[name]) == "function" and read[name](x, parameters) or read[name]
+  end
+  return util.merge(read, {
+    kind = require("lugal.second_order").kind,
+    flux = function(x, _, du, parameters) return at("p", x, parameters) * du end,
+    source = function(x, u, _, parameters)
+      return at("q", x, parameters) * u - at("f", x, parameters)
+    end,
+  })
+end
+
 local coefficient = check.number_or_function "a function of x"
 
 local class = problem.class("an elliptic problem", {})

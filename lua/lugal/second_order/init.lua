@@ -39,6 +39,7 @@ local kind = {
   solver = core.solve_second_order,
   options = {},
 }
+second_order.kind = kind
 
 local function slope(_, _, du) return du end
 
@@ -204,7 +205,7 @@ end
 ---@param f function
 ---@param read table the definition
 ---@return function
-local function with_slope(f, read)
+function kind.constraint_call(f, read)
   if debug.getinfo(f, "u").nparams ~= 3 then return f end
   local ones, p = util.map(read.components or { "u" }, function() return 1 end), {}
   for name in pairs(read.parameters) do
@@ -227,9 +228,6 @@ function second_order.new(given)
   }, { "domain" })
   definition.check_ends(read, "lg.second_order")
   read.kind = kind
-  for _, constraint in ipairs(read.constraints) do
-    constraint.call = with_slope(constraint.call, read)
-  end
   if read.periodic then ends.join(read, read.flux or slope) end
   for _, side in ipairs(ends.names) do
     ends.read(read, side, "lg.second_order")

@@ -24,6 +24,7 @@ local view = require "lugal.base.view"
 ---@class lugal.Stats
 ---@field residual number the largest row of the equations, relative to the size of its terms
 ---@field newton_steps integer of all methods and meshes together
+---@field time_steps? integer of a run in time, so far
 ---@field unknowns integer
 ---@field error_estimate? number in the max norm; only after adapting to a tolerance
 ---@field round_off? number how far round-off could move the solution of a conservation law
@@ -50,7 +51,7 @@ local records, arrays = util.private(), util.private()
 
 --- The private side of a solution: field, names, size, values (the parameters), end_parameters,
 --- stats, shocks, controls, turns (those two as nodes), jumps (places where the data make u jump),
---- scheme, tails and slopes (beside singular ends). Nil for anything else.
+--- scheme, tails, slopes (beside singular ends) and recipe (how it was solved). Nil for anything else.
 ---@param value any
 ---@return table?
 function solution.record_of(value) return records[value] end
@@ -88,6 +89,7 @@ function class.__tostring(self)
     stats.newton_steps,
     stats.error_estimate and (", estimated error %.1e"):format(stats.error_estimate) or ""
   )
+  if stats.time_steps then lines[2] = ("  after %s steps in time"):format(stats.time_steps) end
   for _, shock in ipairs(record.shocks) do
     lines[#lines + 1] = ("  shock at x = %.12g"):format(shock.x)
   end

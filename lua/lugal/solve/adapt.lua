@@ -106,6 +106,8 @@ local function refine(field, gauge, errors, decays, target, worst)
   return changed and field:split(degrees, ends) or nil
 end
 
+adapt.refine = refine
+
 --- A field of zeros with the marked cells halved; nil if none can be.
 ---@param field userdata
 ---@param marked table<integer, true>

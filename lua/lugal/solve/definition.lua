@@ -82,22 +82,52 @@ local function constraint(value, what)
   local read = check.options(
     value,
     what,
-    { integral = check.func, at = check.number, value = check.func, equals = check.number },
+    {
+      integral = check.func,
+      at = check.number,
+      value = check.func,
+      shock = check.integer(1, core.max_cells),
+      equals = check.number,
+    },
     { "equals" }
   )
-  if read.integral and not read.at and not read.value then
+  if read.shock then
+    if not (read.integral or read.at or read.value) then
+      return { kind = "shock", shock = read.shock, equals = read.equals }
+    end
+  elseif read.integral and not read.at and not read.value then
     return { kind = "integral", call = read.integral, equals = read.equals }
   elseif read.at and read.value and not read.integral then
     return { kind = "point", call = read.value, at = read.at, equals = read.equals }
   end
-  check.fail("%s needs either 'integral', or both 'at' and 'value'", what)
+  check.fail("%s needs either 'integral', or both 'at' and 'value', or 'shock'", what)
+end
+
+definition.constraints = check.array(constraint)
+
+--- Checks constraints against the rest of a definition, whose kind is known.
+---@param read table
+---@param constraints table[]
+function definition.admit_constraints(read, constraints)
+  for i, entry in ipairs(constraints) do
+    if entry.at then nodes_of.inside(read.domain, entry.at, ("'at' of constraint %d"):format(i)) end
+    if entry.shock and not read.kind.reads_jumps then
+      check.fail("constraint %d is on a shock, but only a conservation law has those", i)
+    elseif entry.shock then
+      local is_inside = entry.equals > read.domain[1] and entry.equals < read.domain[2]
+      local what = ("the shock's place in constraint %d"):format(i)
+      check.expect(is_inside, what, "inside the domain", entry.equals)
+    elseif read.kind.constraint_call then
+      entry.call = read.kind.constraint_call(entry.call, read)
+    end
+  end
 end
 
 local common = {
   domain = definition.domain,
   components = components,
   parameters = definition.parameters,
-  constraints = check.array(constraint),
+  constraints = definition.constraints,
   breakpoints = check.numbers,
   flux = check.func,
   source = check.func,
@@ -122,9 +152,6 @@ function definition.read(given, owner, fields, required)
   read.breakpoints = nodes_of.inside(read.domain, read.breakpoints or {}, "'breakpoints'")
   read.is_unbounded = read.domain[2] - read.domain[1] == math.huge
   read.size = read.components and #read.components or 1
-  for i, entry in ipairs(read.constraints) do
-    if entry.at then nodes_of.inside(read.domain, entry.at, ("'at' of constraint %d"):format(i)) end
-  end
   return read
 end
 

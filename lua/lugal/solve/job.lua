@@ -51,7 +51,7 @@ function Job.new(problem, options)
   local parameters, values = util.merge(problem.parameters, options.parameters or {}), {}
   local constraints = #problem.constraints + (options.arc and 1 or 0)
   local unknowns =
-    definition.unknowns(parameters, not problem.kind.counts_conditions and constraints or nil)
+    definition.unknowns(parameters, not (problem.kind.counts_conditions or problem.is_unsteady) and constraints or nil)
   for _, entry in ipairs(problem.hidden or {}) do
     unknowns[#unknowns + 1], parameters[entry.name] = entry.name, 0
   end
@@ -207,8 +207,9 @@ end
 
 --- Compares the traced functions with plain calls at an iterate.
 ---@param iterate lugal.Iterate
+---@param samples? integer about how many
 ---@return boolean # whether all agreed
-function Job:audit(iterate)
+function Job:audit(iterate, samples)
   local cells, size = iterate.field:size()
   if size > 4 * AUDITED and cells > 2 * AUDITED_CELLS and not iterate.turns then
     local coarse = iterate.field:thinned(1, cells // AUDITED_CELLS)
@@ -218,7 +219,7 @@ function Job:audit(iterate)
   local once = { max_steps = 0, only_residual = true, stabilise = false }
   return audit(
     self.native.audited,
-    size // AUDITED,
+    size // (samples or AUDITED),
     function() self:call_core(iterate, util.merge(iterate.settings, once)) end
   )
 end

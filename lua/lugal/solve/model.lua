@@ -91,8 +91,8 @@ end
 local function forward(self, name, given)
   check.expect(records[self], "the object before the colon", "a model", self)
   given = check.table(given == nil and {} or given, "the argument of " .. name)
-  local defaults = { guess = self.guess }
-  if name == "convergence" and not (given.parameters or given.exact) then
+  local defaults = { guess = not given.time and self.guess or nil }
+  if name == "convergence" and not (given.parameters or given.exact or given.time) then
     defaults.exact = self.exact
   end
   local options = util.merge(defaults, given)
@@ -130,6 +130,25 @@ function Model:convergence(options)
   local study = forward(self, "convergence", options)
   inspect_all(self, study)
   return study
+end
+
+---@param options table
+---@return lugal.Run
+function Model:evolve(options)
+  check.expect(records[self], "the object before the colon", "a model", self)
+  local law = self.problem --[[@as lugal.ConservationLaw]]
+  if not law.evolve then check.fail "only a model that is a conservation law can evolve" end
+  local run = law:evolve(options)
+  inspect_all(self, run)
+  return run
+end
+
+---@param s lugal.Solution
+---@param name string
+---@return lugal.Sensitivity
+function Model:sensitivity(s, name)
+  check.expect(records[self], "the object before the colon", "a model", self)
+  return self.problem:sensitivity(s, name)
 end
 
 ---@type table<string, lugal.Checker>

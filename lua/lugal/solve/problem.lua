@@ -25,6 +25,11 @@ local util = require "lugal.base.util"
 ---@field never_folds? boolean it has one solution for any parameters
 ---@field counts_conditions? boolean it sees for itself that there are enough
 ---@field needs_unique? boolean a singular Jacobian is a failure
+---@field constraint_call? fun(f: function, read: table): function gives it the flux's arguments
+---@field differentiable? fun(read: table): table the same problem, in a kind that has a Jacobian
+---@field settings? fun(job: lugal.Job): table the core's, for a solution that does not say its own
+---@field turn_rates? fun(job: lugal.Job, tangent: lugal.Derivative, record: table): table[], table[]
+---@field evolution? fun(): table the module that follows it in time
 ---@field solve fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
 ---@field excuses_step fun(job: lugal.Job, s: lugal.Solution, x: number): true|"perhaps"|nil
 ---@field publish fun(job: lugal.Job, iterate: lugal.Iterate): lugal.Solution
@@ -64,6 +69,7 @@ local common_options = {
   max_unknowns = check.integer(1, 100000000),
   guess = check.anything,
   parameters = definition.parameters,
+  constraints = definition.constraints,
   method = check.choice { "auto", "newton", "pseudo_time", "regularised" },
 }
 
@@ -71,19 +77,23 @@ local common_options = {
 ---@param read table the definition
 ---@param given any
 ---@param owner string
----@param extra? table<string, lugal.Checker>
+---@param extra? table<string, lugal.Checker|false> false takes an option away
 ---@return table
 function problem.read_options(read, given, owner, extra)
-  local options = check.options(
-    given == nil and {} or given,
-    owner,
-    util.merge(
-      common_options,
-      { degree = degree_checker(read.kind.lowest_degree) },
-      read.kind.options,
-      extra or {}
-    )
+  local checkers = util.merge(
+    common_options,
+    { degree = degree_checker(read.kind.lowest_degree) },
+    read.kind.options,
+    extra or {}
   )
+  for name, checker in pairs(extra or {}) do
+    checkers[name] = checker or nil
+  end
+  local options = check.options(given == nil and {} or given, owner, checkers)
+  if options.constraints and read.kind.never_folds then
+    check.fail "lg.elliptic takes no constraints; lg.second_order does"
+  end
+  definition.admit_constraints(read, options.constraints or {})
   local nodes, a, b = options.mesh, read.domain[1], read.domain[2]
   if nodes and options.cells then
     check.fail("give %s either 'cells' or 'mesh', not both", owner)
@@ -178,6 +188,10 @@ end
 function problem.try(read, options)
   local started = core.seconds()
   options = util.merge(options)
+  local added = options.constraints
+  if added then
+    read, options.constraints = util.merge(read, { constraints = util.join(read.constraints, added) })
+  end
   if not (options.mesh or options.cells) then
     options.tolerance = options.tolerance or DEFAULT_TOLERANCE
   end
@@ -210,6 +224,16 @@ function problem.try(read, options)
   end
   local result = read.kind.publish(job, found)
   if not options.arc then hidden_steps.check(job, result) end
+  solution.checked(result).recipe = {
+    tolerance = options.tolerance,
+    relative = options.relative,
+    numerical_flux = options.numerical_flux,
+    shocks = options.shocks,
+    constraints = added,
+    unknowns = job.unknowns,
+    followed = options.arc and options.parameter,
+    settings = found.settings,
+  }
   solution.set_stat(result, "seconds", core.seconds() - started)
   return result
 end
@@ -276,6 +300,7 @@ end
 ---@param class table
 ---@return lugal.Problem
 function problem.new(read, class)
+  definition.admit_constraints(read, read.constraints)
   definition.unknowns(read.parameters, not read.kind.counts_conditions and #read.constraints or nil)
   local self = setmetatable({}, class)
   definitions[self] = read

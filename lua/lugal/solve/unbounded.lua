@@ -52,6 +52,8 @@ local function between(read, a, b)
   return util.merge(read, { domain = domain, is_unbounded = false, open_sides = sides })
 end
 
+unbounded.between = between
+
 ---@param read table
 ---@param reach number
 ---@return table
