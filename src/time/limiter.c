@@ -4,6 +4,7 @@
 #include "time/limiter.h"
 
 #include "base/numeric.h"
+#include "line/measure.h"
 #include "time/defined.h"
 
 #include <string.h>
@@ -19,17 +20,18 @@
 
 enum { M = LG_MAX_WAVES, MAX_BLENDS = 4, FEW_CELLS = 20 };
 
-/* The value of a series where it is furthest beyond +-leeway, at *xi; 0 if it never is. */
-static double find_breach(const double *series, int degree, double leeway, double *xi) {
-  double places[LG_MAX_MODES + 1], reach = 0, worst = 0;
+/* The value of a series where it is furthest beyond its leeway, at *xi; 0 if it never is. */
+static double find_breach(const double *series, int degree, const double leeway[2], double *xi) {
+  double places[LG_MAX_MODES + 1], reach = 0, worst = 0, most = 1e-6 * (leeway[0] + leeway[1]);
   for (int k = 0; k <= degree; k++) reach += fabs(series[k]);
-  if (reach <= leeway) return 0;
+  if (reach <= lg_min(leeway[0], leeway[1])) return 0;
   places[0] = -1, places[1] = 1;
   if (degree == 2) places[2] = lg_max(-1, lg_min(1, -series[1] / (3 * series[2] + DBL_MIN)));
   const int count = degree > 2 ? 2 + lg_series_turns(series, degree, places + 2) : 1 + degree;
   for (int i = 0; i < count; i++) {
     const double value = lg_series_value(series, degree, places[i]);
-    if (fabs(value) <= lg_max(fabs(worst), (1 + 1e-6) * leeway)) continue;
+    if (fabs(value) - leeway[value > 0] <= most) continue;
+    most = fabs(value) - leeway[value > 0];
     worst = value;
     *xi = places[i];
   }
@@ -37,15 +39,15 @@ static double find_breach(const double *series, int degree, double leeway, doubl
 }
 
 /* A series about the cell's mean, whose first term goes with the others. Says whether it changed. */
-static bool confine(const lg_mass *mass, int cell, double *series, double leeway) {
+static bool confine(const lg_mass *mass, int cell, double *series, const double leeway[2]) {
   const int degree = mass->field->degrees[cell];
   double line[LG_MAX_MODES] = {0, copysign(1, series[1])}, xi = 0;
-  line[1] *= lg_min(fabs(series[1]), leeway / (1 + fabs(lg_mass_offset(mass, cell, line))));
+  line[1] *= lg_min(fabs(series[1]), lg_min(leeway[0], leeway[1]) / (1 + fabs(lg_mass_offset(mass, cell, line))));
   line[0] = -lg_mass_offset(mass, cell, line);
   for (int blend = 0; blend < MAX_BLENDS; blend++) {
     const double value = find_breach(series, degree, leeway, &xi), safe = line[0] + line[1] * xi;
     if (value == 0) return blend > 0;
-    const double share = lg_max((copysign(leeway, value) - safe) / (value - safe), 0);
+    const double share = lg_max((copysign(leeway[value > 0], value) - safe) / (value - safe), 0);
     for (int k = 0; k <= degree; k++) series[k] = line[k] + share * (series[k] - line[k]);
     if (share == 0) break;
   }
@@ -62,9 +64,9 @@ static void combine(const lg_field *field, int cell, const double *weights, cons
 
 static bool has_breach(const lg_field *field, int cell, const lg_stencil *s) {
   for (int c = 0; c < field->components; c++) {
-    double unit[M] = {0}, series[LG_MAX_MODES], xi = 0;
+    double unit[M] = {0}, series[LG_MAX_MODES], leeway[2], xi = 0;
     unit[c] = 1;
-    const double leeway = lg_stencil_leeway(s, field->components, unit);
+    lg_stencil_leeway(s, field->components, unit, leeway);
     combine(field, cell, unit, s->means[s->own], series);
     if (find_breach(series, field->degrees[cell], leeway, &xi) != 0) return true;
   }
@@ -119,9 +121,10 @@ static lg_status limit_waves(lg_limiter *self, int cell, const lg_stencil *s) {
   for (int k = 0; k < m; k++) fastest = lg_max(fastest, speeds[k]);
   for (int k = 0; k < m; k++) {
     const double gain = lg_max(fabs(lg_dot(waves.left[k], gains[0], m)), fabs(lg_dot(waves.left[k], gains[1], m)));
-    double series[LG_MAX_MODES] = {0};
+    double series[LG_MAX_MODES] = {0}, leeway[2];
     const double room = fastest > 0 ? SOURCE_ROOM * gain / lg_max(speeds[k], STILL * fastest) : 0;
-    const double leeway = lg_stencil_leeway(s, m, waves.left[k]) + room;
+    lg_stencil_leeway(s, m, waves.left[k], leeway);
+ for (int side = 0; side < 2; side++) leeway[side] += room;
     combine(field, cell, waves.left[k], mean, series);
     memcpy(changes[k], series, sizeof series);
     if (confine(&law->mass, cell, series, leeway)) self->latest_change = law->time;
@@ -177,11 +180,20 @@ static bool is_precarious(const lg_limiter *self, int cell) {
   return false;
 }
 
+static void widen(double bounds[2], double low, double high) {
+  bounds[0] = lg_min(bounds[0], low);
+  bounds[1] = lg_max(bounds[1], high);
+}
+
 lg_status lg_limit(lg_limiter *limiter) {
   const lg_unsteady *law = limiter->around.law;
   const lg_field *field = &law->dg.state.field;
   measure_means(limiter);
   measure_jumps(limiter);
+  for (int end = 0; limiter->around.is_bounded && end < 2; end++) {
+    double outside = 0;
+    if (law->law.ends[end] && lg_unsteady_outside(law, end, &outside) == LG_OK) widen(limiter->around.bounds, outside, outside);
+  }
   const double least = SMOOTH / lg_imax(field->cells, FEW_CELLS);
   for (int cell = 0; cell < field->cells; cell++) {
     const bool is_rough = field->degrees[cell] > 0 && lg_max(limiter->roughness[cell], limiter->roughness[cell + 1]) > least;
@@ -208,6 +220,18 @@ lg_status lg_limiter_init(lg_limiter *limiter, const lg_unsteady *law, lg_arena 
     limiter->around.seen[1][c] = law->is_periodic ? -INFINITY : lg_max(left, right);
   }
   return lg_find_signs(law, limiter->signs);
+}
+
+void lg_limiter_find_bounds(lg_limiter *limiter) {
+  const lg_law *law = &limiter->around.law->law;
+  const lg_field *field = &limiter->around.law->dg.state.field;
+  const lg_function *flux = law->model.flux;
+  limiter->around.is_bounded = field->components == 1 && !law->model.source && !law->primitive && law->point_source_count == 0 && flux->traced && !(flux->graph.nodes[flux->roots[0]].traits & LG_USES_X);
+  limiter->around.bounds[0] = limiter->around.bounds[1] = limiter->around.means[0];
+  for (int cell = 0; limiter->around.is_bounded && cell < field->cells; cell++) {
+    const lg_range range = lg_field_range(field, cell, 0);
+    widen(limiter->around.bounds, range.min, range.max);
+  }
 }
 
 void lg_limiter_find_cuts(const lg_limiter *limiter) {

@@ -20,6 +20,9 @@ lg_status lg_limiter_init(lg_limiter *limiter, const lg_unsteady *law, lg_arena 
 /* Notes the interfaces that the law met when it last gave rates. */
 void lg_limiter_find_cuts(const lg_limiter *limiter);
 
+/* Notes the range of the first state, once that is limited. */
+void lg_limiter_find_bounds(lg_limiter *limiter);
+
 /* Changes the law's current coefficients. LG_BAD_STATE if a cell's mean is undefined. */
 lg_status lg_limit(lg_limiter *limiter);
 

@@ -2,6 +2,12 @@
 
 #include "base/numeric.h"
 
+/* The leeway on one side is at most this times that on the other. At 1 a contact spreads twice as
+ * far; at 3 a shock that swings across cells sheds waves that keep it swinging. */
+#define LOPSIDED 1.5
+/* Of the range: a smooth extremum may pass the bounds by this much, which is more than its error. */
+#define BEYOND 3e-3
+
 enum { REACH = LG_STENCIL / 2 };
 
 static double minmod(double a, double b) { return a * b <= 0 ? 0 : a > 0 ? lg_min(a, b) : lg_max(a, b); }
@@ -40,6 +46,7 @@ lg_status lg_gather_stencil(const lg_neighbourhood *self, int cell, lg_stencil *
   s->own = rooms[LG_LEFT];
   s->count = rooms[LG_LEFT] + 1 + rooms[LG_RIGHT];
   s->ghost_count = 0;
+  s->bounds = self->is_bounded ? self->bounds : NULL;
   double edge = 0;
   for (int i = 0; i < s->count; i++) {
     const int other = wrapped(field, cell + i - s->own);
@@ -70,7 +77,7 @@ static double find_peak(const lg_stencil *s, const double *values) {
   return fabs(minmod(bend, minmod(-first, last))) / 2;
 }
 
-double lg_stencil_leeway(const lg_stencil *s, int components, const double *weights) {
+void lg_stencil_leeway(const lg_stencil *s, int components, const double *weights, double leeway[2]) {
   double values[LG_STENCIL] = {0}, below = 0, above = 0;
   const double own = lg_dot(weights, s->means[s->own], components);
   for (int i = 0; i < s->count + s->ghost_count; i++) {
@@ -81,5 +88,11 @@ double lg_stencil_leeway(const lg_stencil *s, int components, const double *weig
     below = lg_max(below, -value);
     above = lg_max(above, value);
   }
-  return lg_min(below, above) + find_peak(s, values);
+  const double peak = find_peak(s, values);
+  leeway[0] = lg_min(below, LOPSIDED * above) + peak;
+  leeway[1] = lg_min(above, LOPSIDED * below) + peak;
+  if (!s->bounds) return;
+  const double margin = BEYOND * (s->bounds[1] - s->bounds[0]);
+  leeway[0] = lg_min(leeway[0], lg_max(0, own - s->bounds[0] + margin));
+  leeway[1] = lg_min(leeway[1], lg_max(0, s->bounds[1] + margin - own));
 }

@@ -137,6 +137,7 @@ lg_status lg_stepper_start(lg_stepper *self, const lg_field *first, const lg_fie
   self->limiter.is_wary = true;
   LG_TRY(limit(self, 0, self->field.coefficients));
   self->limiter.is_wary = false;
+  lg_limiter_find_bounds(&self->limiter);
   LG_TRY(measure(self));
   if (fine) LG_TRY(lg_balance(&self->law, fine, self->law.dg.scales.component, self->pace.speed));
   return open_arkode(self);

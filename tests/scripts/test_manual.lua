@@ -26,7 +26,11 @@ local function run(code)
   return t.shell(command:format(t.program, t.quote(folder)))
 end
 
-for _, page in ipairs { "README.md", "docs/tutorial.md", "docs/coming-from.md" } do
+local PAGES = {
+  "README.md", "docs/tutorial.md", "docs/coming-from.md", "docs/design-questions.md", "docs/time.md"
+}
+
+for _, page in ipairs(PAGES) do
   for _, script in ipairs(scripts_of(page)) do
     t.case(("the script at %s:%d"):format(page, script.line), function()
       local status, output, errors = run(script.code)
