@@ -94,7 +94,7 @@ format: | need-lint
 	@clang-format -i $(C_FILES) $(MPI) $(HEADERS)
 	@sh scripts/lint/lua.sh format $(LUA)
 
-bench: all $(BUILD)/native-flux
+bench: all $(BUILD)/native-flux $(BUILD)/finite-volumes
 	/usr/bin/python3 -B scripts/bench/run.py $(BUILD)/lugal $(SECTIONS)
 
 ROOT = $(DESTDIR)$(PREFIX)
@@ -153,6 +153,11 @@ $(BUILD)/run-tests: $(TESTS:%.c=$(BUILD)/%.o) $(OBJECTS)
 $(BUILD)/native-flux: $(BUILD)/scripts/bench/native_flux.o $(OBJECTS)
 	@echo "link $@"
 	@$(CC) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+$(BUILD)/finite-volumes: $(addprefix $(BUILD)/,scripts/bench/finite_volumes.o src/base/process.o \
+  src/base/status.o)
+	@echo "link $@"
+	@$(CC) $(LDFLAGS) $^ -lm -o $@
 
 $(TESTS:%.c=$(BUILD)/%.o): | need-test
 

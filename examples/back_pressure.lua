@@ -22,7 +22,9 @@ local branch = nozzle:continuation { parameter = "exit_pressure", from = 0.3, to
 for i, point in ipairs(branch) do
   curve.x[i], curve.y[i] = point.value, point.solution.shocks[1].x
 end
-local tangent = { x = { pressure - 0.3, pressure + 0.3 }, y = { 2.1 - 0.3 * slope, 2.1 + 0.3 * slope } }
+local tangent =
+  { x = { pressure - 0.3, pressure + 0.3 }, y = { 2.1 - 0.3 * slope, 2.1 + 0.3 * slope } }
 tangent.label, tangent.style = "sensitivity", "dashed"
-lg.plot("back_pressure.png", { curve, tangent, { x = { pressure }, y = { 2.1 }, style = "points" } },
+lg.plot("back_pressure.png", { curve, tangent, { x = { pressure }, y = { 2.1 },
+  style = "points" } },
   { xlabel = "back pressure", ylabel = "the shock's place", width = 720, height = 360 })

@@ -8,7 +8,8 @@ local canal = lg.models.open_channel {
 
 local s = canal:solve {
   parameters = { manning = lg.unknown(0.03) },
-  constraints = { { at = GAUGE, value = function(_, u) return u.area / WIDTH end, equals = MEASURED } },
+  constraints = { { at = GAUGE, value = function(_, u) return u.area / WIDTH end,
+    equals = MEASURED } },
 }
 local n = s.parameters.manning
 local fitted = canal:solve { parameters = { manning = n }, guess = s }

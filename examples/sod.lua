@@ -24,7 +24,8 @@ local function burst(x) return x < 0.5 and { 1, 0, 2.5 } or { 0.125, 0, 0.25 } e
 
 local run = tube:evolve { initial = burst, times = { 0, 0.1, 0.2 }, cells = 200 }
 local s = run[3].solution
-print(("The shock is at %.4f, with the pressure %.5f behind."):format(s.shocks[1].x, pressure(s:at(0.76))))
+print(("The shock is at %.4f, with the pressure %.5f behind."):format(s.shocks[1].x,
+  pressure(s:at(0.76))))
 print(tube:convergence {
   initial = burst, time = 0.2, exact = s, component = "rho", cells = { 25, 50 }, degrees = { 0, 1 },
   fluxes = { "roe", "hll", mine = lax_friedrichs },

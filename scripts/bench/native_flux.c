@@ -1,6 +1,8 @@
-/* Times a Newton step with the traced Lua functions, and with the same ones written in C.
+/* Times a Newton step, or a run, with the traced Lua functions, and with the same ones written in
+ * C.
  *
- * Usage: native-flux native_flux.lua channel|nozzle CELLS */
+ * Usage: native-flux native_flux.lua channel|nozzle CELLS
+ *        native-flux native_run.lua dam CELLS */
 #include "base/numeric.h"
 #include "base/process.h"
 #include "bind/conservation.h"
@@ -97,6 +99,25 @@ LG_VECTORISED static void nozzle_source(int order, int count, int stride, const 
                4.4 * g.p);
     put_slopes(rows + 11 * stride + i, stride, 1, 0, 0, 0, 0);
   }
+}
+
+/* Shallow water in time. The variables are h, q and the time. */
+LG_VECTORISED static void water_flux(int order, int count, int stride, const double *inputs,
+                                     double *rows) {
+#pragma omp simd
+  for (int i = 0; i < count; i++) {
+    const double h = inputs[stride + i], q = inputs[2 * stride + i], v = q / h;
+    rows[i] = q;
+    rows[stride + i] = q * v + 9.81 * h * h / 2;
+    if (order == 0) continue;
+    put_three(rows + 2 * stride + i, stride, 1, 0, 1, 0);
+    put_three(rows + 5 * stride + i, stride, 1, 9.81 * h - v * v, 2 * v, 0);
+  }
+}
+
+static int use_water_kernel(lua_State *L) {
+  lg_check_function(L, 1)->kernel = water_flux;
+  return 0;
 }
 
 static void choose(const lg_model *model, int version) {
@@ -201,7 +222,8 @@ int main(int count, char **arguments) {
     lua_pushcfunction(L, compare_steps);
     lua_pushstring(L, arguments[2]);
     lua_pushstring(L, arguments[3]);
-    outcome = lua_pcall(L, 3, 0, 0);
+    lua_pushcfunction(L, use_water_kernel);
+    outcome = lua_pcall(L, 4, 0, 0);
   }
   if (outcome != LUA_OK) fprintf(stderr, "native-flux: %s\n", luaL_tolstring(L, -1, NULL));
   lua_close(L);

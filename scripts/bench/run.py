@@ -267,6 +267,35 @@ def flux(program: Path) -> Table:
         yield [law, *map(duration, times), *verdict(times[0] / times[1], 1.3, 1.1)]
 
 
+def in_time(program: Path) -> Table:
+    """Time to an L1 error, against second-order finite volumes in C; then traced Lua against C"""
+    volumes, native = (program.with_name(name) for name in ("finite-volumes", "native-flux"))
+    if not (volumes.exists() and native.exists()):
+        raise Skipped("the C programs are not built beside the program")
+    yield VERSUS
+    for work, target in (("wave", 1e-6), ("wave", 1e-8), ("dam", 1e-2)):
+        command, schemes = [program, HERE / "in_time.lua", work, target], ("plain", "tuned")
+        ours, *peers = race(work, target, command, *([*command, volumes, name] for name in schemes))
+        for name, theirs in zip(schemes, peers):
+            meshes = f"{ours['cells']:.0f} of degree {ours['degree']:.0f}, {theirs['cells']:.0f}"
+            targets = (10, 20) if (name, target) == ("plain", 1e-6) else ()
+            yield versus(f"{work} to {target:g}, {name}; cells {meshes}", ours, theirs, *targets)
+    yield []
+    yield ["traced", "hand-written", *VERDICT]
+    figures = checked(execute(native, HERE / "native_run.lua", "dam", 400), 1e-4, "the dam break")
+    times = figures["traced"], figures["native"]
+    yield [*map(duration, times), *verdict(times[0] / times[1], 1.2, 1.1)]
+
+
+def sensitivity(program: Path) -> Table:
+    """A sensitivity against the cold solve at the default tolerance; median CPU times"""
+    yield ["problem", "solve", "sensitivity", *VERDICT]
+    for case in ("channel", "bump", "nozzle", "bratu"):
+        figures = execute(program, HERE / "sensitivity.lua", case)
+        times = figures["solve"], figures["sensitivity"]
+        yield [case, *map(duration, times), *verdict(times[1] / times[0], 0.33, 0.1)]
+
+
 def start_up(program: Path) -> Table:
     """The channel, cold and tracked to 1e-10, as a whole process"""
     empty = channel = math.inf
@@ -434,7 +463,7 @@ def plane_ranks(program: Path) -> Table:
 SECTIONS: dict[str, Callable[[Path], Table]] = {
     section.__name__: section
     for section in (burgers, two_point, poisson, flux, start_up, models, rivers, honesty)
-    + (cash_mazzia, colnew, first_release, thin)
+    + (cash_mazzia, colnew, first_release, thin, in_time, sensitivity)
     + (threads, line_scaling, cold_start, plane_scaling, sweep, plane_ranks)
 }
 

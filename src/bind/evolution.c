@@ -45,7 +45,8 @@ static int new_stepper(lua_State *L) {
   return status == LG_OK ? 1 : push_stop(L, status);
 }
 
-/* stepper:advance(time, seconds): the time reached, the steps so far, and why it stopped if it has. */
+/* stepper:advance(time, seconds): the time reached, the steps so far, and why it stopped if it has.
+ */
 static int advance(lua_State *L) {
   lg_stepper *self = luaL_checkudata(L, 1, STEPPER);
   const lg_status status = lg_stepper_advance(self, luaL_checknumber(L, 2), luaL_checknumber(L, 3));
@@ -70,7 +71,11 @@ static int result(lua_State *L) {
 }
 
 void lg_bind_evolution(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__close", release}, {"__gc", release}, {"advance", advance}, {"result", result}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"__close", release},
+                                     {"__gc", release},
+                                     {"advance", advance},
+                                     {"result", result},
+                                     {NULL, NULL}};
   lg_define_class(L, STEPPER, methods);
   lua_pushcfunction(L, new_stepper);
   lua_setfield(L, -2, "stepper");

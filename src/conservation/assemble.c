@@ -34,7 +34,6 @@ LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, 
       const double factor = end == LG_LEFT ? -parity(i) : 1;
       const int row = c * modes + i, at = row * terms->stride;
       terms->residual[row] += factor * record[0];
-      if (!terms->block) continue;
       terms->magnitude[row] += fabs(record[0]);
       add_trace_slopes(record + 1 + other * m, m, modes, end, factor, terms->block + at);
       add_trace_slopes(record + 1 + end * m, m, neighbour_modes, other, factor, neighbour + at);
@@ -43,11 +42,25 @@ LG_KERNEL void add_face(const lg_dg *dg, int m, int modes, int neighbour_modes, 
     }
 }
 
+/* The same for the residual alone. */
+LG_KERNEL void add_face_values(const lg_dg *dg, int m, int modes, const double *const records[2],
+                               double *restrict residual) {
+  for (int c = 0; c < m; c++, residual += modes) {
+    const double left = records[LG_LEFT][c * dg->faces.width],
+                 right = records[LG_RIGHT][c * dg->faces.width];
+    for (int i = 0; i < modes; i++) residual[i] = residual[i] - parity(i) * left + right;
+  }
+}
+
 LG_KERNEL void add_faces(const lg_dg *dg, int m, int cell, const double *const records[2],
                          const lg_cell_terms *terms) {
   const lg_field *field = &dg->state.field;
-  const lg_block_row row = terms->block ? lg_blocks_row(&dg->matrix, cell) : (lg_block_row){0};
   const int modes = field->degrees[cell] + 1;
+  if (!terms->block) {
+    add_face_values(dg, m, modes, records, terms->residual);
+    return;
+  }
+  const lg_block_row row = lg_blocks_row(&dg->matrix, cell);
   const int before = cell > 0 ? field->degrees[cell - 1] + 1 : 0;
   const int after = cell + 1 < field->cells ? field->degrees[cell + 1] + 1 : 0;
 #define BOTH(m, before, modes, after)                                                              \
@@ -161,9 +174,12 @@ LG_VECTORISED static lg_status assemble_batches(lg_dg *dg, int begin, int end, d
   end = whole_batch_from(quadrature, end);
   for (int b = whole_batch_from(quadrature, begin); b < end; b++) {
     const lg_batch *batch = &quadrature->batches[b];
-    LG_TRY(m > 1       ? assemble_batch(dg, m, batch, residual, magnitude)
-           : magnitude ? assemble_batch(dg, 1, batch, residual, magnitude)
-                       : assemble_batch(dg, 1, batch, residual, NULL));
+    if (magnitude)
+      LG_TRY(m > 1 ? assemble_batch(dg, m, batch, residual, magnitude)
+                   : assemble_batch(dg, 1, batch, residual, magnitude));
+    else
+      LG_TRY(m > 1 ? assemble_batch(dg, m, batch, residual, NULL)
+                   : assemble_batch(dg, 1, batch, residual, NULL));
   }
   return LG_OK;
 }

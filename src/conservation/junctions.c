@@ -91,8 +91,10 @@ static lg_status end_flux(const lg_law *law, const lg_faces *faces, lg_side end,
   if (has_source(junction, faces->components))
     LG_TRY(interface_records(law, faces, (double[]){at->x, at->x}, at->u, junction));
   else
-    LG_TRY(lg_faces_evaluate(faces, law->ends[end] ? law->end_flux_kind : law->beyond_flux_kind, 1, record));
-  if (faces->with_jacobian && law->ends[end]) chain_outside(faces, law->ends[end], end, rows, record);
+    LG_TRY(lg_faces_evaluate(faces, law->ends[end] ? law->end_flux_kind : law->beyond_flux_kind, 1,
+                             record));
+  if (faces->with_jacobian && law->ends[end])
+    chain_outside(faces, law->ends[end], end, rows, record);
   return LG_OK;
 }
 

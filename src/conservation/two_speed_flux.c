@@ -65,6 +65,10 @@ lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, 
   const double a = bounds[0].speed, b = bounds[1].speed;
   const double of_left = b > a ? b / (b - a) : 0.5, of_right = b > a ? -a / (b - a) : 0.5;
   const double diffusion = a * of_left;
+  for (int c = 0; !faces->with_jacobian && c < m; c++)
+    record[c * faces->width] = of_left * lg_jet_flux(left, c) + of_right * lg_jet_flux(right, c) +
+                               diffusion * (lg_jet_state(right, c) - lg_jet_state(left, c));
+  if (!faces->with_jacobian) return LG_OK;
   double effects[2][LG_MAX_WAVES] = {{0}};
   lg_record_add_flux(faces, LG_LEFT, face, of_left, record);
   lg_record_add_flux(faces, LG_RIGHT, face, of_right, record);
@@ -78,7 +82,6 @@ lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, 
     effects[0][c] = b > a ? of_left * (b * jump - change) / (b - a) : 0;
     effects[1][c] = b > a ? of_right * (a * jump - change) / (b - a) : 0;
   }
-  for (int i = 0; faces->with_jacobian && i < 2; i++)
-    add_bound_slopes(faces, face, bounds[i], waves, effects[i], record);
+  for (int i = 0; i < 2; i++) add_bound_slopes(faces, face, bounds[i], waves, effects[i], record);
   return LG_OK;
 }

@@ -108,7 +108,8 @@ static void choose_weights(const lg_faces *faces, const lg_eigen sides[2], split
 }
 
 /* In time, the waves at the mean state fail twice. Where the speeds differ much, the states between
- * the waves may be undefined. And at a wall, whose speeds are mirrored, they let some flow through. */
+ * the waves may be undefined. And at a wall, whose speeds are mirrored, they let some flow through.
+ */
 static bool needs_hll(int m, const lg_eigen sides[2]) {
   const double *a = sides[LG_LEFT].values, *b = sides[LG_RIGHT].values;
   const double spread = lg_min(a[m - 1] - a[0], b[m - 1] - b[0]);

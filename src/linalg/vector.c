@@ -39,7 +39,19 @@ double lg_largest_of_parts(int size, lg_part_work work, const void *context) {
   return largest_entry(results, NULL, PARTS);
 }
 
-typedef enum { SUM, FILL, PRODUCT, QUOTIENT, SCALE, ABSOLUTE, INVERSE, SHIFT, DOT, SQUARES, LARGEST } kind;
+typedef enum {
+  SUM,
+  FILL,
+  PRODUCT,
+  QUOTIENT,
+  SCALE,
+  ABSOLUTE,
+  INVERSE,
+  SHIFT,
+  DOT,
+  SQUARES,
+  LARGEST
+} kind;
 
 typedef struct {
   kind kind;

@@ -1,5 +1,5 @@
-/* Arrays as SUNDIALS vectors, with the operations that KINSOL and ARKODE use. Debian's own serial vector is
- * several times slower, and its max norm skips NaN. */
+/* Arrays as SUNDIALS vectors, with the operations that KINSOL and ARKODE use. Debian's own serial
+ * vector is several times slower, and its max norm skips NaN. */
 #ifndef LUGAL_LINALG_VECTOR_H
 #define LUGAL_LINALG_VECTOR_H
 

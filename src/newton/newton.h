@@ -54,11 +54,11 @@ enum { LG_MAX_HISTORY = 64 };
 
 typedef struct {
   int steps;
-  double residual; /* the largest row, relative to the size of its terms */
-  int worst_row;   /* where that is */
+  double residual;   /* the largest row, relative to the size of its terms */
+  int worst_row;     /* where that is */
   double correction; /* with `tangent`: the relative size of the Newton step from z */
-  double noise;    /* how far round-off could move the solution, relative; 0 if singular */
-  int groups;      /* 0 unless it has converged */
+  double noise;      /* how far round-off could move the solution, relative; 0 if singular */
+  int groups;        /* 0 unless it has converged */
   double group_noise[LG_MAX_GROUPS], relative_noise[LG_MAX_GROUPS]; /* the same for each */
   int determinant_sign; /* of the Jacobian, at a solution */
   bool singular;        /* z solves the equations to round-off, but they do not determine it */

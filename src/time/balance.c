@@ -28,9 +28,11 @@ static lg_status find_exact_residual(balancing *self, const lg_field *fine) {
   LG_TRY(lg_unsteady_rates(&self->fine, density.coefficients));
   for (int cell = 0; cell < field->cells; cell++) self->is_steady[cell] = true;
   for (int part = 0; part < fine->cells; part++) {
-    const int cell = lg_field_locate(field, lg_field_x(fine, part, 0), LG_RIGHT), modes = fine->degrees[part] + 1;
+    const int cell = lg_field_locate(field, lg_field_x(fine, part, 0), LG_RIGHT),
+              modes = fine->degrees[part] + 1;
     for (int i = 0; i < modes * fine->components; i++) {
-      const double row = density.coefficients[fine->first[part] + i] * lg_field_width(fine, part) / (2 * (i % modes) + 1);
+      const double row = density.coefficients[fine->first[part] + i] * lg_field_width(fine, part) /
+                         (2 * (i % modes) + 1);
       self->is_steady[cell] &= fabs(row) <= STEADY * self->speed * self->scales[i / modes];
     }
   }
@@ -83,7 +85,8 @@ static lg_status find_bias(balancing *self, const lg_field *fine) {
   for (int cell = 0; cell < field->cells; cell++)
     for (int i = field->first[cell]; i < field->first[cell + 1]; i++) {
       const int mode = (i - field->first[cell]) % (field->degrees[cell] + 1);
-      const double exact = -self->exact.coefficients[i] * lg_field_width(field, cell) / (2 * mode + 1);
+      const double exact =
+          -self->exact.coefficients[i] * lg_field_width(field, cell) / (2 * mode + 1);
       bias[i] = self->is_steady[cell] ? bias[i] - exact : 0;
     }
   for (int c = 0; c < field->components; c++)
@@ -93,7 +96,10 @@ static lg_status find_bias(balancing *self, const lg_field *fine) {
 }
 
 lg_status lg_balance(lg_unsteady *law, const lg_field *fine, const double *scales, double speed) {
-  balancing self = {.law = law, .fine = {.law = law->law, .is_periodic = law->is_periodic}, .scales = scales, .speed = speed};
+  balancing self = {.law = law,
+                    .fine = {.law = law->law, .is_periodic = law->is_periodic},
+                    .scales = scales,
+                    .speed = speed};
   const lg_status status = find_bias(&self, fine);
   lg_unsteady_free(&self.fine);
   return status == LG_BAD_STATE ? LG_OK : status; /* a jump's polynomials may be undefined */

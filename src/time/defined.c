@@ -12,7 +12,8 @@ static lg_status test_batch(const lg_unsteady *law, const double *signs, int cou
   for (int c = 0; c < m; c++)
     for (int i = 0; signs && signs[c] != 0 && i < count; i++)
       if (!(signs[c] * law->inputs[(1 + c) * LG_BATCH + i] > 0))
-        return LG_FAIL(LG_BAD_STATE, "component %d passes through zero at x = %.10g", c + 1, law->inputs[i]);
+        return LG_FAIL(LG_BAD_STATE, "component %d passes through zero at x = %.10g", c + 1,
+                       law->inputs[i]);
   LG_TRY(lg_function_batch(law->law.model.flux, 1, count, law->inputs, NULL, law->rows));
   for (int i = 0; m > 1 && i < count; i++) {
     lg_eigen waves;
@@ -23,7 +24,7 @@ static lg_status test_batch(const lg_unsteady *law, const double *signs, int cou
 
 lg_status lg_find_signs(const lg_unsteady *law, double *signs) {
   const lg_field *field = &law->dg.state.field;
-  double u[LG_MAX_WAVES];
+  double u[LG_MAX_WAVES] = {0};
   for (int c = 0; c < field->components; c++) {
     for (int d = 0; d < field->components; d++) u[d] = d == c ? 0 : lg_field_series(field, 0, d)[0];
     lg_unsteady_set(law, 0, lg_field_x(field, 0, 0), u);
@@ -39,30 +40,30 @@ typedef struct {
   const lg_unsteady *law;
   const double *signs, *mean;
   int count;
-  double x[LG_BATCH], departures[LG_BATCH][LG_MAX_WAVES];
+  double x[3 * LG_MAX_DEGREE + 1], departures[(3 * LG_MAX_DEGREE + 1) * LG_MAX_WAVES];
 } samples;
 
 static lg_status test_share(const samples *self, double share) {
   const int m = self->law->law.model.components, count = share == 0 ? 1 : self->count;
   for (int i = 0; i < count; i++) {
-    double u[LG_MAX_WAVES];
-    for (int c = 0; c < m; c++) u[c] = self->mean[c] + MARGIN * share * self->departures[i][c];
+    double u[LG_MAX_WAVES] = {0};
+    for (int c = 0; c < m; c++) u[c] = self->mean[c] + MARGIN * share * self->departures[i * m + c];
     lg_unsteady_set(self->law, i, self->x[i], u);
   }
   return test_batch(self->law, self->signs, count);
 }
 
-lg_status lg_keep_defined(const lg_unsteady *law, const double *signs, int cell, const double *mean) {
+lg_status lg_keep_defined(const lg_unsteady *law, const double *signs, int cell,
+                          const double *mean) {
   const lg_field *field = &law->dg.state.field;
   const int degree = field->degrees[cell], m = field->components;
-  samples self; /* too large to clear */
-  self.law = law, self.signs = signs, self.mean = mean;
+  samples self = {.law = law, .signs = signs, .mean = mean};
   self.count = degree < 2 ? degree + 1 : 3 * degree + 1;
   for (int i = 0; i < self.count; i++) {
     const double t = degree == 0 ? 0 : 2.0 * i / (self.count - 1) - 1, xi = t * (1.5 - t * t / 2);
     self.x[i] = lg_field_x(field, cell, xi * (1 - 1e-9));
-    lg_field_values(field, cell, xi, self.departures[i]);
-    for (int c = 0; c < m; c++) self.departures[i][c] -= mean[c];
+    lg_field_values(field, cell, xi, self.departures + i * m);
+    for (int c = 0; c < m; c++) self.departures[i * m + c] -= mean[c];
   }
   lg_status status = test_share(&self, 1);
   if (status != LG_BAD_STATE) return status;

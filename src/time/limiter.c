@@ -14,7 +14,8 @@
 #define SMOOTH 1e-2
 /* Of a component that must keep its sign: one that varies less in a cell is in no danger. */
 #define SAFE 0.1
-/* At the top of a kink in a steady flow, a cell passes its neighbours by all that its source does. */
+/* At the top of a kink in a steady flow, a cell passes its neighbours by all that its source does.
+ */
 #define SOURCE_ROOM 1.25
 #define STILL 1e-3 /* of the fastest wave: a slower one counts as this fast */
 
@@ -38,11 +39,13 @@ static double find_breach(const double *series, int degree, const double leeway[
   return worst;
 }
 
-/* A series about the cell's mean, whose first term goes with the others. Says whether it changed. */
+/* A series about the cell's mean, whose first term goes with the others. Says whether it changed.
+ */
 static bool confine(const lg_mass *mass, int cell, double *series, const double leeway[2]) {
   const int degree = mass->field->degrees[cell];
   double line[LG_MAX_MODES] = {0, copysign(1, series[1])}, xi = 0;
-  line[1] *= lg_min(fabs(series[1]), lg_min(leeway[0], leeway[1]) / (1 + fabs(lg_mass_offset(mass, cell, line))));
+  line[1] *= lg_min(fabs(series[1]),
+                    lg_min(leeway[0], leeway[1]) / (1 + fabs(lg_mass_offset(mass, cell, line))));
   line[0] = -lg_mass_offset(mass, cell, line);
   for (int blend = 0; blend < MAX_BLENDS; blend++) {
     const double value = find_breach(series, degree, leeway, &xi), safe = line[0] + line[1] * xi;
@@ -54,7 +57,8 @@ static bool confine(const lg_mass *mass, int cell, double *series, const double 
   return true;
 }
 
-static void combine(const lg_field *field, int cell, const double *weights, const double *mean, double *series) {
+static void combine(const lg_field *field, int cell, const double *weights, const double *mean,
+                    double *series) {
   for (int k = 0; k <= field->degrees[cell]; k++) {
     series[k] = 0;
     for (int c = 0; c < field->components; c++)
@@ -73,12 +77,15 @@ static bool has_breach(const lg_field *field, int cell, const lg_stencil *s) {
   return false;
 }
 
-/* The waves of the cell's mean, and what the source and F_x add to the flux over each half of it. */
-static lg_status find_waves(const lg_unsteady *law, int cell, const double *mean, lg_eigen *waves, double gains[2][M]) {
+/* The waves of the cell's mean, and what the source and F_x add to the flux over each half of it.
+ */
+static lg_status find_waves(const lg_unsteady *law, int cell, const double *mean, lg_eigen *waves,
+                            double gains[2][M]) {
   const lg_field *field = &law->dg.state.field;
   const lg_model *model = &law->law.model;
   const int m = field->components;
-  for (int i = 0; i < 3; i++) lg_unsteady_set(law, i, lg_field_x(field, cell, (i - 1) * (1 - 1e-9)), mean);
+  for (int i = 0; i < 3; i++)
+    lg_unsteady_set(law, i, lg_field_x(field, cell, (i - 1) * (1 - 1e-9)), mean);
   LG_TRY(lg_function_batch(model->flux, 1, 3, law->inputs, NULL, law->rows));
   LG_TRY(lg_jet_waves(lg_unsteady_jet(law, 1), true, waves));
   for (int i = 0; i < 2 * m; i++) {
@@ -89,7 +96,8 @@ static lg_status find_waves(const lg_unsteady *law, int cell, const double *mean
   if (!model->source) return LG_OK;
   LG_TRY(lg_function_batch(model->source, 0, 3, law->inputs, NULL, law->rows));
   for (int i = 0; i < 2 * m; i++)
-    gains[i / m][i % m] += law->rows[i % m * LG_BATCH + i / m * 2] * lg_field_width(field, cell) / 2;
+    gains[i / m][i % m] +=
+        law->rows[i % m * LG_BATCH + i / m * 2] * lg_field_width(field, cell) / 2;
   return LG_OK;
 }
 
@@ -103,7 +111,8 @@ static lg_status find_speeds(const lg_unsteady *law, const lg_stencil *s, double
   for (int i = 0; i < count; i++) {
     lg_eigen waves;
     LG_TRY(lg_jet_waves(lg_unsteady_jet(law, i), false, &waves));
-    for (int k = 0; k < field->components; k++) speeds[k] = lg_max(speeds[k], fabs(waves.values[k]));
+    for (int k = 0; k < field->components; k++)
+      speeds[k] = lg_max(speeds[k], fabs(waves.values[k]));
   }
   return LG_OK;
 }
@@ -116,15 +125,18 @@ static lg_status limit_waves(lg_limiter *self, int cell, const lg_stencil *s) {
   double gains[2][M] = {{0}}, speeds[M] = {0}, changes[M][LG_MAX_MODES], fastest = 0;
   lg_eigen waves;
   LG_TRY(find_waves(law, cell, mean, &waves, gains));
-  if (lg_dot(gains[0], gains[0], m) + lg_dot(gains[1], gains[1], m) > 0) LG_TRY(find_speeds(law, s, speeds));
-  for (int i = 0; !waves.complete && i < m * m; i++) waves.left[i / m][i % m] = waves.right[i / m][i % m] = i / m == i % m;
+  if (lg_dot(gains[0], gains[0], m) + lg_dot(gains[1], gains[1], m) > 0)
+    LG_TRY(find_speeds(law, s, speeds));
+  for (int i = 0; !waves.complete && i < m * m; i++)
+    waves.left[i / m][i % m] = waves.right[i / m][i % m] = i / m == i % m;
   for (int k = 0; k < m; k++) fastest = lg_max(fastest, speeds[k]);
   for (int k = 0; k < m; k++) {
-    const double gain = lg_max(fabs(lg_dot(waves.left[k], gains[0], m)), fabs(lg_dot(waves.left[k], gains[1], m)));
+    const double gain =
+        lg_max(fabs(lg_dot(waves.left[k], gains[0], m)), fabs(lg_dot(waves.left[k], gains[1], m)));
     double series[LG_MAX_MODES] = {0}, leeway[2];
     const double room = fastest > 0 ? SOURCE_ROOM * gain / lg_max(speeds[k], STILL * fastest) : 0;
     lg_stencil_leeway(s, m, waves.left[k], leeway);
- for (int side = 0; side < 2; side++) leeway[side] += room;
+    for (int side = 0; side < 2; side++) leeway[side] += room;
     combine(field, cell, waves.left[k], mean, series);
     memcpy(changes[k], series, sizeof series);
     if (confine(&law->mass, cell, series, leeway)) self->latest_change = law->time;
@@ -133,7 +145,8 @@ static lg_status limit_waves(lg_limiter *self, int cell, const lg_stencil *s) {
   for (int c = 0; c < m; c++) {
     double *series = lg_field_series(field, cell, c);
     for (int k = 0; k < m; k++)
-      for (int j = 1; j <= field->degrees[cell]; j++) series[j] += waves.right[k][c] * changes[k][j];
+      for (int j = 1; j <= field->degrees[cell]; j++)
+        series[j] += waves.right[k][c] * changes[k][j];
     series[0] = mean[c] - lg_mass_offset(&law->mass, cell, series);
   }
   return LG_OK;
@@ -145,7 +158,8 @@ static void measure_means(lg_limiter *self) {
     double low = INFINITY, high = -INFINITY;
     for (int cell = 0; cell < field->cells; cell++) {
       const double *series = lg_field_series(field, cell, c);
-      const double mean = self->around.means[(size_t)cell * m + c] = series[0] + lg_mass_offset(&self->around.law->mass, cell, series);
+      const double mean = self->around.means[(size_t)cell * m + c] =
+          series[0] + lg_mass_offset(&self->around.law->mass, cell, series);
       low = lg_min(low, mean);
       high = lg_max(high, mean);
     }
@@ -162,7 +176,8 @@ static void measure_jumps(const lg_limiter *self) {
     const double unit = 1 / self->ranges[c];
     for (int node = !self->around.law->is_periodic; node < field->cells; node++) {
       const double left = lg_field_trace(field, (node > 0 ? node : field->cells) - 1, c, LG_RIGHT);
-      self->roughness[node] = lg_max(self->roughness[node], fabs(lg_field_trace(field, node, c, LG_LEFT) - left) * unit);
+      self->roughness[node] = lg_max(self->roughness[node],
+                                     fabs(lg_field_trace(field, node, c, LG_LEFT) - left) * unit);
     }
   }
   self->roughness[field->cells] = self->roughness[0];
@@ -192,16 +207,20 @@ lg_status lg_limit(lg_limiter *limiter) {
   measure_jumps(limiter);
   for (int end = 0; limiter->around.is_bounded && end < 2; end++) {
     double outside = 0;
-    if (law->law.ends[end] && lg_unsteady_outside(law, end, &outside) == LG_OK) widen(limiter->around.bounds, outside, outside);
+    if (law->law.ends[end] && lg_unsteady_outside(law, end, &outside) == LG_OK)
+      widen(limiter->around.bounds, outside, outside);
   }
   const double least = SMOOTH / lg_imax(field->cells, FEW_CELLS);
   for (int cell = 0; cell < field->cells; cell++) {
-    const bool is_rough = field->degrees[cell] > 0 && lg_max(limiter->roughness[cell], limiter->roughness[cell + 1]) > least;
+    const bool is_rough = field->degrees[cell] > 0 &&
+                          lg_max(limiter->roughness[cell], limiter->roughness[cell + 1]) > least;
     const bool is_suspect = limiter->is_wary || is_precarious(limiter, cell);
     lg_stencil s;
     if (is_rough) LG_TRY(lg_gather_stencil(&limiter->around, cell, &s));
     if (is_rough && has_breach(field, cell, &s)) LG_TRY(limit_waves(limiter, cell, &s));
-    if (is_suspect) LG_TRY(lg_keep_defined(law, limiter->signs, cell, limiter->around.means + (size_t)cell * field->components));
+    if (is_suspect)
+      LG_TRY(lg_keep_defined(law, limiter->signs, cell,
+                             limiter->around.means + (size_t)cell * field->components));
   }
   return LG_OK;
 }
@@ -226,7 +245,9 @@ void lg_limiter_find_bounds(lg_limiter *limiter) {
   const lg_law *law = &limiter->around.law->law;
   const lg_field *field = &limiter->around.law->dg.state.field;
   const lg_function *flux = law->model.flux;
-  limiter->around.is_bounded = field->components == 1 && !law->model.source && !law->primitive && law->point_source_count == 0 && flux->traced && !(flux->graph.nodes[flux->roots[0]].traits & LG_USES_X);
+  limiter->around.is_bounded = field->components == 1 && !law->model.source && !law->primitive &&
+                               law->point_source_count == 0 && flux->traced &&
+                               !(flux->graph.nodes[flux->roots[0]].traits & LG_USES_X);
   limiter->around.bounds[0] = limiter->around.bounds[1] = limiter->around.means[0];
   for (int cell = 0; limiter->around.is_bounded && cell < field->cells; cell++) {
     const lg_range range = lg_field_range(field, cell, 0);

@@ -7,11 +7,11 @@
 
 typedef struct {
   lg_neighbourhood around;
-  double *roughness; /* by node: the largest jump, for its component's range */
-  double ranges[LG_MAX_WAVES];   /* the span of each component's means */
-  double signs[LG_MAX_WAVES];    /* as lg_find_signs gives them */
-  double latest_change; /* the time at which it last confined a wave */
-  bool is_wary; /* smooth cells too are searched for undefined states */
+  double *roughness;           /* by node: the largest jump, for its component's range */
+  double ranges[LG_MAX_WAVES]; /* the span of each component's means */
+  double signs[LG_MAX_WAVES];  /* as lg_find_signs gives them */
+  double latest_change;        /* the time at which it last confined a wave */
+  bool is_wary;                /* smooth cells too are searched for undefined states */
 } lg_limiter;
 
 /* The law must show its first state. */

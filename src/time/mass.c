@@ -16,7 +16,8 @@ static lg_status add_panel(const lg_mass *mass, lg_function *capacity, int cell,
     double basis[LG_MAX_MODES], value = 0;
     LG_TRY(lg_function_point(capacity, 0, &x, &value));
     if (!(value > 0))
-      return LG_FAIL(LG_BAD_INPUT, "the capacity must be positive, but is %g at x = %.10g", value, x);
+      return LG_FAIL(LG_BAD_INPUT, "the capacity must be positive, but is %g at x = %.10g", value,
+                     x);
     mass->least[cell] = lg_min(mass->least[cell], value * lg_field_width(field, cell));
     lg_legendre(modes - 1, lg_field_xi(field, cell, x), basis, NULL);
     for (int i = 0; i < modes * modes; i++)
@@ -39,7 +40,8 @@ static lg_status invert_cell(const lg_mass *mass, const lg_model *model, lg_func
       LG_TRY(add_panel(mass, capacity, cell, from, to, matrix));
     from = to;
   }
-  for (int k = 0; k < modes; k++) mass->shares[(size_t)cell * mass->modes + k] = matrix[k] / matrix[0];
+  for (int k = 0; k < modes; k++)
+    mass->shares[(size_t)cell * mass->modes + k] = matrix[k] / matrix[0];
   lg_dense_factor(modes, matrix, pivots);
   for (int k = 0; k < modes; k++) {
     double *row = mass->inverses + ((size_t)cell * mass->modes + k) * mass->modes;

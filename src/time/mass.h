@@ -19,7 +19,8 @@ lg_status lg_mass_init(lg_mass *mass, const lg_field *field, const lg_model *mod
 /* rows <- -M^-1 rows */
 void lg_mass_to_rates(const lg_mass *mass, double *rows);
 
-/* What the modes above the first add to the weighted mean of a series, which is what is conserved. */
+/* What the modes above the first add to the weighted mean of a series, which is what is conserved.
+ */
 static inline double lg_mass_offset(const lg_mass *mass, int cell, const double *series) {
   double sum = 0;
   for (int k = 1; mass->shares && k <= mass->field->degrees[cell]; k++)

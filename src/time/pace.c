@@ -26,7 +26,7 @@ static void set_cell(const survey *self, int i) {
   const lg_field *field = &self->law->dg.state.field;
   const int cell = self->first + i, m = field->components;
   const double width = lg_field_width(field, cell);
-  double u[LG_MAX_WAVES], across[LG_MAX_WAVES];
+  double u[LG_MAX_WAVES] = {0}, across[LG_MAX_WAVES] = {0};
   for (int c = 0; c < m; c++) u[c] = lg_field_series(field, cell, c)[0];
   lg_unsteady_set(self->law, i, field->nodes[cell] + width / 2, u);
   for (int side = 0; side < 2; side++) {
@@ -39,7 +39,8 @@ static void set_cell(const survey *self, int i) {
       across[c] = is_end ? other : m == 1 ? (2 * u[c] + other) / 3 : other;
     }
     lg_unsteady_set(self->law, (TRACES + side) * self->count + i, x, u);
-    lg_unsteady_set(self->law, (BETWEEN + side) * self->count + i, x, m > 1 && !is_end ? u : across);
+    lg_unsteady_set(self->law, (BETWEEN + side) * self->count + i, x,
+                    m > 1 && !is_end ? u : across);
   }
 }
 
@@ -58,7 +59,8 @@ static lg_status find_speeds(survey *self) {
     for (int c = 0; c < m; c++) {
       self->pace->scales[c] = lg_max(self->pace->scales[c], fabs(lg_jet_state(jet, c)));
       self->fluxes[c] = lg_max(self->fluxes[c], fabs(lg_jet_flux(jet, c)));
-      if (point < self->count) self->pace->inside = lg_max(self->pace->inside, fabs(lg_jet_state(jet, c)));
+      if (point < self->count)
+        self->pace->inside = lg_max(self->pace->inside, fabs(lg_jet_state(jet, c)));
     }
   }
   return LG_OK;
@@ -73,7 +75,8 @@ static lg_status find_diffusion(survey *self) {
   faces.parameter_values = &law->time;
   for (int side = 0; side < 2; side++)
     for (int v = 0; v <= m; v++)
-      memcpy(faces.inputs[side] + v * LG_BATCH, law->inputs + v * LG_BATCH, self->count * sizeof(double));
+      memcpy(faces.inputs[side] + v * LG_BATCH, law->inputs + v * LG_BATCH,
+             self->count * sizeof(double));
   const lg_status status = lg_user_fluxes(&faces, self->count, faces.records);
   for (int i = 0; status == LG_OK && i < self->count * m; i++) {
     const double *row = faces.records + i * faces.width + 1 + i % m;
@@ -112,7 +115,8 @@ static lg_status survey_batch(survey *self) {
   for (int i = 0; i < self->count; i++) {
     const int cell = self->first + i, degree = field->degrees[cell];
     const double rate = (self->speeds[i] * (degree + 1) * (degree + 4) / COURANT +
-                         self->decays[i] * lg_field_width(field, cell) / DECAY) / law->mass.least[cell];
+                         self->decays[i] * lg_field_width(field, cell) / DECAY) /
+                        law->mass.least[cell];
     self->pace->speed = lg_max(self->pace->speed, self->speeds[i]);
     if (rate > self->pace->rate) self->pace->cell = cell;
     self->pace->rate = lg_max(self->pace->rate, rate);
@@ -143,7 +147,9 @@ double lg_roughness(const lg_field *field, const double *scales) {
   for (int c = 0; c < field->components; c++) {
     double sum = 0;
     for (int node = 1; scales[c] > 0 && node < field->cells; node++) {
-      const double jump = (lg_field_trace(field, node, c, LG_LEFT) - lg_field_trace(field, node - 1, c, LG_RIGHT)) / scales[c];
+      const double jump =
+          (lg_field_trace(field, node, c, LG_LEFT) - lg_field_trace(field, node - 1, c, LG_RIGHT)) /
+          scales[c];
       sum += jump * jump;
     }
     largest = lg_max(largest, sqrt(sum / field->cells));

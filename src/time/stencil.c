@@ -5,20 +5,26 @@
 /* The leeway on one side is at most this times that on the other. At 1 a contact spreads twice as
  * far; at 3 a shock that swings across cells sheds waves that keep it swinging. */
 #define LOPSIDED 1.5
-/* Of the range: a smooth extremum may pass the bounds by this much, which is more than its error. */
+/* Of the range: a smooth extremum may pass the bounds by this much, which is more than its error.
+ */
 #define BEYOND 3e-3
 
 enum { REACH = LG_STENCIL / 2 };
 
-static double minmod(double a, double b) { return a * b <= 0 ? 0 : a > 0 ? lg_min(a, b) : lg_max(a, b); }
+static double minmod(double a, double b) {
+  return a * b <= 0 ? 0 : a > 0 ? lg_min(a, b) : lg_max(a, b);
+}
 
-static int wrapped(const lg_field *field, int cell) { return (cell + LG_STENCIL * field->cells) % field->cells; }
+static int wrapped(const lg_field *field, int cell) {
+  return (cell + LG_STENCIL * field->cells) % field->cells;
+}
 
 /* How many cells follow on one side before a cut, up to `most`. */
 static int room_beside(const lg_neighbourhood *self, int cell, int side, int most) {
   const lg_field *field = &self->law->dg.state.field;
   int count = 0;
-  while (count < most && !self->is_cut[wrapped(field, cell + count * (2 * side - 1)) + side]) count++;
+  while (count < most && !self->is_cut[wrapped(field, cell + count * (2 * side - 1)) + side])
+    count++;
   return count;
 }
 
@@ -40,9 +46,11 @@ static lg_status add_ghosts(const lg_neighbourhood *self, int cell, lg_side side
 
 lg_status lg_gather_stencil(const lg_neighbourhood *self, int cell, lg_stencil *s) {
   const lg_field *field = &self->law->dg.state.field;
-  int rooms[2] = {room_beside(self, cell, LG_LEFT, REACH), room_beside(self, cell, LG_RIGHT, REACH)};
+  int rooms[2] = {room_beside(self, cell, LG_LEFT, REACH),
+                  room_beside(self, cell, LG_RIGHT, REACH)};
   for (int side = 0; side < 2; side++)
-    if (rooms[1 - side] < REACH) rooms[side] = room_beside(self, cell, side, LG_STENCIL - 1 - rooms[1 - side]);
+    if (rooms[1 - side] < REACH)
+      rooms[side] = room_beside(self, cell, side, LG_STENCIL - 1 - rooms[1 - side]);
   s->own = rooms[LG_LEFT];
   s->count = rooms[LG_LEFT] + 1 + rooms[LG_RIGHT];
   s->ghost_count = 0;
@@ -77,7 +85,8 @@ static double find_peak(const lg_stencil *s, const double *values) {
   return fabs(minmod(bend, minmod(-first, last))) / 2;
 }
 
-void lg_stencil_leeway(const lg_stencil *s, int components, const double *weights, double leeway[2]) {
+void lg_stencil_leeway(const lg_stencil *s, int components, const double *weights,
+                       double leeway[2]) {
   double values[LG_STENCIL] = {0}, below = 0, above = 0;
   const double own = lg_dot(weights, s->means[s->own], components);
   for (int i = 0; i < s->count + s->ghost_count; i++) {

@@ -30,6 +30,7 @@ lg_status lg_gather_stencil(const lg_neighbourhood *self, int cell, lg_stencil *
 
 /* How far the quantity weights . u may be below and above its mean in the cell: as far as the
  * neighbours' means are, and more at a smooth extremum. */
-void lg_stencil_leeway(const lg_stencil *s, int components, const double *weights, double leeway[2]);
+void lg_stencil_leeway(const lg_stencil *s, int components, const double *weights,
+                       double leeway[2]);
 
 #endif

@@ -10,9 +10,10 @@
 #include <arkode/arkode_erkstep.h>
 #include <string.h>
 
-#define ERROR_SHARE 0.03  /* of the jumps at the nodes: the error that a step may have */
-#define LEAST_ERROR 1e-12 /* of a stable step; a shorter one may have more, to pass a sudden change */
-#define COLLAPSED 1e-11   /* of the time so far: steps as short as this lead nowhere */
+#define ERROR_SHARE 0.03 /* of the jumps at the nodes: the error that a step may have */
+#define LEAST_ERROR                                                                                \
+  1e-12                 /* of a stable step; a shorter one may have more, to pass a sudden change */
+#define COLLAPSED 1e-11 /* of the time so far: steps as short as this lead nowhere */
 /* A state that is rough all over, and this many times what can be accounted for, has blown up. */
 #define ROUGH 0.1
 #define RUNAWAY 1e4
@@ -41,7 +42,8 @@ static int rates_callback(double time, N_Vector y, N_Vector out, void *data) {
   if (status == LG_OK) status = lg_unsteady_rates(&self->law, rates);
   LG_ERK(GetCurrentStep)(self->memory, &step);
   if (self->is_limited && step > 0 && time > self->time && !self->is_between_steps)
-    for (int i = 0; i < self->law.dg.inner; i++) rates[i] += EULER_STEPS / step * (self->stage[i] - given[i]);
+    for (int i = 0; i < self->law.dg.inner; i++)
+      rates[i] += EULER_STEPS / step * (self->stage[i] - given[i]);
   return stop(self, status);
 }
 
@@ -59,7 +61,8 @@ static int weights_callback(N_Vector y, N_Vector weights, void *data) {
   for (int cell = 0; cell < self->field.cells; cell++)
     for (int c = 0; c < self->field.components; c++) {
       const double own = 1 / (self->tolerance * self->law.dg.scales.component[c]);
-      for (int k = 0; k <= self->field.degrees[cell]; k++) *weight++ = k == 0 || is_smooth ? own : 0;
+      for (int k = 0; k <= self->field.degrees[cell]; k++)
+        *weight++ = k == 0 || is_smooth ? own : 0;
     }
   return 0;
 }
@@ -88,7 +91,8 @@ static lg_status set_method(void *memory) {
 
 static lg_status open_arkode(lg_stepper *self) {
   lg_arena *arena = &self->law.dg.arena;
-  if (SUNContext_Create(LG_NO_COMMUNICATOR, &self->context) != 0) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
+  if (SUNContext_Create(LG_NO_COMMUNICATOR, &self->context) != 0)
+    return LG_FAIL(LG_NO_MEMORY, "not enough memory");
   self->vector = lg_vector_wrap(self->trial, self->law.dg.inner, self->context, arena);
   LG_TRY(lg_arena_status(arena));
   lg_copy(self->field.coefficients, self->trial, self->law.dg.inner);
@@ -118,7 +122,8 @@ static lg_status measure(lg_stepper *self) {
   for (int c = 0; c < self->field.components; c++)
     scales->component[c] = largest > 1e-200 ? lg_max(scales->component[c], 1e-14 * largest) : 1;
   scales->parameter[0] = self->horizon;
-  lg_function *const functions[] = {law->law.model.flux, law->law.model.source, law->law.user_flux, law->law.ends[0], law->law.ends[1]};
+  lg_function *const functions[] = {law->law.model.flux, law->law.model.source, law->law.user_flux,
+                                    law->law.ends[0], law->law.ends[1]};
   for (int i = 0; i < 5; i++) lg_scales_share(scales, &law->law.model, functions[i]);
   return LG_OK;
 }
@@ -163,7 +168,8 @@ static lg_status blown_up(const lg_stepper *self, const char *sign) {
   int cell = 0;
   while (field->first[cell + 1] <= largest) cell++;
   const bool has_grown = self->pace.inside > RUNAWAY * self->calm_size || self->pace.rate == 0;
-  return LG_FAIL(LG_NO_CONVERGENCE, "the solution blows up near x = %.6g: %s", lg_field_x(field, has_grown ? cell : self->pace.cell, 0), sign);
+  return LG_FAIL(LG_NO_CONVERGENCE, "the solution blows up near x = %.6g: %s",
+                 lg_field_x(field, has_grown ? cell : self->pace.cell, 0), sign);
 }
 
 /* One try at a step from `time`, of at most a length. */
@@ -182,7 +188,8 @@ static lg_status try_step(lg_stepper *self, double target, double longest, bool 
   const int flag = LG_ERK(Evolve)(memory, target, self->vector, &reached, ARK_ONE_STEP);
   LG_TRY(lg_arena_status(&self->law.dg.arena));
   LG_TRY(self->failure);
-  if (flag < 0 || !lg_all_finite(self->trial, self->law.dg.inner)) return blown_up(self, "no step is short enough");
+  if (flag < 0 || !lg_all_finite(self->trial, self->law.dg.inner))
+    return blown_up(self, "no step is short enough");
   lg_copy(self->trial, self->field.coefficients, self->law.dg.inner);
   self->latest_step = reached - self->time;
   self->time = reached;
@@ -196,7 +203,8 @@ static lg_status step(lg_stepper *self, double target, double roughness) {
   const double haste = self->latest_step > 0 ? lg_max(1, longest / self->latest_step) : 1;
   self->tolerance = ERROR_SHARE * roughness + LEAST_ERROR * haste;
   for (int retry = 0;; retry++) {
-    const lg_status status = try_step(self, target, longest, retry > 0 || self->steps == 0 || self->has_stopped);
+    const lg_status status =
+        try_step(self, target, longest, retry > 0 || self->steps == 0 || self->has_stopped);
     self->has_stopped = self->time == target;
     if (status != LG_BAD_STATE || retry == MAX_RETRIES) return status;
     if (self->limiter.is_wary || !self->is_limited) longest /= 3;
@@ -210,11 +218,14 @@ static lg_status check_health(lg_stepper *self, double *roughness) {
   *roughness = lg_roughness(&self->field, self->law.dg.scales.component);
   if (self->steps <= 1) self->calm_size = lg_max(self->calm_size, pace->inside);
   double gain = 0;
-  for (int c = 0; c < self->field.components; c++) gain = lg_max(gain, self->latest_step * pace->sources[c]);
+  for (int c = 0; c < self->field.components; c++)
+    gain = lg_max(gain, self->latest_step * pace->sources[c]);
   self->calm_size = lg_max(self->calm_size + gain, pace->outside);
-  if (*roughness > ROUGH / sqrt(self->field.cells) && pace->inside > RUNAWAY * self->calm_size && self->calm_size > 0)
+  if (*roughness > ROUGH / sqrt(self->field.cells) && pace->inside > RUNAWAY * self->calm_size &&
+      self->calm_size > 0)
     return blown_up(self, "it swings from cell to cell, and grows");
-  if (stable_step(self) < COLLAPSED * self->time || pace->inside > 1e150) return blown_up(self, "it changes ever faster");
+  if (stable_step(self) < COLLAPSED * self->time || pace->inside > 1e150)
+    return blown_up(self, "it changes ever faster");
   return LG_OK;
 }
 
@@ -239,7 +250,9 @@ lg_status lg_stepper_unrest(lg_stepper *self, double *unrest) {
   *unrest = 0;
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0; c < field->components; c++)
-      *unrest = lg_max(*unrest, fabs(self->stage[field->first[cell] + c * (field->degrees[cell] + 1)]) * stable_step(self) / self->law.dg.scales.component[c]);
+      *unrest =
+          lg_max(*unrest, fabs(self->stage[field->first[cell] + c * (field->degrees[cell] + 1)]) *
+                              stable_step(self) / self->law.dg.scales.component[c]);
   return LG_OK;
 }
 

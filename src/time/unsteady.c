@@ -13,7 +13,9 @@ static void end_trace(const lg_field *field, lg_side end, double *state) {
 lg_status lg_unsteady_init(lg_unsteady *self, const lg_field *field) {
   lg_law *law = &self->law;
   law->is_unsteady = true;
-  law->beyond_flux_kind = self->is_periodic ? law->flux_kind : field->components > 1 ? LG_ROE : LG_GODUNOV;
+  law->beyond_flux_kind = self->is_periodic       ? law->flux_kind
+                          : field->components > 1 ? LG_ROE
+                                                  : LG_GODUNOV;
   for (int end = 0; end < 2; end++) {
     law->beyond[end] = self->beyond[end];
     end_trace(field, end, self->beyond[end]);

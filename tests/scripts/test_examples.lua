@@ -7,6 +7,11 @@ local folder = (arg[0]:match("^(.*)/") or ".") .. "/../../examples"
 
 -- By example: a pattern that captures a figure, its reference value, and the tolerance.
 local figures = {
+  back_pressure = { { "pressure of ([%d.]+)", 0.67785404, 2e-8 } }, -- by the closed form
+  manning = { { "n = ([%d.]+)", 0.02804749, 2e-7 } }, -- by Runge-Kutta
+  settling = { { "t = 20 [^\n]-x = ([%d.]+)", flows.short.shock, 0.01 } },
+  sod = { { "shock is at ([%d.]+)", 0.5 + 0.2 * 1.752155732, 1e-3 },
+    { "pressure ([%d.]+)", 0.303130178, 1e-4 } },
   boundary_layer = { { "\n1e%-06 +%d+ +%d+ +(%S+)", 0, 2e-8 } },
   bratu = { { "is ([%d.]+) or", 0.1405392144004718, 3e-8 },
     { "or ([%d.]+)", 4.09146724618926, 1e-7 }, { "at lambda = ([%d.]+)", 3.513830719125, 1e-8 } },

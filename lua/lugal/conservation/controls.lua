@@ -106,8 +106,14 @@ function controls.list(job, iterate, found, weakest)
       shock = shock + 1
     end
     local rings = found[shock] and found[shock].from <= from and found[shock].to >= to
-    local function speed(x) return ends.speeds(job, x, state(x), iterate.parameters)[point.wave] or 0 end
-    if not point.compressive and not rings and not (weakest and math.min(-speed(from), speed(to)) < weakest) then
+    local function speed(x)
+      return ends.speeds(job, x, state(x), iterate.parameters)[point.wave] or 0
+    end
+    if
+      not point.compressive
+      and not rings
+      and not (weakest and math.min(-speed(from), speed(to)) < weakest)
+    then
       local function has_turned(x) return speed(x) > 0 end
       local _, x = root.narrow(has_turned, from, to, 53)
       list[#list + 1] = { x = x, state = state(x) }

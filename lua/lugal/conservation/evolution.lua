@@ -43,17 +43,18 @@ end
 ---@param owner string
 ---@return table
 function evolution.read_options(read, given, owner)
-  local options = problem.read_options(read, check.table(given, "the argument of " .. owner), owner, {
-    initial = check.anything,
-    times = times_of,
-    shocks = check.choice { "limit", "capture" },
-    tolerance = false,
-    relative = false,
-    max_unknowns = false,
-    guess = false,
-    method = false,
-    constraints = false,
-  })
+  local options =
+    problem.read_options(read, check.table(given, "the argument of " .. owner), owner, {
+      initial = check.anything,
+      times = times_of,
+      shocks = check.choice { "limit", "capture" },
+      tolerance = false,
+      relative = false,
+      max_unknowns = false,
+      guess = false,
+      method = false,
+      constraints = false,
+    })
   for _, name in ipairs { "initial", "times" } do
     if options[name] == nil then check.fail("%s needs '%s'", owner, name) end
   end
@@ -99,27 +100,42 @@ end
 ---@return userdata, userdata?
 local function first_fields(job, space)
   local read, given, places = job.problem, job.options.initial, job.native.breakpoints
-  local earlier, fill = solution.record_of(given), nil
+  local earlier = solution.record_of(given)
+  local fill
   if earlier then
     local field = earlier.field
-    local spans = field:node(1) <= read.domain[1] and field:node(field:cells() + 1) >= read.domain[2]
+    local spans = field:node(1) <= read.domain[1]
+      and field:node(field:cells() + 1) >= read.domain[2]
     if earlier.size ~= read.size or not spans then
       check.fail "'initial' is not a solution of this law: its domain or its components differ"
     end
     fill = function(zeros) return zeros:add(field) end
   elseif type(given) == "function" then
-    local f = callback.compile("'initial'", given, { groups = 0, names = read.components, parameters = job.values })
-    places = nodes_of.insert(util.join(read.domain), util.join(places, f:switches(table.unpack(read.domain))))
+    local f = callback.compile(
+      "'initial'",
+      given,
+      { groups = 0, names = read.components, parameters = job.values }
+    )
+    places = nodes_of.insert(
+      util.join(read.domain),
+      util.join(places, f:switches(table.unpack(read.domain)))
+    )
     fill = function(zeros) return zeros:project(f) end
     audit({ f }, 1, function() core.field(read.domain, 0, read.size, AUDITED):project(f, true) end)
   else
-    check.expect(type(given) == "number" or read.components, "'initial'", "a number, a function of x or a solution", given)
+    check.expect(
+      type(given) == "number" or read.components,
+      "'initial'",
+      "a number, a function of x or a solution",
+      given
+    )
     local state = callback.read_state(given, "'initial'", read.components)
     fill = function(zeros) return zeros:add(job:line(state, state)) end
   end
   local nodes, highest = nodes_of.insert(space:nodes(), places), select(3, space:size())
   local may_rest = job.native.source or job.native.primitive
-  local degree = may_rest and math.min(core.max_degree, math.max(FINE_DEGREE, highest + 4)) or highest
+  local degree = may_rest and math.min(core.max_degree, math.max(FINE_DEGREE, highest + 4))
+    or highest
   local fine = fill(core.field(nodes, degree, read.size))
   return space:add(fine), may_rest and fine or nil
 end
@@ -130,10 +146,18 @@ end
 ---@return lugal.Solution
 local function publish(job, iterate, stats)
   local found = moving_shocks(job, iterate)
-  local sides = util.map(ends.names, function(_, side) return (select(3, ends.inside(iterate.field, side))) end)
+  local sides = util.map(
+    ends.names,
+    function(_, side) return (select(3, ends.inside(iterate.field, side))) end
+  )
   local weakest = RIPPLE * select(2, ends.survey(job, iterate)) / iterate.field:cells()
-  local parts = { shocks = found, controls = controls.list(job, iterate, found, weakest), sides = sides }
-  return job:solution(iterate, parts, util.merge(stats, { unknowns = select(2, iterate.field:size()) }))
+  local parts =
+    { shocks = found, controls = controls.list(job, iterate, found, weakest), sides = sides }
+  return job:solution(
+    iterate,
+    parts,
+    util.merge(stats, { unknowns = select(2, iterate.field:size()) })
+  )
 end
 
 ---@param job lugal.Job
@@ -144,8 +168,11 @@ local function stopped(job, time, cause)
   util.end_progress()
   if time == 0 and cause:find "raised an error" then check.fail("%s", cause) end
   cause = cause:gsub(", unknown parameters = %S+", "") -- that is the time
-  local hint = job.options.shocks == "capture" and '\n  without the limiter a shock rings; try shocks = "limit"' or ""
-  return nil, failure.new { reason = ("the run stopped at t = %.6g: %s%s"):format(time, cause, hint) }
+  local hint = job.options.shocks == "capture"
+      and '\n  without the limiter a shock rings; try shocks = "limit"'
+    or ""
+  return nil,
+    failure.new { reason = ("the run stopped at t = %.6g: %s%s"):format(time, cause, hint) }
 end
 
 --- Nothing at all if a trace turns out wrong; the run must then start again.
@@ -157,7 +184,9 @@ local function follow(job, stepper)
   local field, unrest = nil, nil
   local function look()
     local size = field and select(2, field:size()) or 0
-    return audit(job.native.audited, size // AUDITED, function() field, unrest = stepper:result() end)
+    return audit(job.native.audited, size // AUDITED, function()
+      field, unrest = stepper:result()
+    end)
   end
   if not look() then return nil end
   for i, target in ipairs(times) do
@@ -165,12 +194,16 @@ local function follow(job, stepper)
     repeat
       time, steps, cause = stepper:advance(target, REPORT_SECONDS)
       if not look() then return nil end
-      if cause or not field then return stopped(job, time, cause or unrest) end
+      if cause or not field then return stopped(job, time, cause or tostring(unrest)) end
       util.progress(began, ("t = %.4g of %.4g, %d steps"):format(time, times[#times], steps))
     until time == target
     util.log("t = %g after %d steps", time, steps)
-    local iterate = { field = field, parameters = { time }, report = { residual = unrest, history = {} } }
-    entries[i] = { time = target, solution = publish(job, iterate, { time_steps = steps, seconds = core.seconds() - began }) }
+    local iterate =
+      { field = field, parameters = { time }, report = { residual = unrest, history = {} } }
+    entries[i] = {
+      time = target,
+      solution = publish(job, iterate, { time_steps = steps, seconds = core.seconds() - began }),
+    }
   end
   util.end_progress()
   return entries
@@ -184,10 +217,17 @@ function evolution.try(read, options)
   local job = job_for(read, options)
   local field, fine = first_fields(job, point_sources.with_nodes(job, problem.space(read, options)))
   if job.native.user_flux then
-    require("lugal.conservation.flux_check").insist_on_consistency(job, { field = field, parameters = { 0 } })
+    require("lugal.conservation.flux_check").insist_on_consistency(
+      job,
+      { field = field, parameters = { 0 } }
+    )
   end
-  local settings = util.merge(read.kind.settings(job), { limited = options.shocks ~= "capture", periodic = read.periodic })
-  settings.end_flux, settings.horizon = settings.flux, math.max(options.times[#options.times], 1e-300)
+  local settings = util.merge(
+    read.kind.settings(job),
+    { limited = options.shocks ~= "capture", periodic = read.periodic }
+  )
+  settings.end_flux, settings.horizon =
+    settings.flux, math.max(options.times[#options.times], 1e-300)
   while true do -- a wrong trace is dropped by the audit, so this ends
     local stepper <close>, cause = core.stepper(job.native, field, fine, settings)
     if not stepper then return stopped(job, 0, cause) end

@@ -73,7 +73,8 @@ function kind.prepare(native, read, options)
   native.source = native:compile("the source", read.source, signed)
   native.primitive =
     native:compile("source_primitive", primitive, util.merge(signed, { groups = 0 }))
-  native.capacity = read.is_unsteady and native:compile("the capacity", read.capacity, { groups = 0, scalar = true }) or nil
+  native.capacity = read.is_unsteady and native:compile("the capacity", read.capacity,
+    { groups = 0, scalar = true }) or nil
   native.user_flux = native:compile(
     "numerical_flux",
     type(chosen) == "function" and chosen or nil,

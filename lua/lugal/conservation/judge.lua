@@ -111,7 +111,11 @@ function judge.turns(job, iterate)
       return drop(iterate, turn, "the jump found at x = %.10g is no admissible shock")
     end
     -- Other constraints than those on places hold a shock in a way of their own.
-    if turn.moves and #job.unknowns == #places and not is_stable(job, shock, iterate.parameters) then
+    if
+      turn.moves
+      and #job.unknowns == #places
+      and not is_stable(job, shock, iterate.parameters)
+    then
       return drop(iterate, turn, "the shock found at x = %.10g is unstable")
     end
   end

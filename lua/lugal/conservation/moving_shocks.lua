@@ -1,63 +1,113 @@
--- The shocks of a flow in time: where a wave's speed drops much more steeply than it does near by,
--- and the wave runs into the jump from both sides. A contact does not count.
+-- The shocks of a flow in time: where a wave's speed drops within a cell or two, and little near
+-- by, and the wave runs into it from both sides. A contact is none.
 
 local ends = require "lugal.conservation.ends"
 local shocks = require "lugal.conservation.shocks"
 
-local SPREAD = 2 -- cells on each side of its steepest node, beyond which the limiter leaves no smear
-local STANDS_OUT = 4 -- times the steepness just beyond those
+local NAN = 0 / 0
+local SPREAD = 2 -- cells on each side of its steepest node: the limiter leaves no smear beyond
+-- Of what is unusual within so many nodes on each side, the steepest two have this share.
+local NEAR, SHARE = 3, 0.55
+local SMEAR = 0.05 -- of the steepest drop: a node with more is part of the shock
 local WEAKEST = 1e-3 -- of the fastest wave's speed: the least drop that counts
 local SONIC = 0.25 -- of the drop: on a side that is sonic, the wave may lag the jump by this much
 
---- The speed at which the flux carries a jump, by the component that changes most for its size.
----@param job lugal.Job
----@param iterate lugal.Iterate
----@param x number
----@param left number[]
----@param right number[]
+---@class lugal.WaveSurvey
+---@field job lugal.Job
+---@field iterate lugal.Iterate
+---@field nodes number[]
+---@field speeds number[][] of each cell's mean
+---@field sizes number[] of the components
+
+--- How steeply a wave's speed falls across a node.
+---@param survey lugal.WaveSurvey
+---@param node integer
+---@param wave integer
 ---@return number
-local function jump_speed(job, iterate, x, left, right)
-  local before = job.native.flux:at(0, job.point(x, left, iterate.parameters))
-  local after = job.native.flux:at(0, job.point(x, right, iterate.parameters))
-  local speed, most = 0 / 0, 0.0
-  for c = 1, before and after and #left or 0 do
-    local change = math.abs(right[c] - left[c]) / (math.abs(right[c]) + math.abs(left[c]))
-    if change > most then
-      speed, most = (after[c] - before[c]) / (right[c] - left[c]), change
+local function fall(survey, node, wave)
+  local before, after = (survey.speeds[node - 1] or {})[wave], (survey.speeds[node] or {})[wave]
+  return before and after and (before - after) / (survey.nodes[node + 1] - survey.nodes[node - 1])
+    or 0
+end
+
+--- The component that changes most across a node, for its size.
+---@param survey lugal.WaveSurvey
+---@param node integer
+---@return integer
+local function leader(survey, node)
+  local field, best, most = survey.iterate.field, 1, 0.0
+  local left, right = field:mean(node - 1), field:mean(node)
+  for c, size in ipairs(survey.sizes) do
+    if math.abs(right[c] - left[c]) > most * size then
+      best, most = c, math.abs(right[c] - left[c]) / size
     end
   end
-  return speed
+  return best
+end
+
+--- Whether a component's change from one cell to another is a jump that a wave runs into.
+---@param survey lugal.WaveSurvey
+---@param point table `first`, `last`, `wave` and `component`
+---@return boolean
+local function is_shock(survey, point)
+  local job, field, c = survey.job, survey.iterate.field, point.component
+  local first, last = math.max(1, point.first - 1), math.min(#survey.speeds, point.last + 1)
+  local function flux(cell)
+    local inputs = job.point(survey.nodes[point.last], field:mean(cell), survey.iterate.parameters)
+    return (job.native.flux:at(0, inputs) or {})[c] or NAN
+  end
+  local jump = field:mean(last)[c] - field:mean(first)[c]
+  local speed = (flux(last) - flux(first)) / jump
+  local left, right =
+    survey.speeds[first][point.wave] or NAN, survey.speeds[last][point.wave] or NAN
+  return math.min(left - speed, speed - right) > -SONIC * math.abs(left - right)
+end
+
+--- The cells round a node, if a wave's speed falls most steeply there.
+---@param survey lugal.WaveSurvey
+---@param node integer
+---@param wave integer
+---@param least number the drop that counts
+---@return table?
+local function steepest(survey, node, wave, least)
+  local own = fall(survey, node, wave)
+  if own * (survey.nodes[node + 1] - survey.nodes[node - 1]) <= least then return nil end
+  local near = math.max(fall(survey, node - 1, wave), fall(survey, node + 1, wave))
+  if own < near then return nil end
+  local falls, all = {}, 0.0
+  for other = node - NEAR, node + NEAR do -- beyond an end, the other side counts twice
+    local is_inside = other > 1 and other < #survey.nodes
+    falls[#falls + 1] = fall(survey, is_inside and other or 2 * node - other, wave)
+  end
+  table.sort(falls)
+  local usual = falls[NEAR + 1]
+  for _, other in ipairs(falls) do
+    all = all + math.abs(other - usual)
+  end
+  if own + math.max(near, usual) - 2 * usual <= SHARE * all or own < 2 * usual then return nil end
+  local point = { wave = wave, component = leader(survey, node) }
+  point.first = node - (fall(survey, node - 1, wave) > SMEAR * own and SPREAD or 1)
+  point.last = node - 1 + (fall(survey, node + 1, wave) > SMEAR * own and SPREAD or 1)
+  return point
 end
 
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@return lugal.Candidate[]
 return function(job, iterate)
-  local field, nodes, fastest = iterate.field, iterate.field:nodes(), select(2, ends.survey(job, iterate))
-  local speeds, found, done = {}, {}, 0
+  local field, nodes, found, done = iterate.field, iterate.field:nodes(), {}, 0
+  local survey =
+    { job = job, iterate = iterate, nodes = nodes, speeds = {}, sizes = field:magnitudes() }
+  local least = WEAKEST * select(2, ends.survey(job, iterate))
   for cell = 1, #nodes - 1 do
-    speeds[cell] = ends.speeds(job, (nodes[cell] + nodes[cell + 1]) / 2, field:mean(cell), iterate.parameters)
-  end
-  local function fall(node, wave)
-    local before, after = speeds[node - 1], speeds[node]
-    return before and after and before[wave] and after[wave] and (before[wave] - after[wave]) / (nodes[node + 1] - nodes[node - 1]) or 0
-  end
-  ---@return boolean
-  local function is_shock(node, wave)
-    local own = fall(node, wave)
-    if own * (nodes[node + 1] - nodes[node - 1]) <= WEAKEST * fastest or own < fall(node - 1, wave) or own <= fall(node + 1, wave) then
-      return false
-    end
-    local first, last = math.max(1, node - 1 - SPREAD), math.min(#speeds, node + SPREAD)
-    local left, right = speeds[first][wave], speeds[last][wave]
-    if not (left and right) or own < STANDS_OUT * math.max(fall(first, wave), fall(last + 1, wave)) then return false end
-    local speed = jump_speed(job, iterate, nodes[node], field:mean(first), field:mean(last))
-    return math.min(left - speed, speed - right) > -SONIC * math.abs(left - right)
+    local x = (nodes[cell] + nodes[cell + 1]) / 2
+    survey.speeds[cell] = ends.speeds(job, x, field:mean(cell), iterate.parameters)
   end
   for node = 2, #nodes - 1 do
     for wave = 1, job.problem.size do
-      if node > done and is_shock(node, wave) then
-        local point = { first = math.max(done + 1, node - SPREAD), last = math.min(#speeds, node + SPREAD - 1), wave = wave }
+      local point = node > done + 1 and steepest(survey, node, wave, least)
+      if point and is_shock(survey, point) then
+        point.first = math.max(point.first, done + 1)
         found[#found + 1], done = shocks.measure(job, iterate, point, done + 1)
       end
     end

@@ -13,7 +13,7 @@ local NEAR = 1e-2 -- of the domain: from here Newton's method takes over
 local FIRST_REACH, WIDENINGS = 1 / 8, 10 -- of the guess; the reach doubles each time
 local HALVINGS = 24 -- a place that is not met after these is one that the shock jumps over
 
----@alias lugal.Solver fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
+---@alias lugal.Solver fun(job: lugal.Job, space: userdata, guess: any): any, lugal.Reason?
 ---@alias lugal.Trial { value: number, miss: number, iterate: lugal.Iterate }
 
 --- How far right of its place the shock is. One that is not there is infinitely far, on the side
@@ -24,7 +24,8 @@ local HALVINGS = 24 -- a place that is not met after these is one that the shock
 ---@param wave integer?
 ---@return number miss, integer wave
 local function miss_of(job, iterate, constraint, wave)
-  local shock, x, field = shocks.tracked(iterate)[constraint.shock], constraint.equals, iterate.field
+  local shock, x, field =
+    shocks.tracked(iterate)[constraint.shock], constraint.equals, iterate.field
   if shock then return shock.x - x, shock.wave end
   local speeds = ends.speeds(job, x, field:at(field:locate(x), x), iterate.parameters)
   wave = wave or (speeds[1] or 0) + (speeds[#speeds] or 0) > 0 and 1 or job.problem.size
@@ -41,7 +42,8 @@ local function bracket(try, guess)
   for round = 1, 2 * WIDENINGS do
     for side = 1, 2 do
       local last, barrier = reached[side], barriers[side]
-      local value = last and barrier and (last.value + barrier) / 2 or guess + (2 * side - 3) * reach
+      local value = last and barrier and (last.value + barrier) / 2
+        or guess + (2 * side - 3) * reach
       local trial = (barrier or round <= WIDENINGS) and try(value) or nil
       if trial and last and (trial.miss > 0) ~= (last.miss > 0) then return last, trial end
       if trial then
@@ -63,10 +65,16 @@ end
 ---@return lugal.Iterate?, lugal.Reason?
 local function by_unknown(job, j, constraint, space, solve)
   local name, read, wave = job.unknowns[j], job.problem, nil
-  local others = util.map(read.constraints, function(entry) return not entry.shock and entry or nil end)
+  local others = util.map(
+    read.constraints,
+    function(entry) return not entry.shock and entry or nil end
+  )
   local function try(value)
     local parameters = util.merge(job.options.parameters or {}, { [name] = value })
-    local held = job:restated({ constraints = others }, { parameters = parameters, tolerance = ROUGH })
+    local held = job:restated(
+      { constraints = others },
+      { parameters = parameters, tolerance = ROUGH }
+    )
     local found = solve(held, space:copy())
     if not found then return nil end
     local miss, own = miss_of(held, found, constraint, wave)

@@ -18,7 +18,11 @@ function primitive.reads_unknown(native)
     end,
   })
   for i = 0, unknowns[1] and SAMPLES or -1 do
-    pcall(read.source_primitive, read.domain[1] + (read.domain[2] - read.domain[1]) * i / SAMPLES, spy)
+    pcall(
+      read.source_primitive,
+      read.domain[1] + (read.domain[2] - read.domain[1]) * i / SAMPLES,
+      spy
+    )
   end
   return util.map(unknowns, function(name) return asked[name] end)[1] == true
 end

@@ -170,10 +170,11 @@ local function measure(job, iterate, point, after)
   local behind = outside[1] or field:mean(math.max(1, point.first - 1))
   local ahead = outside[2] or field:mean(math.min(field:cells(), point.last + 1))
   local c, strength = leading_component(field, behind, ahead)
+  c = point.component or c
   local first, last, sharp = spread(field, c, point.first, point.last)
   -- Across wide cells, a component that does not jump may change the most.
   local rival, share = leading_component(field, behind, ahead, c)
-  if not sharp and share > strength / 2
+  if not (sharp or point.component) and share > strength / 2
     and select(3, spread(field, rival, point.first, point.last)) then
     c, first, last, sharp = rival, spread(field, rival, point.first, point.last)
   end

@@ -15,16 +15,22 @@ local STEP = 1e-5 -- of the solution's size: a central difference then has ten d
 local function differences(job, tangent)
   local step, sides = STEP / tangent.pace, nil
   return function(list, i, key)
-    sides = sides or util.map({ -step, step }, function(distance)
-      local moved = tangent:moved(distance)
-      local found = shocks.find(job, moved)
-      return { shocks = found, controls = controls.list(job, moved, found) }
-    end)
+    sides = sides
+      or util.map({ -step, step }, function(distance)
+        local moved = tangent:moved(distance)
+        local found = shocks.find(job, moved)
+        return { shocks = found, controls = controls.list(job, moved, found) }
+      end)
     local before, after = sides[1][list][i], sides[2][list][i]
-    local function slope(a, b) return #sides[1][list] == #sides[2][list] and (b - a) / (2 * step) or 0 / 0 end
+    local function slope(a, b)
+      return #sides[1][list] == #sides[2][list] and (b - a) / (2 * step) or 0 / 0
+    end
     if not (before and after) then return key == "x" and 0 / 0 or {} end
     if key == "x" then return slope(before.x, after.x) end
-    return util.map(before[key], function(value, c) return slope(value, after[key][c]) end)
+    return util.map(
+      before[key] --[[@as number[] ]],
+      function(value, c) return slope(value, after[key][c]) end
+    )
   end
 end
 

@@ -71,7 +71,9 @@ end
 local function terminal(path, options)
   if not path then return ("dumb size %d,%d"):format(options.width or 79, options.height or 24) end
   local width, height = options.width or 900, options.height or 560
-  if options.delay then return ("gif animate delay %d size %d,%d"):format(options.delay, width, height) end
+  if options.delay then
+    return ("gif animate delay %d size %d,%d"):format(options.delay, width, height)
+  end
   return ({
     png = ("pngcairo size %d,%d"):format(width, height),
     svg = ("svg size %d,%d background 'white'"):format(width, height),
@@ -227,10 +229,16 @@ function gnuplot.animate(path, pictures)
     table.move(picture.series, 1, #picture.series, #all + 1, all)
   end
   local low, high = axes.extent(all, 2, options.xrange)
-  options.yrange = options.yrange or options.logy and low > 0 and low < high and { low, high } or not options.logy and low <= high and axes.with_margins(low, high) or nil
+  if not options.yrange and low <= high then
+    local on_log = low > 0 and low < high and { low, high } or nil
+    options.yrange = options.logy and on_log or not options.logy and axes.with_margins(low, high)
+  end
   options.delay = math.max(4, math.min(50, 400 // #pictures)) -- in hundredths of a second
   local axis_lines = axis_settings(all, options)
-  render(path, util.map(pictures, function(picture) return frame(path, picture.series, picture.options, axis_lines) end), options)
+  local frames = util.map(pictures, function(picture)
+    return frame(path, picture.series, picture.options, axis_lines)
+  end)
+  render(path, frames, options)
 end
 
 return gnuplot

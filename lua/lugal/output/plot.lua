@@ -213,7 +213,8 @@ function plot.run(run, path, options)
   local frames = util.map(run, function(entry)
     local own = util.merge(options)
     own.exact = options.exact and function(x) return options.exact(x, entry.time) end
-    local all, settings = picture({ { entry.solution, label = ("t = %g"):format(entry.time) } }, own)
+    local all, settings =
+      picture({ { entry.solution, label = ("t = %g"):format(entry.time) } }, own)
     return { series = all, options = settings }
   end)
   if path and check.extension(path, { "png", "svg", "pdf", "gif" }) == "gif" then
@@ -222,12 +223,14 @@ function plot.run(run, path, options)
   local all, verticals = {}, {}
   for i, frame in ipairs(frames) do
     for _, series in ipairs(frame.series) do
-      local is_named = series.colour and i == 1 or not series.colour and (i - 1) % math.ceil(#frames / NAMED_TIMES) == 0
+      local is_named = series.colour and i == 1 or not series.colour
+        and (i - 1) % math.ceil(#frames / NAMED_TIMES) == 0
       all[#all + 1] = util.merge(series, { label = is_named and series.label })
     end
     verticals = util.join(verticals, frame.options.verticals)
   end
-  gnuplot.draw(path, all, util.merge(frames[1] and frames[1].options or {}, { verticals = verticals }))
+  gnuplot.draw(path, all, util.merge(frames[1] and frames[1].options or {},
+    { verticals = verticals }))
 end
 
 --- Error against cells, on logarithmic axes: one curve for each flux and degree.

@@ -8,7 +8,9 @@ local Run = { __name = "a run" }
 Run.__index = Run
 
 ---@param self any
-local function checked(self) check.expect(getmetatable(self) == Run, "the object before the colon", "a run", self) end
+local function checked(self)
+  check.expect(getmetatable(self) == Run, "the object before the colon", "a run", self)
+end
 
 function Run:__tostring()
   local lines = {}

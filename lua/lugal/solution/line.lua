@@ -51,7 +51,8 @@ local records, arrays = util.private(), util.private()
 
 --- The private side of a solution: field, names, size, values (the parameters), end_parameters,
 --- stats, shocks, controls, turns (those two as nodes), jumps (places where the data make u jump),
---- scheme, tails, slopes (beside singular ends) and recipe (how it was solved). Nil for anything else.
+--- scheme, tails, slopes (beside singular ends) and recipe (how it was solved).
+--- Nil for anything else.
 ---@param value any
 ---@return table?
 function solution.record_of(value) return records[value] end

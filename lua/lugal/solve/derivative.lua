@@ -49,7 +49,7 @@ function Derivative.at(job, base)
     correction = report.correction,
     pace = pace > 0 and pace or 1,
   }
-  return setmetatable(fields, Derivative)
+  return setmetatable(fields, Derivative), nil
 end
 
 --- The base, with the parameter changed by `step`, to first order.
@@ -59,7 +59,10 @@ function Derivative:moved(step)
   local base = self.base
   return util.merge(base, {
     field = base.field:moved(self.rate, self.speeds, step),
-    parameters = util.map(base.parameters, function(value, j) return value + step * self.parameters[j] end),
+    parameters = util.map(
+      base.parameters,
+      function(value, j) return value + step * self.parameters[j] end
+    ),
   })
 end
 

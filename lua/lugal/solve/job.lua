@@ -50,8 +50,10 @@ function Job.new(problem, options)
   end
   local parameters, values = util.merge(problem.parameters, options.parameters or {}), {}
   local constraints = #problem.constraints + (options.arc and 1 or 0)
-  local unknowns =
-    definition.unknowns(parameters, not (problem.kind.counts_conditions or problem.is_unsteady) and constraints or nil)
+  local unknowns = definition.unknowns(
+    parameters,
+    not (problem.kind.counts_conditions or problem.is_unsteady) and constraints or nil
+  )
   for _, entry in ipairs(problem.hidden or {}) do
     unknowns[#unknowns + 1], parameters[entry.name] = entry.name, 0
   end

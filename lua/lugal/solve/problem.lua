@@ -28,7 +28,7 @@ local util = require "lugal.base.util"
 ---@field constraint_call? fun(f: function, read: table): function gives it the flux's arguments
 ---@field differentiable? fun(read: table): table the same problem, in a kind that has a Jacobian
 ---@field settings? fun(job: lugal.Job): table the core's, for a solution that does not say its own
----@field turn_rates? fun(job: lugal.Job, tangent: lugal.Derivative, record: table): table[], table[]
+---@field turn_rates? fun(job: lugal.Job, d: lugal.Derivative, record: table): table[], table[]
 ---@field evolution? fun(): table the module that follows it in time
 ---@field solve fun(job: lugal.Job, space: userdata, guess: table?): lugal.Iterate?, lugal.Reason?
 ---@field excuses_step fun(job: lugal.Job, s: lugal.Solution, x: number): true|"perhaps"|nil
@@ -189,8 +189,9 @@ function problem.try(read, options)
   local started = core.seconds()
   options = util.merge(options)
   local added = options.constraints
+  options.constraints = nil
   if added then
-    read, options.constraints = util.merge(read, { constraints = util.join(read.constraints, added) })
+    read = util.merge(read, { constraints = util.join(read.constraints, added) })
   end
   if not (options.mesh or options.cells) then
     options.tolerance = options.tolerance or DEFAULT_TOLERANCE

@@ -109,7 +109,8 @@ local function steady(read, options)
   local more = { method = options.method, shocks = options.shocks, pieces = options.pieces }
   read = util.merge(read, { constraints = util.join(read.constraints, options.constraints or {}) })
   return function(own)
-    return problem.try(read, problem.read_options(read, util.merge(shared, more, own), "convergence"))
+    return problem.try(read, problem.read_options(read, util.merge(shared, more, own),
+      "convergence"))
   end, function()
     return problem.insist(problem.try(read, util.merge(shared, { tolerance = 1e-10 })))
   end
@@ -126,7 +127,8 @@ local function in_time(read, options)
     shared[name] = options[name]
   end
   local function solve(own)
-    local run, failed = evolution.try(read, evolution.read_options(read, util.merge(shared, own), "convergence in time"))
+    local run, failed = evolution.try(read, evolution.read_options(read, util.merge(shared, own),
+      "convergence in time"))
     return run and run[1].solution, failed
   end
   return solve, function()

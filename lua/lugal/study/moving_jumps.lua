@@ -30,7 +30,10 @@ local function jump_of(f, point, input, gap)
   for c, change in ipairs(near) do
     values = values or f:at(0, point) or near
     local is_large = math.abs(change) > SHIFT * math.abs(values[c])
-    if is_large and math.abs(changes(f, point, input, FURTHER * gap)[c] or 0) < 2 * math.abs(change) then
+    if
+      is_large
+      and math.abs(changes(f, point, input, FURTHER * gap)[c] or 0) < 2 * math.abs(change)
+    then
       return c, change
     end
   end
@@ -48,7 +51,7 @@ local function along_x(job, iterate, f, j)
     local point, gap = job:point_of(iterate, x), BESIDE * math.max(length, math.abs(x))
     local c, jump = jump_of(f, point, 1, gap)
     point[#point - #iterate.parameters + j] = value + SHIFT * (value == 0 and length or value)
-    if c and math.abs(changes(f, point, 1, gap)[c] or jump) < math.abs(jump) / 2 then
+    if jump and math.abs(changes(f, point, 1, gap)[c] or jump) < math.abs(jump) / 2 then
       return ("at x = %.6g"):format(x)
     end
   end
@@ -80,7 +83,9 @@ end
 return function(job, iterate, j)
   for _, name in ipairs(Compiled.DATA) do
     local f = name ~= "primitive" and job.native[name]
-    local place = f and (not f:traced() or f:is_rough()) and (along_x(job, iterate, f, j) or along_u(job, iterate, f))
+    local place = f
+      and (not f:traced() or f:is_rough())
+      and (along_x(job, iterate, f, j) or along_u(job, iterate, f))
     if place then return place end
   end
 end

@@ -16,7 +16,7 @@ local util = require "lugal.base.util"
 local Sensitivity = { __name = "a sensitivity" }
 Sensitivity.__index = Sensitivity
 
----@type table<lugal.Sensitivity, { found: lugal.Derivative, record: table, moving: lugal.Solution }>
+---@type table<lugal.Sensitivity, { found: lugal.Derivative, record: table, moving: any }>
 local parts = util.private()
 
 ---@param x number
@@ -25,7 +25,8 @@ local parts = util.private()
 function Sensitivity:at(x, side)
   local own = check.self(parts, self, "sensitivity")
   local tail = tails.holding(own.record, x)
-  local values = tail and tails.at(own.record, tail, x, 0) or own.found:state(own.moving:locate(x, side), x)
+  local values = tail and tails.at(own.record, tail, x, 0)
+    or own.found:state(own.moving:locate(x, side), x)
   return callback.present(values, own.record.names)
 end
 
@@ -34,19 +35,28 @@ end
 ---@return lugal.Solution
 local function curve_of(self)
   local own = check.self(parts, self, "sensitivity")
-  local f = callback.compile("the sensitivity", function(x) return self:at(x) end, { groups = 0, names = own.record.names, plain = true })
-  return solution.assemble(util.merge(own.record, { field = own.found.rate:copy():project(f, true) }))
+  local f = callback.compile(
+    "the sensitivity",
+    function(x) return self:at(x) end,
+    { groups = 0, names = own.record.names, plain = true }
+  )
+  return solution.assemble(
+    util.merge(own.record, { field = own.found.rate:copy():project(f, true) })
+  )
 end
 
 ---@param path? string
 ---@param options? table
-function Sensitivity:plot(path, options) require("lugal.output.plot").solution(curve_of(self), path, options) end
+function Sensitivity:plot(path, options)
+  require("lugal.output.plot").solution(curve_of(self), path, options)
+end
 
 ---@param path string
 ---@param options? table
 function Sensitivity:save(path, options)
+  local curve = curve_of(self)
   check.extension(path, { "csv" })
-  require("lugal.output.files").save(curve_of(self), path, options)
+  require("lugal.output.files").save(curve, path, options)
 end
 
 function Sensitivity:__tostring()
@@ -72,7 +82,10 @@ surplus(Sensitivity, "d:")
 local function tail_of(rate, tail)
   local far, near = rate:node(1), rate:node(rate:cells() + 1)
   local x = tail.side == 1 and far + (near - far) / 16 or near + (far - near) / 16
-  local slopes = util.map(rate:at(rate:locate(x), x, true), function(slope, c) return tail.slopes[c] ~= 0 and slope or 0.0 end)
+  local slopes = util.map(
+    rate:at(rate:locate(x), x, true),
+    function(slope, c) return tail.slopes[c] ~= 0 and slope or 0.0 end
+  )
   return util.merge(tail, { slopes = slopes })
 end
 
@@ -83,19 +96,35 @@ end
 ---@return lugal.Sensitivity
 return function(job, found, of, name)
   local read = job.problem
-  local record = { field = found.rate, names = of.names, size = of.size, values = {}, end_parameters = {}, stats = of.stats }
-  record.tails = of.tails and util.map(of.tails, function(tail) return tail_of(found.rate, tail) end)
+  local record = {
+    field = found.rate,
+    names = of.names,
+    size = of.size,
+    values = {},
+    end_parameters = {},
+    stats = of.stats,
+  }
+  record.tails = of.tails
+    and util.map(of.tails, function(tail) return tail_of(found.rate, tail) end)
   for j, unknown in ipairs(job.unknowns) do
     record.values[unknown] = unknown ~= name and of.values[unknown] and found.parameters[j] or nil
   end
   for side in pairs(of.end_parameters) do
-    record.end_parameters[side] = util.map(read.components, function(_, c) return record.values[definition.end_parameter(read, side, c)] or 0.0 end)
+    record.end_parameters[side] = util.map(
+      read.components,
+      function(_, c) return record.values[definition.end_parameter(read, side, c)] or 0.0 end
+    )
   end
   if read.kind.turn_rates then
     record.shocks, record.controls = read.kind.turn_rates(job, found, of)
   end
   local moving = solution.assemble(record)
-  local self = { parameter = name, parameters = moving.parameters, shocks = moving.shocks, controls = moving.controls }
+  local self = {
+    parameter = name,
+    parameters = moving.parameters,
+    shocks = moving.shocks,
+    controls = moving.controls,
+  }
   record.shocks, record.controls = of.shocks, of.controls
   parts[self] = { found = found, record = record, moving = moving }
   return setmetatable(self, Sensitivity)

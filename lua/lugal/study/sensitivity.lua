@@ -21,6 +21,7 @@ local FOREIGN = 1e-3 -- a solution that is this far from solving the problem is 
 local SLIGHT = 1e-3 -- of u / p: a smaller derivative is measured against this
 local AUDITED = 8 -- points or so: the solve has already compared the functions at this state
 local MOST_ROUNDS, MOST_GROWTH = 30, 16
+local NOT_ITS_OWN = "the solution is not one of this problem"
 
 ---@param format string
 local function refuse(format, ...) failure.raise(failure.new { reason = format:format(...) }) end
@@ -35,7 +36,7 @@ local function as_solved(read, record)
   if read.kind.differentiable then read = read.kind.differentiable(read) end
   if read.is_unbounded then read = require("lugal.solve.unbounded").between(read, a, b) end
   if record.size ~= read.size or a ~= read.domain[1] or b ~= read.domain[2] then
-    check.fail "the solution is not one of this problem: its domain or its components differ"
+    check.fail("%s: its domain or its components differ", NOT_ITS_OWN)
   end
   return util.merge(read, {
     constraints = util.join(read.constraints, (record.recipe or {}).constraints or {}),
@@ -60,8 +61,8 @@ local function job_for(read, record, name, recipe)
     check.fail("'%s' is solved for; a sensitivity is by a known parameter", name)
   end
   for key in pairs(read.parameters) do
-    local value = record.values[key]
-      or check.fail("the solution is not one of this problem: it has no parameter '%s'", key)
+    local value = record.values[key] --[[@as number]]
+    if not value then check.fail("%s: it has no parameter '%s'", NOT_ITS_OWN, key) end
     parameters[key] = (key == name or is_unknown[key]) and definition.unknown(value) or value
   end
   local pin = { kind = "linear", weights = {}, equals = record.values[name] }
@@ -78,7 +79,8 @@ end
 ---@return table
 local function recipe_of(record)
   if record.recipe then return record.recipe end
-  local estimate, size = record.stats.error_estimate, math.max(table.unpack(record.field:magnitudes()))
+  local estimate, size =
+    record.stats.error_estimate, math.max(table.unpack(record.field:magnitudes()))
   local tolerance = estimate and math.max(USUAL_TOLERANCE, size > 0 and estimate / size or 0)
   return { tolerance = tolerance, shocks = record.turns and "track" }
 end
@@ -90,7 +92,8 @@ end
 ---@return lugal.Iterate?
 local function solve_on(job, iterate, space)
   local start = Job.transfer(iterate, space)
-  start.turns = iterate.turns and require("lugal.conservation.structure").refined(iterate, space:copy():scale(0)).turns
+  start.turns = iterate.turns
+    and require("lugal.conservation.structure").refined(iterate, space:copy():scale(0)).turns
   return (job:run(start, util.merge(iterate.settings, NEWTON)))
 end
 
@@ -105,8 +108,9 @@ local function is_at_fold(job, found, value, tolerance)
   local step = math.min(tolerance, USUAL_TOLERANCE) * (value == 0 and 1 or math.abs(value))
   if step * found.pace < math.sqrt(math.min(tolerance, USUAL_TOLERANCE)) / 100 then return false end
   local beside = Derivative.at(job, found:moved(math.min(step, FOREIGN / found.pace)))
-  local change = beside and beside.rate:moved(found.rate, nil, -1):magnitudes()
-  return not beside or Derivative.share(change, found.base.field) > found.pace / 4
+  if not beside then return true end
+  local change = beside.rate:moved(found.rate, nil, -1):magnitudes()
+  return Derivative.share(change, found.base.field) > found.pace / 4
 end
 
 --- What each component's error is measured against.
@@ -115,7 +119,8 @@ end
 ---@param tolerance number
 ---@return table
 local function gauge_of(found, value, tolerance)
-  local gauge, sizes, rates = { is_local = {} }, found.base.field:magnitudes(), found.rate:magnitudes()
+  local gauge, sizes, rates =
+    { is_local = {} }, found.base.field:magnitudes(), found.rate:magnitudes()
   local noise = 1e-15 / tolerance * math.max(table.unpack(rates)) + 1e-200
   for c, rate in ipairs(rates) do
     local slight = sizes[c] * math.max(found.pace, value == 0 and 0 or SLIGHT / math.abs(value))
@@ -139,8 +144,11 @@ local function to_tolerance(job, found, value, tolerance)
     for _, size in ipairs(errors) do
       worst = math.max(worst, size)
     end
-    local goes_on = worst > AIM * tolerance and round < MOST_ROUNDS and select(2, found.rate:size()) < most
-    local space = goes_on and adapt.refine(found.rate, gauge, errors, decays, AIM * tolerance / 4, worst)
+    local goes_on = worst > AIM * tolerance
+      and round < MOST_ROUNDS
+      and select(2, found.rate:size()) < most
+    local space = goes_on
+      and adapt.refine(found.rate, gauge, errors, decays, AIM * tolerance / 4, worst)
     local base = space and solve_on(job, found.base, space)
     local finer = base and Derivative.at(job, base)
     if not finer then break end
@@ -163,7 +171,12 @@ local function with_hidden_data(job, base, j)
   local space = job:space_like(nodes, field)
   for cell = 1, field:cells() do
     local bend = field:bend(cell)
-    if math.abs(bend) == 1 then space:bend(space:locate(field:node(bend > 0 and cell or cell + 1), bend > 0 and "right" or "left"), bend) end
+    if math.abs(bend) == 1 then
+      space:bend(
+        space:locate(field:node(bend > 0 and cell or cell + 1), bend > 0 and "right" or "left"),
+        bend
+      )
+    end
   end
   return solve_on(job, base, space) or base
 end
@@ -174,14 +187,18 @@ end
 ---@return lugal.Iterate
 local function base_of(job, record)
   local kind = job.problem.kind
-  local base = job:with_hidden { field = record.unlimited or record.field, turns = record.turns, parameters = job:guessed_parameters() }
+  local base = job:with_hidden {
+    field = record.unlimited or record.field,
+    turns = record.turns,
+    parameters = job:guessed_parameters(),
+  }
   local own = kind.settings and kind.settings(job) or { stabilise = job.options.tolerance ~= nil }
   base.settings = util.merge(own, job.options.settings or {}, { method = "newton" })
   job:audit(base, AUDITED)
   return base
 end
 
---- The derivative at the problem's own solution there, which may differ a little from the given one.
+--- The derivative at the problem's own solution, which may differ a little from the given one.
 ---@param job lugal.Job
 ---@param base lugal.Iterate
 ---@param j integer
@@ -191,18 +208,18 @@ local function first_derivative(job, base, j)
   local found, cause = Derivative.at(job, base)
   if found and found.correction > AIM * tolerance then
     local solved = job:run(base, util.merge(base.settings, NEWTON))
-    local moves = solved and solved.field:moved(base.field, nil, -1):magnitudes()
+    local moves = solved and solved.field:moved(base.field, nil, -1):magnitudes() or {}
     if solved and Derivative.share(moves, base.field) <= FOREIGN then
       found, cause = Derivative.at(job, solved)
     elseif not is_at_fold(job, found, base.parameters[j], tolerance) then
-      check.fail "the solution is not one of this problem: it does not satisfy the equations"
+      check.fail("%s: it does not satisfy the equations", NOT_ITS_OWN)
     end
   end
   if not found and not tostring(cause):find "singular" then
     refuse("there is no sensitivity to '%s': %s", name, cause)
   elseif not found or is_at_fold(job, found, base.parameters[j], tolerance) then
     refuse(
-      "there is no sensitivity to '%s' at %.10g: the solution is at a fold, where the Jacobian is singular",
+      "there is no sensitivity to '%s' at %.10g: the solution is at a fold (a singular Jacobian)",
       name,
       base.parameters[j]
     )
@@ -219,7 +236,8 @@ return function(read, s, name)
   check.expect(record, "the first argument of sensitivity", "a solution", s)
   record = assert(record)
   local recipe = recipe_of(record)
-  local job, j = job_for(as_solved(read, record), record, check.string(name, "the parameter's name"), recipe)
+  local job, j =
+    job_for(as_solved(read, record), record, check.string(name, "the parameter's name"), recipe)
   local base, value, tolerance = base_of(job, record), record.values[name], recipe.tolerance
   local place = moving_jump(job, base, j)
   if place then
@@ -228,12 +246,15 @@ return function(read, s, name)
   if record.stats.singular then
     refuse("there is no sensitivity to '%s': the Jacobian is singular, as at a fold", name)
   end
-  local found, left = first_derivative(job, tolerance and value == 0 and with_hidden_data(job, base, j) or base, j), 0.0
+  local found, left =
+    first_derivative(job, tolerance and value == 0 and with_hidden_data(job, base, j) or base, j),
+    0.0
   if tolerance then
     found, left = to_tolerance(job, found, value, tolerance)
   end
   if tolerance and left > PROMISE * tolerance then
-    local format = "%sthe sensitivity to '%s' is known only to %.1e of its size; it may be infinite somewhere"
+    local format =
+      "%sthe sensitivity to '%s' is known only to %.1e of its size; it may be infinite somewhere"
     util.warn(format, core.script_place(), name, left)
   end
   return present(job, found, record, name)
