@@ -154,6 +154,11 @@ static int is_traced(lua_State *L) {
   return 1;
 }
 
+static int variables(lua_State *L) {
+  lua_pushinteger(L, lg_function_arguments(lg_check_function(L, 1)));
+  return 1;
+}
+
 /* f:is_rough(): whether anything but sums and products is done to its variables. */
 static int is_rough(lua_State *L) {
   const lg_graph *graph = &lg_check_function(L, 1)->graph;
@@ -303,21 +308,15 @@ static int slice(lua_State *L) {
 }
 
 void lg_bind_function(lua_State *L) {
-  static const luaL_Reg methods[] = {{"__gc", collect},
-                                     {"traced", is_traced},
-                                     {"bases", bases},
-                                     {"soften", soften},
-                                     {"is_rough", is_rough},
-                                     {"audit", audit},
-                                     {"at", at},
-                                     {"switches", switches},
-                                     {"hidden_steps", hidden_steps},
-                                     {"features", features},
-                                     {"sampled_features", sampled_features},
-                                     {"slice", slice},
-                                     {"denominators", denominators},
-                                     {"complaint", complaint},
-                                     {NULL, NULL}};
+  static const luaL_Reg methods[] = {
+      {"__gc", collect},        {"traced", is_traced},
+      {"variables", variables}, {"bases", bases},
+      {"soften", soften},       {"is_rough", is_rough},
+      {"audit", audit},         {"at", at},
+      {"switches", switches},   {"hidden_steps", hidden_steps},
+      {"features", features},   {"sampled_features", sampled_features},
+      {"slice", slice},         {"denominators", denominators},
+      {"complaint", complaint}, {NULL, NULL}};
   lg_define_class(L, FUNCTION, methods);
   lua_pushcfunction(L, new_function);
   lua_setfield(L, -2, "func");

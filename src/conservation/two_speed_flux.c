@@ -46,6 +46,30 @@ static void add_bound_slopes(const lg_faces *faces, int face, bound b, const lg_
   }
 }
 
+lg_status lg_inner_speeds(const lg_faces *faces, int face, double speeds[2]) {
+  enum { PARTS = 8 };
+  const double left = faces->inputs[LG_LEFT][LG_BATCH + face];
+  const double jump = faces->inputs[LG_RIGHT][LG_BATCH + face] - left;
+  speeds[0] = speeds[1] = 0;
+  if (!faces->is_unsteady || faces->components > 1 || fabs(jump) * PARTS <= faces->range)
+    return LG_OK;
+  double low = 0, high = 0, before = 0;
+  bool rises = false, falls = false;
+  for (int i = 0; i <= PARTS; i++) {
+    const double point[] = {faces->inputs[LG_LEFT][face], left + jump * i / PARTS,
+                            faces->parameter_values[0]};
+    double rows[3];
+    LG_TRY(lg_function_point(faces->flux, 1, point, rows));
+    low = lg_min(low, rows[1]);
+    high = lg_max(high, rows[1]);
+    rises |= i > 0 && rows[1] > before;
+    falls |= i > 0 && rows[1] < before;
+    before = rows[1];
+  }
+  if (rises && falls) speeds[0] = low, speeds[1] = high;
+  return LG_OK;
+}
+
 lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record) {
   const int m = faces->components;
   const lg_jet left = lg_faces_jet(faces, LG_LEFT, face),
@@ -62,6 +86,9 @@ lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, 
     const double speed = (lg_jet_flux(right, 0) - lg_jet_flux(left, 0)) / first_jump;
     widen(bounds, kind, (bound){speed, 1, OF_JUMP, LG_LEFT, 0});
   }
+  double inner[2] = {0, 0};
+  if (m == 1) LG_TRY(lg_inner_speeds(faces, face, inner));
+  for (int i = 0; m == 1 && i < 2; i++) widen(bounds, kind, (bound){.speed = inner[i]});
   const double a = bounds[0].speed, b = bounds[1].speed;
   const double of_left = b > a ? b / (b - a) : 0.5, of_right = b > a ? -a / (b - a) : 0.5;
   const double diffusion = a * of_left;

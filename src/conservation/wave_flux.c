@@ -127,7 +127,9 @@ lg_status lg_roe_flux(const lg_faces *faces, int face, lg_face_source *source, d
   splitting s;
   for (int side = 0; side < 2; side++)
     LG_TRY(lg_jet_waves(lg_faces_jet(faces, side, face), false, &sides[side]));
-  if (faces->is_unsteady && !source && needs_hll(m, sides))
+  double inner[2] = {0, 0};
+  if (m == 1) LG_TRY(lg_inner_speeds(faces, face, inner));
+  if (faces->is_unsteady && !source && (needs_hll(m, sides) || inner[0] < inner[1]))
     return lg_two_speed_flux(faces, LG_HLL, face, record);
   LG_TRY(split(faces, face, source ? source->strength : NULL, &s));
   choose_weights(faces, sides, &s);

@@ -3,13 +3,28 @@
 #include "base/numeric.h"
 #include "base/process.h"
 
+/* A curve in one cell, as a function of xi. */
+typedef struct {
+  const lg_field *field;
+  const lg_curve *curve;
+  int cell;
+} cell_curve;
+
+static lg_status curve_in_cell(void *context, double xi, double *values) {
+  const cell_curve *self = context;
+  return self->curve->at(self->curve->context, lg_field_x(self->field, self->cell, xi), values);
+}
+
 lg_status lg_field_project(lg_field *field, const lg_curve *curve, bool is_smooth) {
   for (int cell = 0; cell < field->cells; cell++) {
     const int degree = field->degrees[cell];
     const lg_accuracy accuracy = {
         .points = degree + 6, .absolute = is_smooth ? INFINITY : 0, .relative = 1e-9};
-    LG_TRY(lg_moments(curve, field->nodes[cell], field->nodes[cell + 1], degree, accuracy,
-                      lg_field_series(field, cell, 0)));
+    const lg_curve bent = {curve->outputs, curve_in_cell, &(cell_curve){field, curve, cell}};
+    const double *x = field->nodes + cell;
+    double *series = lg_field_series(field, cell, 0);
+    LG_TRY(field->bends[cell] == 0 ? lg_moments(curve, x[0], x[1], degree, accuracy, series)
+                                   : lg_moments(&bent, -1, 1, degree, accuracy, series));
     for (int c = 0; c < field->components; c++)
       for (int k = 1; k <= degree; k++) lg_field_series(field, cell, c)[k] *= 2 * k + 1;
   }

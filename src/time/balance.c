@@ -2,10 +2,14 @@
 
 #include "base/numeric.h"
 #include "conservation/assemble.h"
+#include "conservation/sonic.h"
 
 #include <string.h>
 
-/* Of the size of the flux: a solve to the usual tolerance leaves less than this in a residual. */
+/* A cell is still if its waves run as fast one way as the other, to this part of their speed; */
+#define MIRRORED 1e-2
+/* and if its residual is less than this of its source, or than a solve leaves of the flux. */
+#define BALANCED 0.5
 #define STEADY 1e-7
 
 typedef struct {
@@ -13,6 +17,8 @@ typedef struct {
   const double *scales;
   double speed;
   lg_field exact; /* the fine residual as a density, on the law's cells */
+  double
+      *allowed; /* by cell: the residual, for the flux, that counts as none; negative if it flows */
   bool *is_steady, has_source[LG_MAX_WAVES];
 } balancing;
 
@@ -26,31 +32,43 @@ static lg_status find_exact_residual(balancing *self, const lg_field *fine) {
   self->is_steady = LG_TAKE(&self->fine.dg.arena, field->cells, bool);
   LG_TRY(lg_arena_status(&self->fine.dg.arena));
   LG_TRY(lg_unsteady_rates(&self->fine, density.coefficients));
-  for (int cell = 0; cell < field->cells; cell++) self->is_steady[cell] = true;
+  for (int cell = 0; cell < field->cells; cell++) self->is_steady[cell] = self->allowed[cell] > 0;
   for (int part = 0; part < fine->cells; part++) {
     const int cell = lg_field_locate(field, lg_field_x(fine, part, 0), LG_RIGHT),
               modes = fine->degrees[part] + 1;
     for (int i = 0; i < modes * fine->components; i++) {
       const double row = density.coefficients[fine->first[part] + i] * lg_field_width(fine, part) /
                          (2 * (i % modes) + 1);
-      self->is_steady[cell] &= fabs(row) <= STEADY * self->speed * self->scales[i / modes];
+      self->is_steady[cell] &=
+          fabs(row) <= self->allowed[cell] * self->speed * self->scales[i / modes];
     }
   }
   lg_field_add_projection(&density, -INFINITY, INFINITY, &self->exact);
   return LG_OK;
 }
 
-static lg_status find_sources(balancing *self) {
+static lg_status find_still_cells(balancing *self) {
   const lg_unsteady *law = self->law;
+  const lg_model *model = &law->law.model;
   const lg_field *field = &law->dg.state.field;
-  for (int cell = 0; law->law.model.source && cell < field->cells; cell++)
-    for (int side = 0; side < 2; side++) {
-      double u[LG_MAX_WAVES], source[LG_MAX_WAVES], point[1 + LG_LAW_VARIABLES];
-      lg_field_values(field, cell, side - 0.5, u);
-      lg_fill_point(&law->law.model, lg_field_x(field, cell, side - 0.5), u, &law->time, point);
-      LG_TRY(lg_function_point(law->law.model.source, 0, point, source));
-      for (int c = 0; c < field->components; c++) self->has_source[c] |= source[c] != 0;
+  for (int i = 0; i < 2 * field->cells; i++) {
+    const int cell = i / 2, m = field->components;
+    double u[LG_MAX_WAVES], rows[LG_LAW_ROWS], point[1 + LG_LAW_VARIABLES],
+        *allowed = self->allowed + cell;
+    lg_eigen waves;
+    lg_field_values(field, cell, i % 2 - 0.5, u);
+    lg_fill_point(model, lg_field_x(field, cell, i % 2 - 0.5), u, &law->time, point);
+    LG_TRY(lg_point_waves(model->flux, point, rows, &waves));
+    const bool flows = *allowed < 0 ||
+                       fabs(waves.values[0] + waves.values[m - 1]) > MIRRORED * waves.values[m - 1];
+    if (model->source) LG_TRY(lg_function_point(model->source, 0, point, rows));
+    for (int c = 0; model->source && c < m; c++) {
+      self->has_source[c] |= rows[c] != 0;
+      *allowed = lg_max(*allowed, BALANCED * fabs(rows[c]) * lg_field_width(field, cell) /
+                                      (self->speed * self->scales[c]));
     }
+    *allowed = flows ? -1 : lg_max(*allowed, STEADY);
+  }
   return LG_OK;
 }
 
@@ -77,11 +95,12 @@ static lg_status find_bias(balancing *self, const lg_field *fine) {
   lg_unsteady *law = self->law;
   const lg_field *field = &law->dg.state.field;
   double *bias = LG_TAKE_RAW(&law->dg.arena, lg_field_size(field));
+  self->allowed = LG_TAKE(&law->dg.arena, field->cells, double);
   LG_TRY(lg_arena_status(&law->dg.arena));
   LG_TRY(lg_unsteady_rates(law, bias)); /* for the states beyond periodic ends */
   LG_TRY(lg_dg_assemble(&law->dg, bias, NULL));
+  LG_TRY(find_still_cells(self));
   LG_TRY(find_exact_residual(self, fine));
-  LG_TRY(find_sources(self));
   for (int cell = 0; cell < field->cells; cell++)
     for (int i = field->first[cell]; i < field->first[cell + 1]; i++) {
       const int mode = (i - field->first[cell]) % (field->degrees[cell] + 1);

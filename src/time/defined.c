@@ -25,6 +25,9 @@ static lg_status test_batch(const lg_unsteady *law, const double *signs, int cou
 lg_status lg_find_signs(const lg_unsteady *law, double *signs) {
   const lg_field *field = &law->dg.state.field;
   double u[LG_MAX_WAVES] = {0};
+  for (int c = 0; c < field->components; c++) u[c] = lg_field_series(field, 0, c)[0];
+  lg_unsteady_set(law, 0, lg_field_x(field, 0, 0), u);
+  LG_TRY(test_batch(law, NULL, 1));
   for (int c = 0; c < field->components; c++) {
     for (int d = 0; d < field->components; d++) u[d] = d == c ? 0 : lg_field_series(field, 0, d)[0];
     lg_unsteady_set(law, 0, lg_field_x(field, 0, 0), u);

@@ -97,7 +97,10 @@ static lg_status find_decays(survey *self) {
       self->decays[i] += fabs(lg_jet_slope(jet, k / m, k % m) * lg_jet_slope(jet, k % m, k / m));
     self->decays[i] = sqrt(self->decays[i]);
     for (int c = 0; c < m; c++)
-      self->pace->sources[c] = lg_max(self->pace->sources[c], fabs(lg_jet_flux(jet, c)));
+      self->pace->sources[c] =
+          lg_max(self->pace->sources[c], fabs(lg_jet_flux(jet, c)) *
+                                             lg_field_width(&law->dg.state.field, self->first + i) /
+                                             law->mass.least[self->first + i]);
   }
   return status == LG_BAD_STATE ? LG_OK : status; /* the error test then limits the step */
 }
@@ -124,6 +127,25 @@ static lg_status survey_batch(survey *self) {
   return LG_OK;
 }
 
+/* Point sources and primitives, as densities in their cells. */
+static void add_loads(const lg_unsteady *law, double *sources) {
+  const lg_dg *dg = &law->dg;
+  const lg_field *field = &dg->state.field;
+  for (int c = 0; c < field->components; c++) {
+    for (int cell = 0; dg->loads && cell < field->cells; cell++) {
+      const double load = dg->loads[field->first[cell] + c * (field->degrees[cell] + 1)];
+      sources[c] = lg_max(sources[c], fabs(load) / law->mass.least[cell]);
+    }
+    for (const lg_junction *j = dg->junctions; j < dg->junctions + dg->junction_count; j++) {
+      const int row = c * dg->faces.width;
+      const double load =
+          j->strength ? j->records[LG_RIGHT][row] - j->records[LG_LEFT][row] : j->source[c];
+      sources[c] =
+          lg_max(sources[c], fabs(load) / law->mass.least[lg_imin(j->node, field->cells - 1)]);
+    }
+  }
+}
+
 lg_status lg_measure_pace(const lg_unsteady *law, lg_pace *pace) {
   const lg_field *field = &law->dg.state.field;
   survey self = {.law = law, .pace = pace};
@@ -133,6 +155,7 @@ lg_status lg_measure_pace(const lg_unsteady *law, lg_pace *pace) {
     self.count = lg_imin(CELLS, field->cells - self.first);
     LG_TRY(survey_batch(&self));
   }
+  add_loads(law, pace->sources);
   for (int c = 0; c < field->components; c++) {
     if (field->components > 1 && pace->speed > 0)
       pace->scales[c] = lg_max(pace->scales[c], self.fluxes[c] / pace->speed);

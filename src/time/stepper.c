@@ -17,6 +17,9 @@
 /* A state that is rough all over, and this many times what can be accounted for, has blown up. */
 #define ROUGH 0.1
 #define RUNAWAY 1e4
+/* Of a stable step: a long row of shorter ones goes to and fro across a jump in the data. */
+#define CHATTER 1e-4
+enum { MAX_SHORT_STEPS = 5000 };
 
 /* The data are looked at so often in a run, and more often if no wave moves. */
 enum { FEWEST_STEPS = 20, STEPS_AT_REST = 1000, STAGES = 10, EULER_STEPS = 6, MAX_RETRIES = 12 };
@@ -224,6 +227,12 @@ static lg_status check_health(lg_stepper *self, double *roughness) {
   if (*roughness > ROUGH / sqrt(self->field.cells) && pace->inside > RUNAWAY * self->calm_size &&
       self->calm_size > 0)
     return blown_up(self, "it swings from cell to cell, and grows");
+  self->short_steps = self->latest_step < CHATTER * stable_step(self) ? self->short_steps + 1 : 0;
+  if (self->short_steps > MAX_SHORT_STEPS)
+    return LG_FAIL(LG_NO_CONVERGENCE,
+                   "the steps have become too short to go on. If a function jumps with the state "
+                   "near x = %.6g, as dry friction does, round the jump",
+                   lg_field_x(&self->field, self->pace.cell, 0));
   if (stable_step(self) < COLLAPSED * self->time || pace->inside > 1e150)
     return blown_up(self, "it changes ever faster");
   return LG_OK;

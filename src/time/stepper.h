@@ -14,7 +14,7 @@ typedef struct {
 
   lg_field field; /* the state at `time` */
   double time;
-  long steps;
+  long steps, short_steps;
 
   lg_limiter limiter;
   lg_pace pace;

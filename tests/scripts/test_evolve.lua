@@ -186,6 +186,29 @@ t.case("functions read the time, also where nothing moves at first", function()
   t.near(total(gate:evolve { initial = 0, times = 1.5, cells = 50 }[1].solution), 0.5, 1e-3)
 end)
 
+t.case("a point source fills an empty field", function()
+  local law = advection { periodic = true, point_sources = { { at = 0.31, strength = 1 } } }
+  t.near(total(law:evolve { initial = 0, times = 0.3, cells = 50 }[1].solution), 0.3, 1e-12)
+end)
+
+t.case("a jump of a flux that is not convex fans out, by any numerical flux", function()
+  local law = advection { left = lg.outflow, right = lg.outflow,
+    flux = function(_, u) return (u ^ 2 - 1) * (u ^ 2 - 4) / 4 end }
+  for _, flux in ipairs { "godunov", "roe", "hll", "rusanov" } do
+    local s = law:evolve { initial = function(x) return x < 0.5 and 2 or -2 end, times = 0.5,
+      cells = 60, degree = 1, numerical_flux = flux }[1].solution
+    t.near(s:at(0.375), 0.1004, 0.02, flux) -- u^3 - 2.5 u = -1/4
+  end
+end)
+
+t.case("a steep channel's inlet stays critical", function()
+  local inputs = { bed = { { 0, 2 }, { 100, 0 } }, discharge = 2, manning = 0.015 }
+  local model = lg.models.shallow_water(inputs)
+  local steady = model:solve()
+  local s = model:evolve { initial = steady, times = 60, cells = 40, degree = 1 }[1].solution
+  t.near(s:at(5).h, steady:at(5).h, 0.01)
+end)
+
 t.case("a run that cannot go on says when and where", function()
   local growing = advection { periodic = true, source = function(_, u) return u * u end }
   t.raises(function() growing:evolve { initial = function(x) return 1 + sine(x) end, times = 1,
@@ -198,6 +221,9 @@ t.case("a run that cannot go on says when and where", function()
   t.raises(function()
     tube(wall):evolve { initial = function(x) return gas(1, 0, x < 0.5 and 1 or -1) end, times = 1 }
   end, "stopped at t = 0:", "x = 0.5", "not hyperbolic")
+  local rubbing =
+    advection { periodic = true, source = function(_, u) return u > 0 and -1 or 1 end }
+  t.raises(function() rubbing:evolve { initial = 1, times = 2, cells = 4 } end, "stopped at t = 1")
 end)
 
 t.case("bad options are named", function()

@@ -58,6 +58,42 @@ t.case("a nozzle and a bump, against their closed forms, also from a file", func
   end
 end)
 
+t.case("a lone shock, a lone control, and a model's outputs", function()
+  local burgers =
+    lg.models.burgers { left = 2, right = -1.8, potential = function(x) return -x end }
+  for _, options in ipairs { {}, { cells = 7, shocks = "track" } } do
+    t.near(burgers:sensitivity(burgers:solve(options), "left").shocks[1].x, 0.5, ALLOWED)
+  end
+  local canal = lg.models.open_channel { bed = { { 0, 1 }, { 500, 0.9 } }, width = 4, discharge = 8,
+    manning = 0.02 }
+  local d, critical = canal:sensitivity(canal:solve(), "discharge"), (4 / flows.g) ^ (1 / 3)
+  t.near(d.controls[1].state.area, 4 * critical / 12, ALLOWED) -- it goes as Q^(2/3)
+  t.near(canal.outputs(d, 500).depth, critical / 12, ALLOWED)
+  t.near(canal.outputs(d, 500).froude, 0, ALLOWED)
+end)
+
+t.case("a parameter that is nearly zero has the same derivative as one that is", function()
+  for _, a in ipairs { 0, 1e-15, 1e-6, 1 } do
+    local problem = lg.ode { domain = { 0, 1 }, parameters = { a = a },
+      derivative = function(x, _, p) return p.a * math.cos(100 * x) end,
+      conditions = function(u) return { u - 1 } end }
+    t.near(problem:sensitivity(problem:solve(), "a"):at(0.3), math.sin(30) / 100, ALLOWED / 100)
+  end
+end)
+
+t.case("a corner in the parameter is refused, and a smooth power is not", function()
+  local function at_zero(f)
+    local problem =
+      lg.second_order { domain = { 0, 1 }, parameters = { a = 0 }, left = 0, right = 1,
+      source = function(_, _, _, p) return -f(p.a) end }
+    return problem:sensitivity(problem:solve(), "a"):at(0.5)
+  end
+  for _, f in ipairs { math.abs, math.sqrt, function(a) return a == 0 and 0 or a end } do
+    t.raises(function() at_zero(f) end, "no sensitivity")
+  end
+  t.near(at_zero(function(a) return math.sin(a) + math.abs(a) ^ 3 end), 0.125, ALLOWED)
+end)
+
 t.case("a control moves with the gravity of Parker's wind", function()
   local wind = lg.conservation_law { domain = { 1, 10 }, parameters = { gravity = 6 },
     left = lg.outflow, right = lg.outflow,
@@ -136,7 +172,7 @@ end)
 
 t.case("the back pressure that holds a shock, from guesses with and without one", function()
   local exact = laws.root(function(p) return 2.1 - nozzle(p).shock end, 0.6, 0.8)
-  for _, guess in ipairs { 0.7, 0.05 } do
+  for _, guess in ipairs { 0.7, 0.001 } do
     local s = nozzle(0.5):solve { parameters = { exit_pressure = lg.unknown(guess) },
       constraints = { { shock = 1, equals = 2.1 } } }
     t.near(s.parameters.exit_pressure, exact, 1e-8)

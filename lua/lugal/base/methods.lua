@@ -5,4 +5,6 @@ return {
   solution = {},
   plane_solution = {},
   problem = {},
+  -- By sensitivity: what gives the solutions a step to each side, and the step. Models use it.
+  neighbours = setmetatable({}, { __mode = "k" }),
 }

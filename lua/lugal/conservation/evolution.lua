@@ -111,29 +111,23 @@ local function first_fields(job, space)
     end
     fill = function(zeros) return zeros:add(field) end
   elseif type(given) == "function" then
-    local f = callback.compile(
-      "'initial'",
-      given,
-      { groups = 0, names = read.components, parameters = job.values }
-    )
-    places = nodes_of.insert(
-      util.join(read.domain),
-      util.join(places, f:switches(table.unpack(read.domain)))
-    )
+    local f = callback.compile("'initial'", given, { groups = 0, names = read.components })
+    places = util.join(places, f:switches(table.unpack(read.domain)))
+    table.sort(places)
     fill = function(zeros) return zeros:project(f) end
     audit({ f }, 1, function() core.field(read.domain, 0, read.size, AUDITED):project(f, true) end)
   else
     check.expect(
-      type(given) == "number" or read.components,
+      type(given) == "number" or read.components and check.is_plain_table(given),
       "'initial'",
-      "a number, a function of x or a solution",
+      "a state, a function of x or a solution",
       given
     )
     local state = callback.read_state(given, "'initial'", read.components)
     fill = function(zeros) return zeros:add(job:line(state, state)) end
   end
   local nodes, highest = nodes_of.insert(space:nodes(), places), select(3, space:size())
-  local may_rest = job.native.source or job.native.primitive
+  local may_rest = read.size > 1 and (job.native.source or job.native.primitive)
   local degree = may_rest and math.min(core.max_degree, math.max(FINE_DEGREE, highest + 4))
     or highest
   local fine = fill(core.field(nodes, degree, read.size))
@@ -168,6 +162,10 @@ local function stopped(job, time, cause)
   util.end_progress()
   if time == 0 and cause:find "raised an error" then check.fail("%s", cause) end
   cause = cause:gsub(", unknown parameters = %S+", "") -- that is the time
+  cause = cause:gsub(
+    "^component (%d+)",
+    function(c) return "'" .. (job.problem.components or { "u" })[tonumber(c)] .. "'" end
+  )
   local hint = job.options.shocks == "capture"
       and '\n  without the limiter a shock rings; try shocks = "limit"'
     or ""

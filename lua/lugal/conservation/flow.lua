@@ -119,6 +119,7 @@ function flow.solve(terrain)
     local proposal, failed = surveys.sweeps(terrain, accuracy)
     found, is_final = try(proposal, failed)
     if found or is_final then return found, why end
+    if job.options.only_sweeps then return nil, why end
     if not proposal then break end
   end
   found, is_final = try(surveys.newton(terrain))

@@ -172,9 +172,8 @@ local function solve(job, space, guess)
 end
 
 function kind.solve(job, space, guess)
-  local found, why = solve(job, space, guess)
-  if found or #placings(job) ~= 1 or job.options.arc or why.is_final then return found, why end
-  return require("lugal.conservation.placing").solve(job, placings(job)[1], space, solve)
+  if #placings(job) ~= 1 or job.options.arc then return solve(job, space, guess) end
+  return require("lugal.conservation.placing").solve(job, placings(job)[1], space, guess, solve)
 end
 
 --- At each end, the state outside if it comes in, and else the trace.

@@ -6,8 +6,7 @@ local shocks = require "lugal.conservation.shocks"
 
 local NAN = 0 / 0
 local SPREAD = 2 -- cells on each side of its steepest node: the limiter leaves no smear beyond
--- Of what is unusual within so many nodes on each side, the steepest two have this share.
-local NEAR, SHARE = 3, 0.55
+local STANDS_OUT = 3 -- times the steepness at the next nodes beyond; as much again beside an end
 local SMEAR = 0.05 -- of the steepest drop: a node with more is part of the shock
 local WEAKEST = 1e-3 -- of the fastest wave's speed: the least drop that counts
 local SONIC = 0.25 -- of the drop: on a side that is sonic, the wave may lag the jump by this much
@@ -74,17 +73,16 @@ local function steepest(survey, node, wave, least)
   if own * (survey.nodes[node + 1] - survey.nodes[node - 1]) <= least then return nil end
   local near = math.max(fall(survey, node - 1, wave), fall(survey, node + 1, wave))
   if own < near then return nil end
-  local falls, all = {}, 0.0
-  for other = node - NEAR, node + NEAR do -- beyond an end, the other side counts twice
-    local is_inside = other > 1 and other < #survey.nodes
-    falls[#falls + 1] = fall(survey, is_inside and other or 2 * node - other, wave)
+  for distance = SPREAD, SPREAD + 1 do
+    local is_inner = node - distance > 1 and node + distance < #survey.nodes
+    local far = math.max(
+      math.abs(fall(survey, node - distance, wave)),
+      math.abs(fall(survey, node + distance, wave))
+    )
+    if own < far * (is_inner and STANDS_OUT or STANDS_OUT ^ 2) or #survey.speeds < 4 * SPREAD then
+      return nil
+    end
   end
-  table.sort(falls)
-  local usual = falls[NEAR + 1]
-  for _, other in ipairs(falls) do
-    all = all + math.abs(other - usual)
-  end
-  if own + math.max(near, usual) - 2 * usual <= SHARE * all or own < 2 * usual then return nil end
   local point = { wave = wave, component = leader(survey, node) }
   point.first = node - (fall(survey, node - 1, wave) > SMEAR * own and SPREAD or 1)
   point.last = node - 1 + (fall(survey, node + 1, wave) > SMEAR * own and SPREAD or 1)

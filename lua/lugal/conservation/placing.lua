@@ -10,8 +10,9 @@ local placing = {}
 
 local ROUGH = 1e-4 -- the tolerance of a trial
 local NEAR = 1e-2 -- of the domain: from here Newton's method takes over
-local FIRST_REACH, WIDENINGS = 1 / 8, 10 -- of the guess; the reach doubles each time
-local HALVINGS = 24 -- a place that is not met after these is one that the shock jumps over
+local FIRST_RATIO, WIDENINGS = 1.125, 7 -- of a trial to the guess; it is squared each time
+local EDGE_HALVINGS = 12 -- towards the last value at which there is a flow
+local HALVINGS = 32 -- a place that is not met after these is one that the shock jumps over
 
 ---@alias lugal.Solver fun(job: lugal.Job, space: userdata, guess: any): any, lugal.Reason?
 ---@alias lugal.Trial { value: number, miss: number, iterate: lugal.Iterate }
@@ -32,27 +33,52 @@ local function miss_of(job, iterate, constraint, wave)
   return (speeds[wave] or 0) > 0 and math.huge or -math.huge, wave
 end
 
---- Two trials that miss on opposite sides. Where there is no flow, the search steps half way back.
+--- The values to try, the nearest to the guess first. Those of the other sign come last.
+---@param guess number
+---@return number[]
+local function candidates(guess)
+  local values, size = { guess }, guess == 0 and 1 or guess
+  for i = 0, WIDENINGS - 1 do
+    values = util.join(values, { size / FIRST_RATIO ^ 2 ^ i, size * FIRST_RATIO ^ 2 ^ i })
+  end
+  return util.join(values, { -size / 8, -size, -8 * size })
+end
+
+--- Two neighbouring trials that miss on opposite sides. They may lie close to where flows cease.
 ---@param try fun(value: number): lugal.Trial?
 ---@param guess number
 ---@return lugal.Trial?, lugal.Trial?
 local function bracket(try, guess)
-  local first, reach = try(guess), FIRST_REACH * (guess == 0 and 1 or math.abs(guess))
-  local reached, barriers = { first, first }, {}
-  for round = 1, 2 * WIDENINGS do
-    for side = 1, 2 do
-      local last, barrier = reached[side], barriers[side]
-      local value = last and barrier and (last.value + barrier) / 2
-        or guess + (2 * side - 3) * reach
-      local trial = (barrier or round <= WIDENINGS) and try(value) or nil
-      if trial and last and (trial.miss > 0) ~= (last.miss > 0) then return last, trial end
-      if trial then
-        reached[side] = trial
-      elseif last and (barrier or round <= WIDENINGS) then
-        barriers[side] = value
+  local tried = {}
+  local function is_cut_off(value) -- from all flows so far, by a value that has none
+    local nearest = { distance = math.huge }
+    for _, trial in ipairs(tried) do
+      local distance = math.abs(trial.value - value)
+      nearest = distance < nearest.distance and { distance = distance, miss = trial.miss }
+        or nearest
+    end
+    return not nearest.miss and util.map(tried, function(trial) return trial.miss end)[1] ~= nil
+  end
+  local function add(value)
+    tried[#tried + 1] = try(value) or { value = value }
+    table.sort(tried, function(a, b) return a.value < b.value end)
+    for i = 2, #tried do
+      local a, b = tried[i - 1], tried[i]
+      if a.miss and b.miss and (a.miss > 0) ~= (b.miss > 0) then return a, b end
+    end
+  end
+  local values = candidates(guess)
+  for round = 0, EDGE_HALVINGS do
+    for _, value in ipairs(values) do
+      if round > 0 or not is_cut_off(value) then
+        local a, b = add(value)
+        if a then return a, b end
       end
     end
-    reach = 2 * reach
+    values = util.map(tried, function(a, i)
+      local b = tried[i + 1]
+      return b and not a.miss ~= not b.miss and (a.value + b.value) / 2 or nil
+    end)
   end
 end
 
@@ -94,8 +120,8 @@ local function by_unknown(job, j, constraint, space, solve)
       if found or failed and failed.is_final then return found, failed end
     end
     a, b = middle, (middle.miss > 0) == (a.miss > 0) and b or a
-    local format = "no stable shock %d stands at x = %.10g for any '%s' that was tried"
-    why = reason.new("impossible", nil, format, constraint.shock, constraint.equals, name)
+    local format = "no stable shock %d stands at x = %.10g: the flows that were tried skip it"
+    why = reason.new("impossible", nil, format, constraint.shock, constraint.equals)
   end
   return nil, why
 end
@@ -103,17 +129,30 @@ end
 ---@param job lugal.Job
 ---@param constraint table
 ---@param space userdata
+---@param guess lugal.Guess?
 ---@param solve lugal.Solver
 ---@return lugal.Iterate?, lugal.Reason?
-function placing.solve(job, constraint, space, solve)
+function placing.solve(job, constraint, space, guess, solve)
   local names = table.move(job.unknowns, 1, #job.unknowns - #(job.problem.hidden or {}), 1, {})
   local format = "no value of '%s' was found that puts shock %d at x = %.10g"
   local listed = table.concat(names, "' or '")
-  local why = reason.new("refused", nil, format, listed, constraint.shock, constraint.equals)
-  for j = 1, #names do
-    local found, failed = by_unknown(job, j, constraint, space, solve)
-    if found then return found end
-    why = reason.prefer(why, failed) or why
+  local why =
+    { cause = "refused", text = format:format(listed, constraint.shock, constraint.equals) }
+  -- Where sweeps apply, a trial that they find no flow for is not worth a march.
+  for _, only_sweeps in ipairs { true, false } do
+    local own, has_flows = job:restated({}, { only_sweeps = only_sweeps }), false
+    local function noting(...)
+      local found, failed = solve(...)
+      has_flows = has_flows or found ~= nil
+      return found, failed
+    end
+    local found, failed = solve(own, space, guess)
+    for j = 1, #names do
+      if found or failed and failed.is_final then return found, failed end
+      found, failed = by_unknown(own, j, constraint, space, noting)
+      why = reason.prefer(why, failed) or why
+    end
+    if found or has_flows then return found, not found and why or nil end
   end
   return nil, why
 end

@@ -1,7 +1,6 @@
 -- How fast a flow's shocks and controls move, and their states with them, along a tangent.
 
 local controls = require "lugal.conservation.controls"
-local nodes_of = require "lugal.solution.nodes"
 local shocks = require "lugal.conservation.shocks"
 local util = require "lugal.base.util"
 
@@ -40,11 +39,15 @@ end
 ---@return table[] shocks, table[] controls
 return function(job, tangent, record)
   local rate, turns, read_off = tangent.rate, tangent.base.turns or {}, differences(job, tangent)
-  local places = util.map(turns, function(turn) return rate:node(turn.node) end)
+  local turn_at = {}
+  for _, turn in ipairs(turns) do
+    turn_at[turn.node] = turn
+  end
   local length = job.problem.domain[2] - job.problem.domain[1]
   local function rates(list, sides)
     return util.map(record[list], function(entry, i)
-      local turn = turns[1] and turns[nodes_of.nearest(places, entry.x)]
+      local cell = rate:locate(entry.x)
+      local turn = turn_at[2 * entry.x < rate:node(cell) + rate:node(cell + 1) and cell or cell + 1]
       local x = turn and rate:node(turn.node)
       local has_node = turn and math.abs(x - entry.x) <= STEP * length
       local own = { x = has_node and tangent.speeds[turn.node] or read_off(list, i, "x") }

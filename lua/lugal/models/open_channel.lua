@@ -134,7 +134,10 @@ end
 local function inlet(canal, inputs)
   local b, m = canal.section(canal.bed.domain[1])
   if not inputs.inlet_depth then
-    return function(_, u, p) return { u.area, p.discharge } end
+    return function(_, u, p) -- in time, an area that only copied a fast flow's would drift
+      local least = p.time and area_at(critical_depth(p.discharge, canal.g, b, m), b, m)
+      return { least and math.max(u.area, least) or u.area, p.discharge }
+    end
   end
   local critical = critical_depth(inputs.discharge, canal.g, b, m)
   local expected = ("below the critical depth, %.6g"):format(critical)

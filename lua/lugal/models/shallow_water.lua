@@ -112,7 +112,9 @@ return function(inputs)
         local function momentum(h) return p.discharge ^ 2 / h + g * h ^ 2 / 2 end
         local drowned = not p.inlet_depth
           or (g * u.h ^ 3 > p.discharge ^ 2 and momentum(u.h) > momentum(p.inlet_depth))
-        return { drowned and u.h or p.inlet_depth, p.discharge }
+        -- In time, a depth that only copied a fast flow's would drift.
+        local depth = p.time and math.max(u.h, (p.discharge ^ 2 / g) ^ (1 / 3)) or u.h
+        return { drowned and depth or p.inlet_depth, p.discharge }
       end,
       right = function(_, u, p) -- with no depth given, a free overfall
         return { p.depth or math.min(u.h, (p.discharge ^ 2 / g) ^ (1 / 3)), u.q }

@@ -4,6 +4,7 @@
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
+local methods = require "lugal.base.methods"
 local solution = require "lugal.solution.line"
 local surplus = require "lugal.base.surplus"
 local util = require "lugal.base.util"
@@ -168,11 +169,27 @@ local fields = {
   end,
 }
 
+--- Given a sensitivity in place of a solution, the outputs are differentiated.
+---@param outputs function
+---@return function
+local function differentiable(outputs)
+  return function(s, ...)
+    if not methods.neighbours[s] then return outputs(s, ...) end
+    local sides, step = methods.neighbours[s](s)
+    local before, rates = outputs(sides[1], ...), {}
+    for name, value in pairs(outputs(sides[2], ...)) do
+      rates[name] = type(value) == "number" and (value - before[name]) / (2 * step) or nil
+    end
+    return rates
+  end
+end
+
 ---@param given table
 ---@return lugal.Model
 function model.new(given)
   local read = check.options(given, "lg.model", fields, { "problem", "outputs" })
-  local self = { problem = read.problem, guess = read.guess, outputs = read.outputs }
+  local self =
+    { problem = read.problem, guess = read.guess, outputs = differentiable(read.outputs) }
   records[self] = { positive = read.positive, closed_form = read.closed_form }
   return setmetatable(self, class)
 end

@@ -3,10 +3,13 @@
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local definition = require "lugal.solve.definition"
+local methods = require "lugal.base.methods"
 local solution = require "lugal.solution.line"
 local surplus = require "lugal.base.surplus"
 local tails = require "lugal.solution.tails"
 local util = require "lugal.base.util"
+
+local STEP = 1e-5 -- of the solution's size: a central difference then has ten digits
 
 ---@class lugal.Sensitivity
 ---@field parameter string what the derivatives are by
@@ -16,7 +19,7 @@ local util = require "lugal.base.util"
 local Sensitivity = { __name = "a sensitivity" }
 Sensitivity.__index = Sensitivity
 
----@type table<lugal.Sensitivity, { found: lugal.Derivative, record: table, moving: any }>
+---@type table<lugal.Sensitivity, table>
 local parts = util.private()
 
 ---@param x number
@@ -61,8 +64,9 @@ end
 
 function Sensitivity:__tostring()
   local lines = { ("derivatives by '%s'"):format(self.parameter) }
-  for _, kind in ipairs { "shock", "control" } do
-    for i, entry in ipairs(self[kind .. "s"]) do
+  for k, list in ipairs { self.shocks, self.controls } do
+    local kind = k == 1 and "shock" or "control"
+    for i, entry in ipairs(list) do
       lines[#lines + 1] = ("  place of %s %d: %.10g"):format(kind, i, entry.x)
     end
   end
@@ -74,6 +78,25 @@ function Sensitivity:__tostring()
 end
 
 surplus(Sensitivity, "d:")
+
+--- Two solutions a small step to each side of a sensitivity's own, and the step.
+---@param self lugal.Sensitivity
+---@return lugal.Solution[], number
+local function neighbours(self)
+  local own = parts[self]
+  local step = STEP / own.found.pace
+  own.neighbours = own.neighbours
+    or util.map({ -step, step }, function(distance)
+      local values = util.merge(own.of.values)
+      for name, rate in pairs(util.merge(own.record.values, { [self.parameter] = 1 })) do
+        values[name] = values[name] + distance * rate
+      end
+      local field =
+        own.found.base.field:moved(solution.checked(curve_of(self)).field, nil, distance)
+      return solution.assemble(util.merge(own.of, { field = field, values = values }))
+    end)
+  return own.neighbours, step
+end
 
 --- Beyond the mesh, a growing component's derivative goes on along a line as it does itself.
 ---@param rate userdata
@@ -126,6 +149,7 @@ return function(job, found, of, name)
     controls = moving.controls,
   }
   record.shocks, record.controls = of.shocks, of.controls
-  parts[self] = { found = found, record = record, moving = moving }
+  parts[self] = { found = found, record = record, moving = moving, of = of }
+  methods.neighbours[self] = neighbours
   return setmetatable(self, Sensitivity)
 end

@@ -8,7 +8,7 @@ local check = require "lugal.base.check"
 local core = require "lugal.core"
 local definition = require "lugal.solve.definition"
 local failure = require "lugal.solve.failure"
-local moving_jump = require "lugal.study.moving_jumps"
+local obstacles = require "lugal.study.obstacles"
 local nodes_of = require "lugal.solution.nodes"
 local present = require "lugal.study.rates"
 local solution = require "lugal.solution.line"
@@ -18,7 +18,8 @@ local NEWTON = { method = "newton", max_steps = 12 }
 local PROMISE, AIM = 100, 50 -- times the tolerance: the most error, and that of the cells' tails
 local USUAL_TOLERANCE = 1e-8 -- stands in for that of a solve on a fixed mesh
 local FOREIGN = 1e-3 -- a solution that is this far from solving the problem is another's
-local SLIGHT = 1e-3 -- of u / p: a smaller derivative is measured against this
+local ROUND_OFF = 1e-14
+local FAINT = 1e-3 -- of u: data that change it by less may not have shaped its mesh
 local AUDITED = 8 -- points or so: the solve has already compared the functions at this state
 local MOST_ROUNDS, MOST_GROWTH = 30, 16
 local NOT_ITS_OWN = "the solution is not one of this problem"
@@ -121,10 +122,10 @@ end
 local function gauge_of(found, value, tolerance)
   local gauge, sizes, rates =
     { is_local = {} }, found.base.field:magnitudes(), found.rate:magnitudes()
-  local noise = 1e-15 / tolerance * math.max(table.unpack(rates)) + 1e-200
+  local noise = ROUND_OFF / tolerance * math.max(table.unpack(rates)) + 1e-200
+  local pace = math.max(found.pace, ROUND_OFF / tolerance / math.max(1, math.abs(value)))
   for c, rate in ipairs(rates) do
-    local slight = sizes[c] * math.max(found.pace, value == 0 and 0 or SLIGHT / math.abs(value))
-    gauge[c] = math.max(rate, slight, noise)
+    gauge[c] = math.max(rate, sizes[c] * pace, noise)
   end
   return gauge
 end
@@ -136,13 +137,17 @@ end
 ---@param tolerance number
 ---@return lugal.Derivative, number
 local function to_tolerance(job, found, value, tolerance)
-  local most, worst = 1000 + MOST_GROWTH * select(2, found.rate:size()), 0.0
+  local most = 1000 + MOST_GROWTH * select(2, found.rate:size())
+  local best, least = found, math.huge
   for round = 1, MOST_ROUNDS do
     local gauge = gauge_of(found, value, tolerance)
     local errors, decays = found:errors(gauge)
-    worst = 0.0
+    local worst = 0.0
     for _, size in ipairs(errors) do
       worst = math.max(worst, size)
+    end
+    if worst < least then
+      best, least = found, worst
     end
     local goes_on = worst > AIM * tolerance
       and round < MOST_ROUNDS
@@ -154,17 +159,18 @@ local function to_tolerance(job, found, value, tolerance)
     if not finer then break end
     found = finer
   end
-  return found, worst
+  return best, least
 end
 
---- Data that a parameter of 0 switches off have left no mark on the mesh.
+--- Data that the parameter all but switches off have left no mark on the mesh.
 ---@param job lugal.Job
 ---@param base lugal.Iterate
 ---@param j integer
+---@param value number one at which they count
 ---@return lugal.Iterate
-local function with_hidden_data(job, base, j)
+local function with_hidden_data(job, base, j, value)
   local field, point = base.field, job:point_of(base, job.problem.domain[1])
-  point[#point - #base.parameters + j] = 1
+  point[#point - #base.parameters + j] = value
   local places = job.native:resolving_nodes(field, table.move(point, 2, #point, 1, {}))
   local nodes = nodes_of.insert(field:nodes(), places)
   if #nodes == field:cells() + 1 then return base end
@@ -239,16 +245,25 @@ return function(read, s, name)
   local job, j =
     job_for(as_solved(read, record), record, check.string(name, "the parameter's name"), recipe)
   local base, value, tolerance = base_of(job, record), record.values[name], recipe.tolerance
-  local place = moving_jump(job, base, j)
+  local place = obstacles.moving_jump(job, base, j)
   if place then
     check.fail("a sensitivity cannot follow the jump of the data %s, which '%s' moves", place, name)
   end
   if record.stats.singular then
     refuse("there is no sensitivity to '%s': the Jacobian is singular, as at a fold", name)
   end
-  local found, left =
-    first_derivative(job, tolerance and value == 0 and with_hidden_data(job, base, j) or base, j),
-    0.0
+  local found, left = first_derivative(job, base, j), 0.0
+  if obstacles.has_corner(job, base, j, value == 0 and 1 / found.pace or math.abs(value)) then
+    refuse(
+      "there is no sensitivity to '%s' at %.10g: the data have a corner or a branch there",
+      name,
+      value
+    )
+  end
+  if tolerance and math.abs(value) * found.pace < FAINT then
+    local finer = with_hidden_data(job, found.base, j, value + 1 / found.pace)
+    found = finer ~= found.base and first_derivative(job, finer, j) or found
+  end
   if tolerance then
     found, left = to_tolerance(job, found, value, tolerance)
   end

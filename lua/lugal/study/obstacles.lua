@@ -1,9 +1,12 @@
--- Jumps of the data that a parameter moves. The Jacobian has no Dirac term for them, so a
--- derivative that came from it would be wrong.
+-- What would make a derivative from the Jacobian wrong: a jump of the data that the parameter
+-- moves, for which it has no Dirac term, and data that are not smooth in the parameter.
 
 local Compiled = require "lugal.solve.compiled"
 local util = require "lugal.base.util"
 
+local obstacles = {}
+
+local NUDGE, BENT = 1e-5, 1e-4 -- relative: a step in the parameter, and a change of slope
 local BESIDE, SHIFT = 1e-12, 1e-7 -- relative: how near a jump is probed, and how far it is pushed
 local FURTHER = 64 -- times as far out, a slope shows that much more and a jump does not
 
@@ -75,12 +78,12 @@ local function along_u(job, iterate, f)
   end
 end
 
---- Where the first such jump is.
+--- Where the first jump is that parameter j moves.
 ---@param job lugal.Job
 ---@param iterate lugal.Iterate
 ---@param j integer
 ---@return string?
-return function(job, iterate, j)
+function obstacles.moving_jump(job, iterate, j)
   for _, name in ipairs(Compiled.DATA) do
     local f = name ~= "primitive" and job.native[name]
     local place = f
@@ -89,3 +92,56 @@ return function(job, iterate, j)
     if place then return place end
   end
 end
+
+--- Whether a function's slope by one input changes as much over a small step as over a longer one.
+---@param f userdata
+---@param point number[]
+---@param input integer
+---@param step number
+---@return boolean
+local function bends_sharply(f, point, input, step)
+  local function slopes(distance)
+    local moved = util.join(point)
+    moved[input] = moved[input] + distance
+    local rows, own = f:at(1, moved) or {}, {}
+    for c = 1, #rows // #point do
+      own[c] = rows[#rows // #point + (c - 1) * (#point - 1) + input - 1]
+    end
+    return own
+  end
+  local here, near, far = slopes(0), slopes(step), slopes(FURTHER * step)
+  for c = 1, math.min(#here, #near, #far) do
+    local change = math.abs(near[c] - here[c])
+    if change > BENT * math.abs(near[c]) and change > math.abs(far[c] - here[c]) / 4 then
+      return true
+    end
+  end
+  return false
+end
+
+--- Whether any function has a corner or a branch at the value of parameter j.
+---@param job lugal.Job
+---@param iterate lugal.Iterate
+---@param j integer
+---@param size number of the parameter
+---@return boolean
+function obstacles.has_corner(job, iterate, j, size)
+  local domain, field, count = job.problem.domain, iterate.field, #iterate.parameters
+  for _, f in ipairs(job.native.audited) do
+    local groups = (f:variables() - count) // job.problem.size
+    local may_bend = groups > 0 and (not f:traced() or f:is_rough())
+    for _, share in ipairs(may_bend and { 0.23, 0.71 } or {}) do
+      local x = domain[1] + share * (domain[2] - domain[1])
+      local u = field:at(field:locate(x), x)
+      local has_slopes = job.problem.kind.signature.groups == 2
+      local second = groups == 1 and {} or has_slopes and field:at(field:locate(x), x, true) or u
+      local point = job.point(x, u, second, iterate.parameters)
+      for way = -1, 1, 2 do
+        if bends_sharply(f, point, #point - count + j, way * NUDGE * size) then return true end
+      end
+    end
+  end
+  return false
+end
+
+return obstacles
