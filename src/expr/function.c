@@ -135,7 +135,9 @@ LG_VECTORISED lg_status lg_function_batch(lg_function *f, int order, int count,
 }
 
 lg_status lg_function_point(lg_function *f, int order, const double *inputs, double *rows) {
-  LG_TRY(prepare(f, order, false));
+  const bool is_ready = f->traced && *program_of(f, order, false) &&
+                        lg_program_is_reentrant(*program_of(f, order, false));
+  if (!is_ready) LG_TRY(prepare(f, order, false));
   if (f->kernel)
     f->kernel(order, 1, 1, inputs, rows);
   else if (f->traced)

@@ -218,6 +218,11 @@ LG_VECTORISED void lg_program_run(const lg_program *program, int count, const do
   run(program, count, LG_BATCH, inputs, given, outputs);
 }
 
+/* One by one: a wide load of numbers that were just stored singly has to wait for them. */
+LG_KERNEL void copy_few(const volatile double *from, double *to, int count) {
+  for (int i = 0; i < count; i++) to[i] = from[i];
+}
+
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
   if (!program->short_code) {
     run(program, 1, 1, inputs, NULL, outputs);
@@ -225,9 +230,9 @@ void lg_program_run_point(const lg_program *program, const double *inputs, doubl
   }
   const int *first = program->first_register;
   double file[REGISTERS];
-  memcpy(file + first[INPUTS], inputs, (first[INPUTS + 1] - first[INPUTS]) * sizeof(double));
-  memcpy(file + first[CONSTANTS], program->short_constants,
-         (first[CONSTANTS + 1] - first[CONSTANTS]) * sizeof(double));
+  copy_few(inputs, file + first[INPUTS], first[INPUTS + 1] - first[INPUTS]);
+  copy_few(program->short_constants, file + first[CONSTANTS],
+           first[CONSTANTS + 1] - first[CONSTANTS]);
   for (int k = 0; k < program->length; k++) {
     const short_instruction *step = program->short_code + k;
     double *result = file + step->result;
@@ -235,11 +240,13 @@ void lg_program_run_point(const lg_program *program, const double *inputs, doubl
       *result = file[step->a] * file[step->b];
     else if (step->op == LG_ADD)
       *result = file[step->a] + file[step->b];
+    else if (step->op == LG_SUB)
+      *result = file[step->a] - file[step->b];
     else
       execute(program->code + k, step->op, 1, result, file + step->a, file + step->b,
               file + step->c);
   }
-  memcpy(outputs, file + first[OUTPUTS], (first[OUTPUTS + 1] - first[OUTPUTS]) * sizeof(double));
+  copy_few(file + first[OUTPUTS], outputs, first[OUTPUTS + 1] - first[OUTPUTS]);
 }
 
 bool lg_program_is_reentrant(const lg_program *program) { return !program->temporaries; }

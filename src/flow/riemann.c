@@ -33,6 +33,21 @@ static lg_status find_lead(const lg_reduced *law, const lg_station *own, const l
   return LG_OK;
 }
 
+/* At the states between the parts of a span of a scalar u. */
+static lg_status sample_speeds(const lg_reduced *law, const lg_station *from, double span,
+                               double *speeds) {
+  lg_function *flux = law->law->model.flux;
+  double point[1 + LG_LAW_VARIABLES], inputs[(2 + LG_LAW_PARAMETERS) * LG_BATCH],
+      rows[(3 + LG_LAW_PARAMETERS) * LG_BATCH];
+  lg_reduced_point(law, from->x, from->u, point);
+  for (int v = 0; v <= lg_function_arguments(flux); v++)
+    for (int i = 0; i < SAMPLES; i++) /* the last only fills the vector */
+      inputs[v * LG_BATCH + i] = point[v] + (v == 1) * span * lg_imin(i + 1, SAMPLES - 1) / SAMPLES;
+  LG_TRY(lg_function_batch(flux, 1, SAMPLES, inputs, NULL, rows));
+  memcpy(speeds, rows + LG_BATCH, SAMPLES * sizeof(double));
+  return LG_OK;
+}
+
 /* The strongest fold at which the speed turns from left to right, on the way from `left` to
  * `right`.
  */
@@ -41,15 +56,15 @@ static lg_status find_fan(const lg_reduced *law, const lg_station *left, const l
   const double span = right->u[0] - left->u[0], sign = span > 0 ? -1 : 1;
   bool rises = left->heading > 0;
   *found = false;
+  double speeds[SAMPLES];
+  LG_TRY(sample_speeds(law, left, span, speeds));
+  speeds[SAMPLES - 1] = right->heading;
   for (int i = 1; i <= SAMPLES; i++) {
-    double point[1 + LG_LAW_VARIABLES], rows[1 + LG_LAW_VARIABLES] = {0, right->heading};
-    lg_reduced_point(law, left->x, (double[]){left->u[0] + span * i / SAMPLES}, point);
-    if (i < SAMPLES) LG_TRY(lg_function_point(law->law->model.flux, 1, point, rows));
-    const bool turns = !rises && rows[1] >= 0;
-    rises = rows[1] >= 0;
+    const bool turns = !rises && speeds[i - 1] >= 0;
+    rises = speeds[i - 1] >= 0;
     if (!turns) continue;
     lg_fold fold;
-    double u = point[1] - span / SAMPLES / 2;
+    double u = left->u[0] + span * (i - 0.5) / SAMPLES;
     if (i == 1 && left->heading == 0) u = left->u[0];
     if (i == SAMPLES && right->heading == 0) u = right->u[0];
     LG_TRY(lg_fold_at(law, left->x, &u, 0, &fold));

@@ -16,6 +16,7 @@
 
 enum { M = LG_MAX_WAVES, MAX_UNKNOWNS = M + LG_LAW_PARAMETERS };
 enum { MAX_CARRIES = 40, MAX_STEPS = 40, MAX_HALVINGS = 8, MAX_WIDENINGS = 12 };
+#define ROUGH 1e-3 /* an accuracy that is enough from afar */
 
 /* The unknowns and their equations go by component, then by parameter; the active one is idle. */
 typedef struct {
@@ -199,6 +200,7 @@ static lg_status newton_step(shooting *self) {
   LG_TRY(find_step(self, inertia, step));
   for (int k = 0; k < self->count; k++) longest = lg_max(longest, fabs(step[k]));
   if (!(longest < 1 / self->survey->law.accuracy)) return LG_SINGULAR;
+  if (self->count == 1 && longest > 10) return LG_SINGULAR; /* so flat that bracketing is quicker */
   double share = lg_min(1, 10 / longest);
   for (int halving = 0; halving < MAX_HALVINGS; halving++) {
     memcpy(moved, self->best.unknowns, sizeof moved);
@@ -246,15 +248,43 @@ static lg_status bracket(shooting *self) {
   return LG_NO_CONVERGENCE;
 }
 
+static lg_status close_in(shooting *self) {
+  lg_status status = LG_OK;
+  for (int i = 0; i < MAX_STEPS && status == LG_OK && !is_close(self); i++)
+    status = newton_step(self);
+  return lg_is_setback(status) && self->count == 1 ? bracket(self) : status;
+}
+
+/* Rough sweeps take a quarter of the steps, so shots from afar are made with those. What
+ * they find is kept only if it is better by the full accuracy. */
+static lg_status approach(shooting *self) {
+  lg_reduced *law = &self->survey->law;
+  const double accuracy = law->accuracy;
+  const shot first = self->best;
+  if (norm_of(self, &first) < 10 * ROUGH) return LG_OK;
+  law->accuracy = ROUGH;
+  lg_status status = shoot(self, first.unknowns);
+  self->best = self->latest;
+  if (status == LG_OK) status = close_in(self);
+  law->accuracy = accuracy;
+  if (status == LG_OK) status = shoot(self, self->best.unknowns);
+  self->best = first;
+  if (status == LG_OK && norm_of(self, &self->latest) < norm_of(self, &first)) {
+    self->best = self->latest;
+    return LG_OK;
+  }
+  law->gained.count = 0;
+  self->has_trail = false;
+  return status == LG_OK || lg_is_setback(status) ? LG_OK : status;
+}
+
 /* Leaves the trail of the best shot, even if that is not close. */
 static lg_status aim(shooting *self, const double *unknowns) {
   lg_survey *survey = self->survey;
   LG_TRY(shoot(self, unknowns));
   self->best = self->latest;
-  lg_status status = LG_OK;
-  for (int i = 0; i < MAX_STEPS && status == LG_OK && !is_close(self); i++)
-    status = newton_step(self);
-  if (lg_is_setback(status) && self->count == 1) status = bracket(self);
+  LG_TRY(approach(self));
+  lg_status status = close_in(self);
   if (status != LG_OK && !lg_is_setback(status)) return status;
   bool is_current = self->has_trail;
   survey->mismatch[0] = survey->mismatch[1] = 0;

@@ -17,7 +17,9 @@ local function state_class(names)
   end
   local function position(key) return index[key] or check.unknown_name("component", key, names) end
   return {
-    __index = function(u, key) return type(key) == "string" and rawget(u, position(key)) or nil end,
+    __index = function(u, key)
+      return rawget(u, index[key] or type(key) == "string" and position(key) or 0)
+    end,
     __newindex = function(u, key, value)
       rawset(u, type(key) == "string" and position(key) or key, value)
     end,
@@ -54,6 +56,9 @@ local function adapter(f, signature)
     return function(x, u, second) return f(x, u, second, p) end
   end
   local m, class = names and #names or 1, names and state_class(names)
+  if class and groups == 1 and #unknowns == 0 then
+    return function(x, ...) return f(x, setmetatable({ ... }, class), p) end
+  end
   local function group(values, first)
     if not class then return values[first] end
     return setmetatable(table.move(values, first, first + m - 1, 1, {}), class)

@@ -4,6 +4,7 @@
 local callback = require "lugal.base.callback"
 local check = require "lugal.base.check"
 local core = require "lugal.core"
+local data_jumps = require "lugal.solve.data_jumps"
 local nodes_of = require "lugal.solution.nodes"
 local solution = require "lugal.solution.line"
 local tails = require "lugal.solution.tails"
@@ -82,7 +83,14 @@ local function from_function(job, space)
   local read, signature = job.problem, { groups = 0, names = job.problem.components }
   local f = callback.compile("the guess", job.options.guess, signature)
   if not job.options.tolerance then return space:copy():project(f), space end
-  local graded = job:space_like(job.native:resolving_nodes(space, {}, { f }), space, READ_DEGREE)
+  local nodes, kinks =
+    job.native:resolving_nodes(space, {}, { f }), f:switches(table.unpack(read.domain))
+  -- A node on each of a few kinks saves grading the mesh round them. A law's shocks are to move.
+  kinks = util.map(
+    #kinks <= #nodes and kinks or {},
+    function(x) return not data_jumps.is_jump(f, x, read.domain[1], read.domain[2]) and x or nil end
+  )
+  local graded = job:space_like(nodes_of.insert(nodes, kinks), space, READ_DEGREE)
   local field, is_held = resolve(
     graded,
     function(finer) return finer:project(f) end,
