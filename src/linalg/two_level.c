@@ -60,6 +60,14 @@ static bool invert_diagonal(lg_two_level *self, int row) {
   return true;
 }
 
+static bool invert_diagonals(lg_two_level *self) {
+  bool is_definite = true;
+#pragma omp parallel for reduction(&& : is_definite)
+  for (int row = 0; row < self->matrix->rows; row++)
+    is_definite = is_definite && invert_diagonal(self, row);
+  return is_definite;
+}
+
 lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
   const lg_sparse *a = self->matrix;
   if (self->direct || size_of(self) <= DIRECT_LIMIT || a->block < 3)
@@ -74,12 +82,11 @@ lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
   const lg_status status =
       self->patches.count ? lg_patches_factor(&self->patches, a, &self->patches_arena) : LG_OK;
   if (status != LG_OK) return status == LG_SINGULAR ? factor_whole(self, sign) : status;
+  if (!self->patches.count && !invert_diagonals(self)) return factor_whole(self, sign);
   LG_TRY(begin_factors(self, self->coarse.size, 9));
-  for (int row = 0; row < a->rows; row++) {
-    if (!self->patches.count && !invert_diagonal(self, row)) return factor_whole(self, sign);
+  for (int row = 0; row < a->rows; row++)
     for (int entry = a->first[row]; entry < a->first[row + 1]; entry++)
       add_coarse_block(self, row, a->columns[entry], lg_sparse_entry(a, entry));
-  }
   return lg_cholesky_factor(self->factors, sign);
 }
 

@@ -8,6 +8,8 @@
 
 #include "base/numeric.h"
 
+#include <string.h>
+
 /* Writes the triangles up to t that share a point with it, in order. Returns how many. */
 static int earlier_neighbours(const lg_mesh *mesh, int t, int *found) {
   int count = 0;
@@ -34,8 +36,7 @@ lg_status lg_ldg_pattern(lg_ldg *ldg, int begin, int end, lg_sparse *matrix) {
     matrix->first[t + 1] =
         matrix->first[t] + (t >= begin && t < end ? earlier_neighbours(ldg->mesh, t, found) : 0);
   matrix->columns = LG_TAKE(&ldg->arena, matrix->first[rows], int);
-  matrix->values =
-      LG_TAKE(&ldg->arena, (size_t)matrix->first[rows] * ldg->modes * ldg->modes, double);
+  matrix->values = LG_TAKE_RAW(&ldg->arena, (size_t)matrix->first[rows] * ldg->modes * ldg->modes);
   LG_TRY(lg_arena_status(&ldg->arena));
   for (int t = begin; t < end; t++)
     earlier_neighbours(ldg->mesh, t, matrix->columns + matrix->first[t]);
@@ -106,6 +107,8 @@ LG_KERNEL void assemble(const lg_ldg *ldg, int n, int begin, int end, const lg_s
                         double *rhs) {
   const lg_mesh *mesh = ldg->mesh;
   lg_dual_cell local;
+  memset(lg_sparse_entry(matrix, matrix->first[begin]), 0,
+         sizeof(double) * n * n * (matrix->first[end] - matrix->first[begin]));
   for (int side = 3 * begin; side < 3 * end; side++) add_side(ldg, n, side, matrix, rhs);
   for (int cell = 0; cell < ldg->cell_count; cell++) {
     const int *first = mesh->fan_first + ldg->cell_points[cell];

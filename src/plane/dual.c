@@ -108,7 +108,7 @@ LG_KERNEL void whiten(int size, lg_dual_cell *local) {
       double *first = local->rows + d * size * local->columns, *own = first + i * local->columns;
       for (int j = 0; j < i; j++)
         for (int c = 0; c < local->columns; c++) own[c] -= row[j] * first[j * local->columns + c];
-      for (int c = 0; c < local->columns; c++) own[c] /= row[i];
+      for (int c = 0; c < local->columns; c++) own[c] *= 1 / row[i];
     }
   }
 }

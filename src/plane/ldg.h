@@ -61,11 +61,10 @@ typedef struct {
 
 void lg_ldg_dual_cell(const lg_ldg *ldg, int cell, lg_dual_cell *local);
 
-/* The pattern of triangles that share a point, with zero values; rows outside the range are empty.
- */
+/* The pattern of triangles that share a point; rows outside the range are empty. */
 lg_status lg_ldg_pattern(lg_ldg *ldg, int begin, int end, lg_sparse *matrix);
 
-/* Adds the rows of the triangles from `begin` up to `end`, without the source. Each row gets the
+/* Makes the rows of the triangles from `begin` up to `end`, without the source. Each row gets the
  * same bits however the triangles are divided into ranges. */
 void lg_ldg_assemble(const lg_ldg *ldg, int begin, int end, const lg_sparse *matrix, double *rhs);
 
