@@ -274,7 +274,8 @@ def in_time(program: Path) -> Table:
         raise Skipped("the C programs are not built beside the program")
     yield VERSUS
     for work, target in (("wave", 1e-6), ("wave", 1e-8), ("dam", 1e-2)):
-        command, schemes = [program, HERE / "in_time.lua", work, target], ("plain", "tuned")
+        command = [program, HERE / "in_time.lua", work, target]
+        schemes = ("plain", "tuned") if target > 1e-8 else ("tuned",)  # the plain one takes minutes
         ours, *peers = race(work, target, command, *([*command, volumes, name] for name in schemes))
         for name, theirs in zip(schemes, peers):
             meshes = f"{ours['cells']:.0f} of degree {ours['degree']:.0f}, {theirs['cells']:.0f}"
@@ -369,7 +370,7 @@ def growth_cells(seconds: float, count: int, costs: list[float]) -> list[str]:
 
 
 def threads(program: Path) -> Table:
-    """Two threads against one: assembly alone, then whole solves"""
+    """Two threads against one: assembly alone, then whole solves (the median of five pairs)"""
     if len(os.sched_getaffinity(0)) < 2:
         raise Skipped("there is only one core")
     yield ["work", "unknowns", "one thread", "two threads", "ratio", "fingerprints"]
@@ -379,7 +380,8 @@ def threads(program: Path) -> Table:
         yield [f"{law.capitalize()}, assembly", unknowns, *map(duration, times), ratio, ""]
     works = ("burgers", 500_000, LINE_ERROR), ("poisson", 180, plane_error(180))
     for case, size, limit in works:
-        one, two = (solve(program, case, 3, size, limit, cores=count) for count in (1, 2))
+        rounds = [[solve(program, case, 3, size, limit, n) for n in (1, 2)] for _ in range(5)]
+        one, two = sorted(rounds, key=lambda pair: pair[0]["seconds"] / pair[1]["seconds"])[2]
         yield [
             case.capitalize(),
             f"{one['unknowns']:,.0f}",
