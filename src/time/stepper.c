@@ -10,9 +10,10 @@
 #include <arkode/arkode_erkstep.h>
 #include <string.h>
 
-#define ERROR_SHARE 0.03 /* of the jumps at the nodes: the error that a step may have */
-#define LEAST_ERROR                                                                                \
-  1e-12                 /* of a stable step; a shorter one may have more, to pass a sudden change */
+/* The error that a step may have: a share of the jumps at the nodes, and a least one. That is for a
+ * stable step; a shorter one may have more, to pass a sudden change. */
+#define ERROR_SHARE 0.03
+#define LEAST_ERROR 1e-14
 #define COLLAPSED 1e-11 /* of the time so far: steps as short as this lead nowhere */
 /* A state that is rough all over, and this many times what can be accounted for, has blown up. */
 #define ROUGH 0.1
@@ -55,17 +56,20 @@ static int step_callback(double time, N_Vector y, void *data) {
   return stop(data, limit(data, time, lg_vector_data(y)));
 }
 
+static bool is_smooth(const lg_stepper *self) {
+  return self->time > self->limiter.latest_change + 2 * self->latest_step;
+}
+
 /* While the limiter is at work only the means count, since it changes the rest at any stage. */
 static int weights_callback(N_Vector y, N_Vector weights, void *data) {
   (void)y;
   const lg_stepper *self = data;
-  const bool is_smooth = self->time > self->limiter.latest_change + 2 * self->latest_step;
   double *weight = lg_vector_data(weights);
   for (int cell = 0; cell < self->field.cells; cell++)
     for (int c = 0; c < self->field.components; c++) {
       const double own = 1 / (self->tolerance * self->law.dg.scales.component[c]);
       for (int k = 0; k <= self->field.degrees[cell]; k++)
-        *weight++ = k == 0 || is_smooth ? own : 0;
+        *weight++ = k == 0 || is_smooth(self) ? own : 0;
     }
   return 0;
 }

@@ -115,7 +115,11 @@ local function first_fields(job, space)
     places = util.join(places, f:switches(table.unpack(read.domain)))
     table.sort(places)
     fill = function(zeros) return zeros:project(f) end
-    audit({ f }, 1, function() core.field(read.domain, 0, read.size, AUDITED // 6):project(f, true) end)
+    audit(
+      { f },
+      1,
+      function() core.field(read.domain, 0, read.size, AUDITED // 6):project(f, true) end
+    )
   else
     check.expect(
       type(given) == "number" or read.components and check.is_plain_table(given),
