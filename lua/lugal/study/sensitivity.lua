@@ -22,6 +22,7 @@ local ROUND_OFF = 1e-14
 local FAINT = 1e-3 -- of u: data that change it by less may not have shaped its mesh
 local AUDITED = 8 -- points or so: the solve has already compared the functions at this state
 local MOST_ROUNDS, MOST_GROWTH = 30, 16
+local MOST_STALLS = 3 -- rounds in a row that gain little: the rest is round-off
 local NOT_ITS_OWN = "the solution is not one of this problem"
 
 ---@param format string
@@ -138,7 +139,7 @@ end
 ---@return lugal.Derivative, number
 local function to_tolerance(job, found, value, tolerance)
   local most = 1000 + MOST_GROWTH * select(2, found.rate:size())
-  local best, least = found, math.huge
+  local best, least, stalls = found, math.huge, 0
   for round = 1, MOST_ROUNDS do
     local gauge = gauge_of(found, value, tolerance)
     local errors, decays = found:errors(gauge)
@@ -146,11 +147,13 @@ local function to_tolerance(job, found, value, tolerance)
     for _, size in ipairs(errors) do
       worst = math.max(worst, size)
     end
+    stalls = worst < least / 2 and 0 or stalls + 1
     if worst < least then
       best, least = found, worst
     end
     local goes_on = worst > AIM * tolerance
       and round < MOST_ROUNDS
+      and stalls < MOST_STALLS
       and select(2, found.rate:size()) < most
     local space = goes_on
       and adapt.refine(found.rate, gauge, errors, decays, AIM * tolerance / 4, worst)
