@@ -5,6 +5,10 @@
 lg_status lg_jet_waves(lg_jet jet, bool with_vectors, lg_eigen *waves) {
   const int m = jet.flux->outputs;
   double jacobian[LG_MAX_WAVES * LG_MAX_WAVES], point[1 + LG_LAW_VARIABLES];
+  if (m == 2 && !with_vectors &&
+      lg_two_eigenvalues(lg_jet_slope(jet, 0, 0), lg_jet_slope(jet, 0, 1), lg_jet_slope(jet, 1, 0),
+                         lg_jet_slope(jet, 1, 1), waves))
+    return LG_OK;
   for (int c = 0; c < m; c++)
     for (int d = 0; d < m; d++) jacobian[c * m + d] = lg_jet_slope(jet, c, d);
   const lg_status status = lg_eigen_solve(m, jacobian, with_vectors, waves);

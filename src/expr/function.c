@@ -130,7 +130,8 @@ LG_VECTORISED lg_status lg_function_batch(lg_function *f, int order, int count,
   else if (f->traced)
     lg_program_run(*program_of(f, order, held != NULL), count, inputs, held, rows);
   for (int row = 0; sound && row < lg_function_rows(f, order); row++)
-    sound = lg_all_finite(rows + row * LG_BATCH, count);
+    sound =
+        count == 1 ? isfinite(rows[row * LG_BATCH]) : lg_all_finite(rows + row * LG_BATCH, count);
   return sound ? LG_OK : settle(f, order, count, LG_BATCH, inputs, rows);
 }
 

@@ -213,25 +213,18 @@ LG_KERNEL void run(const lg_program *program, int count, int stride, const doubl
   }
 }
 
-LG_VECTORISED void lg_program_run(const lg_program *program, int count, const double *inputs,
-                                  const double *given, double *outputs) {
-  run(program, count, LG_BATCH, inputs, given, outputs);
-}
-
 /* One by one: a wide load of numbers that were just stored singly has to wait for them. */
-LG_KERNEL void copy_few(const volatile double *from, double *to, int count) {
-  for (int i = 0; i < count; i++) to[i] = from[i];
+LG_KERNEL void copy_few(const volatile double *from, int from_stride, double *to, int stride,
+                        int count) {
+  for (int i = 0; i < count; i++) to[i * stride] = from[i * from_stride];
 }
 
-void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
-  if (!program->short_code) {
-    run(program, 1, 1, inputs, NULL, outputs);
-    return;
-  }
+LG_KERNEL void run_short(const lg_program *program, int stride, const double *inputs,
+                         double *outputs) {
   const int *first = program->first_register;
   double file[REGISTERS];
-  copy_few(inputs, file + first[INPUTS], first[INPUTS + 1] - first[INPUTS]);
-  copy_few(program->short_constants, file + first[CONSTANTS],
+  copy_few(inputs, stride, file + first[INPUTS], 1, first[INPUTS + 1] - first[INPUTS]);
+  copy_few(program->short_constants, 1, file + first[CONSTANTS], 1,
            first[CONSTANTS + 1] - first[CONSTANTS]);
   for (int k = 0; k < program->length; k++) {
     const short_instruction *step = program->short_code + k;
@@ -246,7 +239,22 @@ void lg_program_run_point(const lg_program *program, const double *inputs, doubl
       execute(program->code + k, step->op, 1, result, file + step->a, file + step->b,
               file + step->c);
   }
-  copy_few(file + first[OUTPUTS], outputs, first[OUTPUTS + 1] - first[OUTPUTS]);
+  copy_few(file + first[OUTPUTS], 1, outputs, stride, first[OUTPUTS + 1] - first[OUTPUTS]);
+}
+
+LG_VECTORISED void lg_program_run(const lg_program *program, int count, const double *inputs,
+                                  const double *given, double *outputs) {
+  if (count == 1 && !given && program->short_code)
+    run_short(program, LG_BATCH, inputs, outputs);
+  else
+    run(program, count, LG_BATCH, inputs, given, outputs);
+}
+
+void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
+  if (program->short_code)
+    run_short(program, 1, inputs, outputs);
+  else
+    run(program, 1, 1, inputs, NULL, outputs);
 }
 
 bool lg_program_is_reentrant(const lg_program *program) { return !program->temporaries; }

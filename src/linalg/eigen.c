@@ -10,13 +10,10 @@
 enum { MAX = LG_MAX_WAVES, WORK_SIZE = 16 * MAX };
 
 static bool solve_two(const double *a, bool with_vectors, lg_eigen *eigen) {
-  const double mean = (a[0] + a[3]) / 2, half = (a[0] - a[3]) / 2;
-  const double square = half * half + a[1] * a[2];
-  if (!(square > 1e-8 * (mean * mean + half * half))) return false;
-  for (int k = 0; k < 2; k++) {
-    const double offset = (2 * k - 1) * sqrt(square);
-    eigen->values[k] = mean + offset;
-    if (!with_vectors) continue;
+  if (!lg_two_eigenvalues(a[0], a[1], a[2], a[3], eigen)) return false;
+  const double half = (a[0] - a[3]) / 2;
+  for (int k = 0; with_vectors && k < 2; k++) {
+    const double offset = (2 * k - 1) * sqrt(half * half + a[1] * a[2]);
     const bool first_row = fabs(offset - half) > fabs(offset + half);
     eigen->right[k][0] = first_row ? a[1] : offset + half;
     eigen->right[k][1] = first_row ? offset - half : a[2];

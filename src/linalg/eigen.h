@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/status.h"
 
+#include <math.h>
 #include <stdbool.h>
 
 typedef struct {
@@ -13,6 +14,16 @@ typedef struct {
   double left[LG_MAX_WAVES][LG_MAX_WAVES];  /* left[j] . right[k] is 1 if j = k, else 0 */
   bool complete;                            /* false: there is no basis of eigenvectors */
 } lg_eigen;
+
+/* The values of [a b; c d], if they are well apart. Inline, since each face of water needs them. */
+static inline bool lg_two_eigenvalues(double a, double b, double c, double d, lg_eigen *eigen) {
+  const double mean = (a + d) / 2, half = (a - d) / 2, square = half * half + b * c;
+  if (!(square > 1e-8 * (mean * mean + half * half))) return false;
+  eigen->values[0] = mean - sqrt(square);
+  eigen->values[1] = mean + sqrt(square);
+  eigen->complete = false;
+  return true;
+}
 
 /* `a` is n by n, by rows. Complex eigenvalues are LG_BAD_STATE. */
 lg_status lg_eigen_solve(int n, const double *a, bool with_vectors, lg_eigen *eigen);
