@@ -15,8 +15,8 @@ LANGUAGE = -std=c11 -D_XOPEN_SOURCE=700 -fopenmp -Isrc $$(pkg-config --cflags lu
 VECTORS = $(if $(filter x86_64,$(shell uname -m)),-mprefer-vector-width=256)
 MATH = $(VECTORS) -ffp-contract=fast -fno-math-errno -fno-trapping-math
 # Lua is linked statically, which makes its calls quicker; -E lets C modules find it.
-LIBRARIES = -Wl,-E -l:liblua5.4.a $(SOLVERS)
-SOLVERS = -ljansson $$(sh scripts/sundials.sh libs) -fopenmp -ldl -lm
+LIBRARIES = -Wl,-E -l:liblua5.4.a $(call SOLVERS,program)
+SOLVERS = -ljansson $$(sh scripts/sundials.sh $(1)) -fopenmp -ldl -lm
 # The shared library takes Lua from its host. It stays loaded, since OpenMP's threads outlive a state.
 SHARED = -shared -Wl,-soname,liblugal.so.0,--version-script=scripts/exports.map,-z,nodelete
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -138,7 +138,7 @@ $(BUILD)/lugal: $(BUILD)/src/main.o $(OBJECTS)
 
 $(BUILD)/lugal.so: $(BUILD)/src/lugal.o $(OBJECTS)
 	@echo "link $@"
-	@$(CC) $(LDFLAGS) $(SHARED) $^ $(SOLVERS) -o $@
+	@$(CC) $(LDFLAGS) $(SHARED) $^ $(call SOLVERS,libs) -o $@
 
 $(BUILD)/lugal-mpi.so: $(MPI) $(wildcard src/mpi/*.h src/linalg/*.h)
 	@mkdir -p $(@D)

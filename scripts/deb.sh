@@ -10,7 +10,7 @@ architecture=$(dpkg --print-architecture)
 # The libraries that are linked, and then those that are loaded at their first use.
 install -d -m 755 "$tree/debian" "$tree/DEBIAN"
 touch "$tree/debian/control"
-linked=$(cd "$tree" && dpkg-shlibdeps -O usr/bin/lugal 2>/dev/null | cut -d = -f 2-)
+linked=$(cd "$tree" && dpkg-shlibdeps -O usr/bin/lugal usr/lib/liblugal.so.0 2>/dev/null | cut -d = -f 2-)
 rm -r "$tree/debian"
 cholmod=$(dpkg-query -W -f '${Depends}' libsuitesparse-dev | grep -o 'libcholmod[0-9]*')
 hypre=$(dpkg-query -W -f '${Depends}' libhypre-dev 2>/dev/null | grep -o 'libhypre-[0-9.]\+' || :)

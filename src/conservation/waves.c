@@ -54,6 +54,7 @@ static lg_status survey_cells(lg_function *flux, const lg_state *state, double *
   const lg_field *field = &state->field;
   const int m = field->components;
   heading headings[LG_MAX_WAVES] = {0};
+  lg_eigen waves = {0};
   for (int first = 0; first < field->cells; first += LG_BATCH) {
     const int count = lg_imin(LG_BATCH, field->cells - first);
     for (int i = 0; i < count; i++) {
@@ -64,7 +65,6 @@ static lg_status survey_cells(lg_function *flux, const lg_state *state, double *
     }
     LG_TRY(lg_function_batch(flux, 1, count, inputs, NULL, rows));
     for (int i = 0; i < count; i++) {
-      lg_eigen waves;
       LG_TRY(lg_jet_waves((lg_jet){flux, inputs + i, rows + i}, false, &waves));
       note_speeds(survey, headings, first + i, waves.values, m);
     }
