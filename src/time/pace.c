@@ -10,8 +10,8 @@
 #define COURANT 11.0
 #define DECAY 8.0
 
-/* A cell is sampled at its mean and its traces. Each trace also meets the state beyond it half way:
- * a flux that is not convex is fastest inside a jump. */
+/* A cell is sampled at its mean and its traces, and at an end also at the state beyond. A scalar
+ * law is sampled a third of the way across each jump, where a non-convex flux may be fastest. */
 enum { MEAN, TRACES, BETWEEN = TRACES + 2, SAMPLES = BETWEEN + 2, CELLS = LG_BATCH / SAMPLES };
 
 typedef struct {

@@ -15,7 +15,7 @@
 #define ERROR_SHARE 0.03
 #define LEAST_ERROR 1e-14
 #define COLLAPSED 1e-11 /* of the time so far: steps as short as this lead nowhere */
-/* A state that is rough all over, and this many times what can be accounted for, has blown up. */
+/* Blown up: rougher than ROUGH / sqrt(cells), and RUNAWAY times what can be accounted for. */
 #define ROUGH 0.1
 #define RUNAWAY 1e4
 /* Of a stable step: a long row of shorter ones goes to and fro across a jump in the data. */
