@@ -20,6 +20,10 @@
 #define LG_VECTORISED
 #endif
 
+/* Consecutive entries of an array. */
+typedef double lg_four __attribute__((vector_size(32), aligned(8), may_alias));
+typedef double lg_two __attribute__((vector_size(16), aligned(8), may_alias));
+
 static inline double lg_max(double a, double b) { return a > b ? a : b; }
 static inline double lg_min(double a, double b) { return a < b ? a : b; }
 static inline int lg_imax(int a, int b) { return a > b ? a : b; }

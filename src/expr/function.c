@@ -87,13 +87,18 @@ static lg_status prepare(lg_function *f, int order, bool given) {
   return status == LG_BAD_INPUT ? LG_OK : status;
 }
 
-/* The graph rounds a little differently, so it is allowed 1e-12 of the batch's largest value. */
+/* The graph rounds a little differently, so it is allowed 1e-12 of the batch's largest value; or,
+ * where terms cancel, as in a source at rest, their own last bits. */
 static bool agrees_with_plain_call(lg_function *f, const double *point, const double *rows,
                                    int stride, const double *largest) {
   double values[LG_MAX_OUTPUTS];
   if (lg_function_plain(f, 0, point, values, 1) != LG_OK) return false;
-  for (int o = 0; o < f->outputs; o++)
-    if (fabs(values[o] - rows[o * stride]) > 1e-12 * largest[o]) return false;
+  for (int o = 0; o < f->outputs; o++) {
+    const double difference = fabs(values[o] - rows[o * stride]);
+    if (difference > 1e-12 * largest[o] &&
+        difference > 8 * DBL_EPSILON * lg_size_of_terms(&f->graph, f->roots[o], point))
+      return false;
+  }
   return true;
 }
 

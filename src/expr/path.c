@@ -18,12 +18,35 @@ void lg_path_free(lg_path *path) {
   *path = (lg_path){0};
 }
 
-static double node_value(const lg_path *path, const lg_node *node) {
+static double node_value(const lg_node *node, const double *inputs, const double *values) {
   if (node->op == LG_CONSTANT) return node->value;
-  if (node->op == LG_INPUT) return path->inputs[(int)node->value];
-  const double *values = path->values, a = values[node->operand[0]];
+  if (node->op == LG_INPUT) return inputs[(int)node->value];
+  const double a = values[node->operand[0]];
   if (node->op == LG_PROFILE) return lg_profile_at(node->profile, (int)node->value, a);
   return lg_op_apply(node->op, a, values[node->operand[1]], values[node->operand[2]]);
+}
+
+double lg_size_of_terms(const lg_graph *graph, int root, const double *inputs) {
+  lg_arena scratch = {0};
+  double *values = LG_TAKE(&scratch, root + 1, double),
+         *sizes = LG_TAKE(&scratch, root + 1, double);
+  for (int n = 0; values && sizes && n <= root; n++) {
+    const lg_node *node = graph->nodes + n;
+    const int a = node->operand[0], b = node->operand[1], c = node->operand[2];
+    values[n] = node_value(node, inputs, values);
+    switch (node->op) {
+    case LG_ADD:
+    case LG_SUB: sizes[n] = sizes[a] + sizes[b]; break;
+    case LG_MUL: sizes[n] = lg_max(sizes[a] * fabs(values[b]), fabs(values[a]) * sizes[b]); break;
+    case LG_DIV: sizes[n] = sizes[a] / fabs(values[b]); break;
+    case LG_NEG: sizes[n] = sizes[a]; break;
+    case LG_SELECT: sizes[n] = sizes[values[a] != 0 ? b : c]; break;
+    default: sizes[n] = fabs(values[n]);
+    }
+  }
+  const double size = values && sizes && isfinite(sizes[root]) ? sizes[root] : 0;
+  lg_arena_free(&scratch);
+  return size;
 }
 
 double lg_path_value(lg_path *path, int node) {
@@ -35,7 +58,8 @@ double lg_path_value(lg_path *path, int node) {
     path->known = 0;
   }
   for (; path->known <= node; path->known++)
-    path->values[path->known] = node_value(path, &path->graph.nodes[path->known]);
+    path->values[path->known] =
+        node_value(&path->graph.nodes[path->known], path->inputs, path->values);
   return path->values[node];
 }
 

@@ -26,4 +26,7 @@ double lg_path_value(lg_path *path, int node);
 lg_status lg_path_slopes(lg_path *path, int nodes, const int *roots, int count, int input,
                          double *slopes, double reach[2]);
 
+/* How large the terms are that a node of any graph sums at these inputs; 0 if memory runs out. */
+double lg_size_of_terms(const lg_graph *graph, int root, const double *inputs);
+
 #endif

@@ -1,6 +1,6 @@
 #include "linalg/patches.h"
 
-#include "base/numeric.h"
+#include "linalg/block_products.h"
 
 #include <string.h>
 
@@ -33,41 +33,45 @@ static lg_status index_rows(whole_rows *rows, const lg_sparse *a, lg_arena *aren
   return LG_OK;
 }
 
-/* Row i of the factor, indexed by column; its diagonal is kept inverted. */
-static double *factor_row(const lg_patches *self, int i) {
-  return self->factor + self->skyline[i + 1] - 1 - i;
+/* Every block of the factor from a row's earliest on is stored. */
+static double *factor_block(const lg_patches *self, int k, int j) {
+  return lg_sparse_entry(&self->factor, self->factor.first[k + 1] - 1 - (k - j));
 }
 
-static int first_column(const lg_patches *self, int i) {
-  return i + 1 - (int)(self->skyline[i + 1] - self->skyline[i]);
+static int earliest_of(const lg_patches *self, int k) {
+  return k + 1 - (self->factor.first[k + 1] - self->factor.first[k]);
 }
 
 static void measure_member(lg_patches *self, const whole_rows *rows, int begin, int k) {
-  const int n = rows->matrix->block, row = self->members[k];
+  const int row = self->members[k];
   int earliest = k, *end = self->outside.first + k + 1;
-  *end = end[-1] + 1;
+  *end = end[-1];
   for (int slot = rows->first[row]; slot < rows->first[row + 1]; slot++) {
     const int other = rows->member[rows->columns[slot]];
     *end += other < begin;
     if (other >= begin) earliest = lg_imin(earliest, other);
   }
-  for (int i = k * n; i < (k + 1) * n; i++)
-    self->skyline[i + 1] = self->skyline[i] + i + 1 - earliest * n;
+  self->factor.first[k + 1] = self->factor.first[k] + k + 1 - earliest;
 }
 
 static void copy_member(lg_patches *self, const whole_rows *rows, int begin, int k) {
-  const int n = rows->matrix->block, row = self->members[k];
-  for (int slot = rows->first[row], entry = self->outside.first[k]; slot < rows->first[row + 1];
-       slot++) {
+  const int n = rows->matrix->block, row = self->members[k], earliest = earliest_of(self, k);
+  memset(factor_block(self, k, earliest), 0, sizeof(double) * n * n * (k + 1 - earliest));
+  for (int j = earliest; j <= k; j++)
+    self->factor.columns[self->factor.first[k] + j - earliest] = j;
+  int *begun = self->unreached + k, ahead = self->outside.first[k + 1];
+  *begun = self->outside.first[k];
+  for (int slot = rows->first[row]; slot < rows->first[row + 1]; slot++) {
     const int column = rows->columns[slot], other = rows->member[column];
-    const int down = column <= row ? n : 1, across = n + 1 - down;
+    if (other > k) continue;
+    const int entry = other >= begin ? 0 : other >= 0 ? (*begun)++ : --ahead;
     const double *block = lg_sparse_entry(rows->matrix, rows->entries[slot]);
-    for (int i = 0; other <= k && i < n; i++) {
-      double *to = other < begin ? lg_sparse_entry(&self->outside, entry) + i * n
-                                 : factor_row(self, k * n + i) + other * n;
-      for (int j = 0; j < (other == k ? i + 1 : n); j++) to[j] = block[i * down + j * across];
-    }
-    if (other < begin) self->outside.columns[entry++] = column;
+    double *to =
+        other < begin ? lg_sparse_entry(&self->outside, entry) : factor_block(self, k, other);
+    if (column <= row) memcpy(to, block, sizeof(double) * n * n);
+    for (int i = 0; column > row && i < n; i++)
+      for (int j = 0; j < n; j++) to[i * n + j] = block[j * n + i];
+    if (other < begin) self->outside.columns[entry] = column;
   }
 }
 
@@ -80,78 +84,125 @@ static void visit_members(lg_patches *self, const whole_rows *rows,
   }
 }
 
-/* By the rows of a block together, so that their chains of dependent sums overlap. */
-LG_VECTORISED static bool decompose(const lg_patches *self, int begin, int end) {
-  const int n = self->outside.block;
-  for (int k = begin; k < end; k++)
-    for (int first = first_column(self, k * n), j = first; j < (k + 1) * n; j++) {
-      const double *other = factor_row(self, j);
-      const int from = lg_imax(first, first_column(self, j));
-      for (int i = lg_imax(j, k * n); i < (k + 1) * n; i++) {
-        double *row = factor_row(self, i);
-        const double rest = row[j] - lg_dot(row + from, other + from, j - from);
-        if (j == i && !(rest > 0)) return false;
-        row[j] = j < i ? rest * other[j] : 1 / sqrt(rest);
+/* c += factor a b' */
+LG_KERNEL void add_product(int n, double factor, const double *a, const double *b, double *c) {
+  double transposed[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK];
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) transposed[j * n + i] = factor * b[i * n + j];
+  for (int i = 0; i < n; i++) {
+    const lg_strip row = lg_transposed_product(n, LG_DOUBLES, transposed, 0, a + i * n);
+    lg_strip_add_to(n, &row, c + i * n);
+  }
+}
+
+/* The inverse of a block's Cholesky factor, by eliminating in the block and in an identity. */
+LG_KERNEL bool invert_root(int n, double *block, double *inverse) {
+  for (int k = 0; k < n * n; k++) inverse[k] = k % (n + 1) == 0;
+  for (int k = 0; k < n; k++) {
+    if (!(block[k * n + k] > 0)) return false;
+    const double unit = 1 / sqrt(block[k * n + k]);
+    for (int j = 0; j < n; j++) {
+      block[k * n + j] *= unit;
+      inverse[k * n + j] *= unit;
+    }
+    for (int i = k + 1; i < n; i++)
+      for (int j = 0; j < n; j++) {
+        block[i * n + j] -= block[k * n + i] * block[k * n + j];
+        inverse[i * n + j] -= block[k * n + i] * inverse[k * n + j];
       }
+  }
+  return true;
+}
+
+LG_KERNEL bool decompose(const lg_patches *self, int n, int patch) {
+  for (int k = self->first[patch]; k < self->first[patch + 1]; k++)
+    for (int earliest = earliest_of(self, k), j = earliest; j <= k; j++) {
+      double rest[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK], *block = factor_block(self, k, j);
+      memcpy(rest, block, sizeof(double) * n * n);
+      for (int m = lg_imax(earliest, earliest_of(self, j)); m < j; m++)
+        add_product(n, -1, factor_block(self, k, m), factor_block(self, j, m), rest);
+      if (j < k)
+        add_product(n, 1, rest, factor_block(self, j, j), memset(block, 0, sizeof(double) * n * n));
+      else if (!invert_root(n, rest, block))
+        return false;
     }
   return true;
 }
 
+LG_VECTORISED static bool factor_patch(const lg_patches *self, int patch) {
+#define CALL(n) return decompose(self, n, patch)
+  LG_FOR_BLOCK_SIZE(&self->factor, CALL);
+#undef CALL
+}
+
 lg_status lg_patches_factor(lg_patches *self, const lg_sparse *a, lg_arena *arena) {
   const int n = a->block, members = self->first[self->count];
+  lg_sparse *const both[] = {&self->outside, &self->factor};
   whole_rows rows;
-  self->outside =
-      (lg_sparse){.rows = members, .block = n, .first = LG_TAKE(arena, members + 1, int)};
-  self->skyline = LG_TAKE(arena, (size_t)members * n + 1, size_t);
+  for (int i = 0; i < 2; i++)
+    *both[i] = (lg_sparse){.rows = members, .block = n, .first = LG_TAKE(arena, members + 1, int)};
+  self->unreached = LG_TAKE(arena, members, int);
   self->room = LG_TAKE_RAW(arena, (size_t)members * n);
   LG_TRY(index_rows(&rows, a, arena));
   visit_members(self, &rows, measure_member);
-  self->outside.columns = LG_TAKE(arena, self->outside.first[members], int);
-  self->outside.values = LG_TAKE_RAW(arena, (size_t)self->outside.first[members] * n * n);
-  self->factor = LG_TAKE(arena, self->skyline[members * n], double);
+  for (int i = 0; i < 2; i++) {
+    both[i]->columns = LG_TAKE(arena, both[i]->first[members], int);
+    both[i]->values = LG_TAKE_RAW(arena, (size_t)both[i]->first[members] * n * n);
+  }
   LG_TRY(lg_arena_status(arena));
   visit_members(self, &rows, copy_member);
   bool is_definite = true;
 #pragma omp parallel for schedule(guided) reduction(&& : is_definite)
   for (int patch = 0; patch < self->count; patch++)
-    is_definite = is_definite && decompose(self, self->first[patch], self->first[patch + 1]);
+    is_definite = is_definite && factor_patch(self, patch);
   return is_definite ? LG_OK : LG_FAIL(LG_SINGULAR, "the matrix is singular");
 }
 
-/* The sums over earlier blocks come first, and apart, since no row of the block waits for them. */
-LG_KERNEL void relax(const lg_patches *self, int n, int patch, const double *b, double *x) {
+/* A patch cuts across the order of the rows, so its entries of the vectors are scattered too. */
+LG_KERNEL void prefetch(const lg_patches *self, int n, int k, const int *beyond, const double *b,
+                        const double *x) {
+  lg_prefetch_row(&self->factor, n, k);
+  lg_prefetch(b + self->members[k] * n, sizeof(double) * n);
+  lg_prefetch(x + self->members[k] * n, sizeof(double) * n);
+  for (int entry = self->outside.first[k]; entry < beyond[k]; entry++) {
+    lg_prefetch(self->outside.values + (size_t)entry * n * n, sizeof(double) * n * n);
+    lg_prefetch(x + self->outside.columns[entry] * n, sizeof(double) * n);
+  }
+}
+
+LG_KERNEL void relax(const lg_patches *self, int n, int patch, int way, const double *b,
+                     double *x) {
   const int begin = self->first[patch], end = self->first[patch + 1];
+  const lg_sparse *outside = &self->outside, *factor = &self->factor;
+  const int *beyond = way > 0 ? self->unreached : outside->first + 1;
   double *own = self->room - begin * n;
   for (int k = begin; k < end; k++) {
-    const int from = first_column(self, k * n), at = k * n;
-    double sums[LG_MAX_SPARSE_BLOCK] = {0};
-    lg_sparse_gather(&self->outside, k, x, sums);
-    for (int i = 0; i < n; i++)
-      sums[i] += lg_dot(factor_row(self, at + i) + from, own + from, at - from);
+    double rest[LG_MAX_SPARSE_BLOCK], solved[LG_MAX_SPARSE_BLOCK];
+    const int last = factor->first[k + 1] - 1;
+    if (k + LG_ROWS_AHEAD < end) prefetch(self, n, k + LG_ROWS_AHEAD, beyond, b, x);
     for (int i = 0; i < n; i++) {
-      const double *row = factor_row(self, at + i) + at;
-      for (int j = 0; j < i; j++) sums[i] += row[j] * own[at + j];
-      own[at + i] = (b[self->members[k] * n + i] - sums[i]) * row[i];
+      rest[i] = b[self->members[k] * n + i];
+      solved[i] = 0;
     }
+    lg_gather(n, lg_blocks_of(outside, outside->first[k], beyond[k]), -1, x, rest);
+    lg_gather(n, lg_blocks_of(factor, factor->first[k], last), -1, own, rest);
+    const double *inverse = lg_sparse_entry(factor, last);
+    for (int i = 0; i < n; i++)
+      for (int j = 0; j <= i; j++) solved[i] += inverse[i * n + j] * rest[j];
+    const lg_strip strip = lg_strip_read(n, LG_DOUBLES, solved, 0);
+    lg_strip_write(n, &strip, own + k * n);
   }
   for (int k = end - 1; k >= begin; k--) {
-    const int at = k * n;
-    const double *rows[LG_MAX_SPARSE_BLOCK];
-    double values[LG_MAX_SPARSE_BLOCK];
-    for (int i = n - 1; i >= 0; i--) {
-      rows[i] = factor_row(self, at + i);
-      values[i] = own[at + i];
-      for (int j = i + 1; j < n; j++) values[i] -= rows[j][at + i] * values[j];
-      x[self->members[k] * n + i] = values[i] *= rows[i][at + i];
-    }
-#pragma omp simd
-    for (int j = first_column(self, at); j < at; j++)
-      for (int i = 0; i < n; i++) own[j] -= rows[i][j] * values[i];
+    const int last = factor->first[k + 1] - 1;
+    const lg_strip strip =
+        lg_transposed_product(n, LG_DOUBLES, factor->values, (size_t)last * n * n, own + k * n);
+    lg_strip_write(n, &strip, x + self->members[k] * n);
+    lg_scatter(n, lg_blocks_of(factor, factor->first[k], last), -1, x + self->members[k] * n, own);
   }
 }
 
 LG_VECTORISED void lg_patches_sweep(const lg_patches *self, int way, const double *b, double *x) {
-#define CALL(n) relax(self, n, way > 0 ? step : self->count - 1 - step, b, x)
+#define CALL(n) relax(self, n, way > 0 ? step : self->count - 1 - step, way, b, x)
   for (int step = 0; step < self->count; step++) LG_FOR_BLOCK_SIZE(&self->outside, CALL);
 #undef CALL
 }

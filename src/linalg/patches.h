@@ -11,15 +11,17 @@ typedef struct {
   int *first;   /* count + 1: where each patch begins among the members */
   int *members; /* block rows */
 
-  lg_sparse outside; /* by member: its blocks in columns beyond the patch, and a spare one */
-  size_t *skyline;   /* by a member's unknown: where its row of the Cholesky factor begins */
-  double *factor, *room;
+  /* By member: its blocks in columns beyond the patch; and its row of the Cholesky factor, whose
+   * columns are members and whose diagonal block is inverted. */
+  lg_sparse outside, factor;
+  int *unreached; /* by member: from this outside block on, no earlier patch has the column */
+  double *room;
 } lg_patches;
 
 /* Start from { count, first, members }. LG_SINGULAR means that a patch is not positive definite. */
 lg_status lg_patches_factor(lg_patches *self, const lg_sparse *a, lg_arena *arena);
 
-/* Improves x, the solution of A x = b, patch by patch; `way` is 1 or -1. */
+/* Improves x, the solution of A x = b, patch by patch; `way` is 1, from x = 0, or -1. */
 void lg_patches_sweep(const lg_patches *self, int way, const double *b, double *x);
 
 #endif

@@ -1,10 +1,11 @@
-/* The preconditioner is a forward Gauss-Seidel sweep, by blocks or by patches, an exact correction
- * from the coarse space, and a backward sweep. */
+/* The preconditioner is a forward Gauss-Seidel sweep, by blocks or by patches, a correction from
+ * the coarse space, and a backward sweep. */
 #include "linalg/two_level.h"
 
 #include "base/numeric.h"
 #include "base/process.h"
-#include "linalg/dense.h"
+#include "linalg/multiply.h"
+#include "linalg/vector.h"
 
 #include <string.h>
 
@@ -14,168 +15,171 @@ enum { MAX_ITERATIONS = 1000, MAX_PATCH_ITERATIONS = 200 }; /* the direct solve 
 /* Of the residual in the preconditioner's norm, which follows the error's energy. */
 #define REDUCTION 1e-13
 
-static int size_of(const lg_two_level *self) { return self->matrix->rows * self->matrix->block; }
-
-static lg_status begin_factors(lg_two_level *self, int size, int entries_per_block) {
-  lg_cholesky_free(self->factors);
-  const size_t blocks = self->matrix->first[self->matrix->rows];
-  return lg_cholesky_begin(size, blocks * entries_per_block, &self->factors);
-}
+static int size_of(const lg_sparse *a) { return a->rows * a->block; }
+static int own_first(const lg_sparse *a) { return a->begin * a->block; }
+static int own_size(const lg_sparse *a) { return (a->end - a->begin) * a->block; }
 
 static lg_status factor_whole(lg_two_level *self, int *sign) {
-  const lg_sparse *a = self->matrix;
+  const lg_sparse *a = self->halo.matrix;
   const int n = a->block;
-  self->direct = true;
-  LG_TRY(begin_factors(self, size_of(self), n * n));
+  if (self->halo.ranks) return LG_NO_CONVERGENCE;
+  lg_coarse_free(&self->coarse, &self->halo);
+  lg_cholesky_free(self->whole);
+  LG_TRY(lg_cholesky_begin(size_of(a), (size_t)a->first[a->rows] * n * n, &self->whole));
   for (int row = 0; row < a->rows; row++)
     for (int entry = a->first[row]; entry < a->first[row + 1]; entry++)
       for (int k = 0; k < n * n; k++) {
         const int i = row * n + k / n, j = a->columns[entry] * n + k % n;
-        if (j <= i) lg_cholesky_add(self->factors, i, j, lg_sparse_entry(a, entry)[k]);
+        if (j <= i) lg_cholesky_add(self->whole, i, j, lg_sparse_entry(a, entry)[k]);
       }
-  return lg_cholesky_factor(self->factors, sign);
+  return lg_cholesky_factor(self->whole, sign);
 }
 
-static void add_coarse_block(const lg_two_level *self, int row, int column, const double *block) {
-  double small[3][3];
-  lg_coarse_block(&self->coarse, block, self->matrix->block, small);
-  for (int p = 0; p < 3; p++)
-    for (int q = 0; q < (row == column ? p + 1 : 3); q++) {
-      const int i = self->coarse.parents[row][p], j = self->coarse.parents[column][q];
-      lg_cholesky_add(self->factors, i, j, i == j && row != column ? 2 * small[p][q] : small[p][q]);
-    }
-}
-
-static bool invert_diagonal(lg_two_level *self, int row) {
-  const int n = self->matrix->block;
-  double lu[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK],
-      *inverse = self->inverses + (size_t)row * n * n;
-  int pivots[LG_MAX_SPARSE_BLOCK];
-  memcpy(lu, lg_sparse_diagonal(self->matrix, row), sizeof(double) * n * n);
-  if (lg_dense_factor(n, lu, pivots) <= 0) return false;
-  for (int i = 0; i < n; i++) {
-    for (int j = 0; j < n; j++) inverse[i * n + j] = i == j;
-    lg_dense_solve(n, lu, pivots, inverse + i * n);
-  }
-  return true;
-}
-
-static bool invert_diagonals(lg_two_level *self) {
-  bool is_definite = true;
-#pragma omp parallel for reduction(&& : is_definite)
-  for (int row = 0; row < self->matrix->rows; row++)
-    is_definite = is_definite && invert_diagonal(self, row);
-  return is_definite;
+static lg_status prepare(lg_two_level *self) {
+  LG_TRY(lg_halo_init(&self->halo, &self->arena));
+  self->vectors = LG_TAKE_RAW(&self->arena, (size_t)size_of(self->halo.matrix) * VECTORS);
+  return lg_halo_agree(&self->halo, self->patches.count
+                                        ? lg_arena_status(&self->arena)
+                                        : lg_sweeps_init(&self->sweeps, &self->halo, &self->arena));
 }
 
 lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
-  const lg_sparse *a = self->matrix;
-  if (self->direct || size_of(self) <= DIRECT_LIMIT || a->block < 3)
+  const lg_sparse *a = self->halo.matrix;
+  if (!self->halo.ranks && (self->whole || size_of(a) <= DIRECT_LIMIT || a->block == 1))
     return factor_whole(self, sign);
-  if (!self->inverses) {
-    self->inverses = LG_TAKE(&self->arena, (size_t)size_of(self) * a->block, double);
-    self->vectors = LG_TAKE(&self->arena, (size_t)size_of(self) * VECTORS, double);
-    self->coarse_vector = LG_TAKE(&self->arena, self->coarse.size, double);
-  }
-  LG_TRY(lg_arena_status(&self->arena));
+  if (!self->vectors) LG_TRY(prepare(self));
   lg_arena_free(&self->patches_arena);
-  const lg_status status =
+  lg_status status =
       self->patches.count ? lg_patches_factor(&self->patches, a, &self->patches_arena) : LG_OK;
   if (status != LG_OK) return status == LG_SINGULAR ? factor_whole(self, sign) : status;
-  if (!self->patches.count && !invert_diagonals(self)) return factor_whole(self, sign);
-  LG_TRY(begin_factors(self, self->coarse.size, 9));
-  for (int row = 0; row < a->rows; row++)
-    for (int entry = a->first[row]; entry < a->first[row + 1]; entry++)
-      add_coarse_block(self, row, a->columns[entry], lg_sparse_entry(a, entry));
-  return lg_cholesky_factor(self->factors, sign);
+  const int parts = self->patches.count ? 0 : LG_SPARSE_PARTS;
+  bool is_definite = true;
+#pragma omp parallel
+  {
+#pragma omp master
+    status = lg_coarse_factor(&self->coarse, &self->halo, sign);
+#pragma omp for schedule(dynamic) reduction(&& : is_definite)
+    for (int part = 0; part < parts; part++)
+      is_definite = is_definite && lg_sweeps_load(&self->sweeps, part);
+  }
+  return lg_halo_sum(&self->halo, !is_definite) == 0 ? status : factor_whole(self, sign);
+}
+
+static void multiply(const lg_halo *halo, double *x, double *y) {
+  lg_halo_fetch(halo, x);
+  lg_halo_clear(halo, y);
+  lg_sparse_multiply(halo->matrix, x, y);
+  lg_halo_collect(halo, y);
+}
+
+static double inner_product(const lg_halo *halo, const double *x, const double *y) {
+  const int first = own_first(halo->matrix);
+  return lg_halo_sum(halo, lg_inner_product(x + first, y + first, own_size(halo->matrix)));
+}
+
+/* y = a x + b y, in this process's rows. */
+static void update(const lg_sparse *matrix, double a, const double *x, double b, double *y) {
+  const int first = own_first(matrix);
+  lg_combine(a, x + first, b, (b == 0 ? x : y) + first, y + first, own_size(matrix));
 }
 
 static lg_status precondition(lg_two_level *self, const double *r, double *z, double *room) {
-  const lg_sparse *a = self->matrix;
-  const lg_coarse_space *coarse = &self->coarse;
+  const lg_sparse *a = self->halo.matrix;
   if (self->patches.count) {
-    lg_patches_sweep(&self->patches, 1, r, memset(z, 0, size_of(self) * sizeof(double)));
+    lg_patches_sweep(&self->patches, 1, r, z);
     lg_sparse_multiply(a, z, room);
-    for (int i = 0; i < size_of(self); i++) room[i] = r[i] - room[i];
+    update(a, 1, r, -1, room);
   } else {
-    lg_sparse_sweep_forward(a, self->inverses, r, z, room);
+    lg_sweep_forward(&self->sweeps, r, z, room);
   }
-  memset(self->coarse_vector, 0, coarse->size * sizeof(double));
-  for (int row = 0; row < a->rows; row++)
-    for (int p = 0; p < 3; p++)
-      for (int i = 0; i < 3; i++)
-        self->coarse_vector[coarse->parents[row][p]] +=
-            coarse->weights[p][i] * room[row * a->block + i];
-  LG_TRY(lg_cholesky_solve(self->factors, self->coarse_vector));
-  for (int row = 0; row < a->rows; row++)
-    for (int p = 0; p < 3; p++)
-      for (int i = 0; i < 3; i++)
-        z[row * a->block + i] +=
-            coarse->weights[p][i] * self->coarse_vector[coarse->parents[row][p]];
+  LG_TRY(lg_coarse_correct(&self->coarse, &self->halo, room, z));
   if (self->patches.count)
     lg_patches_sweep(&self->patches, -1, r, z);
   else
-    lg_sparse_sweep_backward(a, self->inverses, r, z, room);
+    lg_sweep_backward(&self->sweeps, r, z, room);
   return LG_OK;
 }
 
-/* LG_NO_CONVERGENCE leaves b in the first of the vectors. */
+/* The iterate has a vector of its own, so that b outlasts a failure even if it is x. */
 static lg_status conjugate_gradients(lg_two_level *self, const double *b, double *x) {
-  const int size = size_of(self);
-  double *r = self->vectors + size, *z = r + size, *p = z + size, *product = p + size;
-  double scale = DBL_MIN, first = 0, before = 1;
+  const lg_halo *halo = &self->halo;
+  const lg_sparse *a = halo->matrix;
+  const size_t size = size_of(a);
+  double *sum = self->vectors, *r = sum + size, *z = r + size, *p = z + size, *product = p + size;
+  const double scale = /* squares must fit */
+      lg_max(lg_halo_largest(halo, lg_weighted_max(b + own_first(a), NULL, own_size(a))), DBL_MIN);
   const int most = self->patches.count ? MAX_PATCH_ITERATIONS : MAX_ITERATIONS;
-  memmove(self->vectors, b, size * sizeof(double));
-  for (int i = 0; i < size; i++) scale = lg_max(scale, fabs(b[i]));
-  for (int i = 0; i < size; i++) {
-    r[i] = b[i] / scale;
-    x[i] = p[i] = 0;
-  }
+  double first = 0, before = INFINITY;
+  update(a, 1 / scale, b, 0, r);
+  update(a, 0, r, 0, sum);
   for (int step = 0; step < most; step++, self->iterations++) {
     LG_TRY(lg_check_interrupt());
     LG_TRY(precondition(self, r, z, product));
-    const double energy = lg_dot(r, z, size);
+    const double energy = inner_product(halo, r, z);
     if (step == 0) first = fabs(energy);
-    if (fabs(energy) <= REDUCTION * REDUCTION * first) return LG_OK;
-    for (int i = 0; i < size; i++) p[i] = z[i] + energy / before * p[i];
-    lg_sparse_multiply(self->matrix, p, product);
-    const double length = energy / lg_dot(p, product, size);
-    if (!isfinite(length)) break;
-    for (int i = 0; i < size; i++) {
-      x[i] += scale * length * p[i];
-      r[i] -= length * product[i];
+    if (fabs(energy) <= REDUCTION * REDUCTION * first) {
+      if (halo->ranks) memset(x, 0, size * sizeof(double));
+      update(a, scale, sum, 0, x);
+      if (halo->ranks) halo->ranks->sum(x, size_of(a));
+      return LG_OK;
     }
+    update(a, 1, z, energy / before, p);
+    multiply(halo, p, product);
+    const double length = energy / inner_product(halo, p, product);
+    if (!isfinite(length)) break;
+    update(a, length, p, 1, sum);
+    update(a, -length, product, 1, r);
     before = energy;
   }
   return LG_NO_CONVERGENCE;
 }
 
 lg_status lg_two_level_solve(lg_two_level *self, const double *b, double *x) {
-  if (!self->direct) {
+  if (!self->whole) {
     const lg_status status = conjugate_gradients(self, b, x);
     int sign = 0;
     if (status != LG_NO_CONVERGENCE) return status;
-    b = self->vectors;
     LG_TRY(factor_whole(self, &sign));
   }
-  memmove(x, b, size_of(self) * sizeof(double));
-  return lg_cholesky_solve(self->factors, x);
+  memmove(x, b, size_of(self->halo.matrix) * sizeof(double));
+  return lg_cholesky_solve(self->whole, x);
+}
+
+double lg_two_level_residual(const lg_two_level *self, const double *b, const double *x,
+                             double size, double *room) {
+  const lg_halo *halo = &self->halo;
+  const lg_sparse *a = halo->matrix;
+  const int first = own_first(a), end = first + own_size(a);
+  double *rows = room, *sizes = room + size_of(a);
+  for (int i = 0; i < end; i++) {
+    rows[i] = size;
+    sizes[i] = 0;
+  }
+  lg_halo_clear(halo, sizes);
+  lg_sparse_add_absolute(a, rows, sizes);
+  lg_halo_collect(halo, sizes);
+  lg_halo_clear(halo, rows);
+  lg_sparse_multiply(a, x, rows);
+  lg_halo_collect(halo, rows);
+  for (int i = first; i < end; i++) rows[i] = (rows[i] - b[i]) / sizes[i];
+  return lg_halo_largest(halo, lg_weighted_max(rows + first, NULL, end - first));
 }
 
 void lg_two_level_free(lg_two_level *self) {
-  lg_cholesky_free(self->factors);
+  lg_cholesky_free(self->whole);
+  lg_coarse_free(&self->coarse, &self->halo);
   lg_arena_free(&self->patches_arena);
   lg_arena_free(&self->arena);
 }
 
 static void add_diagonal(void *context, double factor, const double *entries) {
-  const lg_sparse *a = ((lg_two_level *)context)->matrix;
+  const lg_sparse *a = ((lg_two_level *)context)->halo.matrix;
   for (int i = 0; i < a->rows * a->block; i++)
     lg_sparse_diagonal(a, i / a->block)[i % a->block * (a->block + 1)] += factor * entries[i];
 }
 
 static void add_row_sums(const void *context, const double *scale, double *sums) {
-  lg_sparse_add_absolute(((const lg_two_level *)context)->matrix, scale, sums);
+  lg_sparse_add_absolute(((const lg_two_level *)context)->halo.matrix, scale, sums);
 }
 
 static lg_status factor(void *context, const double *weights, int *sign) {

@@ -39,6 +39,14 @@ double lg_largest_of_parts(int size, lg_part_work work, const void *context) {
   return largest_entry(results, NULL, PARTS);
 }
 
+double lg_sum_of_parts(int size, lg_part_work work, const void *context) {
+  double results[PARTS], sum = 0;
+  if (size < LONG_VECTOR) return work(context, 0, size);
+  in_parts(size, work, context, results);
+  for (int part = 0; part < PARTS; part++) sum += results[part];
+  return sum;
+}
+
 typedef enum {
   SUM,
   FILL,
@@ -89,13 +97,7 @@ LG_VECTORISED static double operate(const void *context, int begin, int end) {
   return sum;
 }
 
-static double total(int size, operation op) {
-  double results[PARTS], sum = 0;
-  if (size < LONG_VECTOR) return operate(&op, 0, size);
-  in_parts(size, operate, &op, results);
-  for (int part = 0; part < PARTS; part++) sum += results[part];
-  return sum;
-}
+static double total(int size, operation op) { return lg_sum_of_parts(size, operate, &op); }
 
 double lg_weighted_max(const double *values, const double *weights, int size) {
   return lg_largest_of_parts(size, operate,
@@ -104,6 +106,14 @@ double lg_weighted_max(const double *values, const double *weights, int size) {
 
 double lg_weighted_norm(const double *values, const double *weights, int size) {
   return sqrt(total(size, (operation){.kind = SQUARES, .x = values, .y = weights}));
+}
+
+double lg_inner_product(const double *x, const double *y, int size) {
+  return total(size, (operation){.kind = DOT, .x = x, .y = y});
+}
+
+void lg_combine(double a, const double *x, double b, const double *y, double *out, int size) {
+  total(size, (operation){.kind = SUM, .x = x, .y = y, .out = out, .a = a, .b = b});
 }
 
 void lg_copy(const double *from, double *to, int size) {
@@ -141,7 +151,7 @@ static void invert(N_Vector x, N_Vector z) { set(INVERSE, 0, x, 0, x, z); }
 static void shift(N_Vector x, double value, N_Vector z) { set(SHIFT, value, x, 0, x, z); }
 
 static double dot(N_Vector x, N_Vector y) {
-  return total(of(x)->size, (operation){.kind = DOT, .x = of(x)->data, .y = of(y)->data});
+  return lg_inner_product(of(x)->data, of(y)->data, of(x)->size);
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights) {

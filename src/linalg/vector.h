@@ -17,11 +17,14 @@ double lg_weighted_max(const double *values, const double *weights, int size);
 double lg_weighted_norm(const double *values, const double *weights, int size);
 
 /* On threads, if the vectors are long. */
+double lg_inner_product(const double *x, const double *y, int size);
+void lg_combine(double a, const double *x, double b, const double *y, double *out, int size);
 void lg_copy(const double *from, double *to, int size);
 void lg_multiply_each(const double *x, const double *y, double *out, int size);
 
-/* Does the work from 0 to `size` likewise, and gives the largest of the parts' results. */
+/* Does the work from 0 to `size` likewise, and gives the largest or the sum of the results. */
 typedef double (*lg_part_work)(const void *context, int begin, int end);
 double lg_largest_of_parts(int size, lg_part_work work, const void *context);
+double lg_sum_of_parts(int size, lg_part_work work, const void *context);
 
 #endif

@@ -1,6 +1,6 @@
 /* MPI's own error handler ends the whole run, so nothing here returns a status. */
 #define _DEFAULT_SOURCE // NOLINT: for on_exit
-#include "mpi/solve.h"
+#include "mpi/multigrid.h"
 #include "mpi/tickets.h"
 
 #include <math.h>
@@ -26,6 +26,15 @@ static bool all_equal(double value) {
   double extremes[2] = {value, -value};
   MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
   return extremes[0] == -extremes[1];
+}
+
+static void sum(double *values, int count) {
+  MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+}
+
+static double largest(double value) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return value;
 }
 
 static bool leave(bool has_failed) {
@@ -60,10 +69,16 @@ void lg_open_ranks(lg_ranks *ranks) {
   int threading = 0;
   *ranks = (lg_ranks){.broadcast = broadcast,
                       .all_equal = all_equal,
+                      .sum = sum,
+                      .largest = largest,
                       .leave = leave,
                       .reset_tickets = lg_reset_tickets,
                       .take_ticket = lg_take_ticket,
-                      .solve = lg_solve_shared};
+                      .open_multigrid = lg_open_multigrid,
+                      .add_to_multigrid = lg_add_to_multigrid,
+                      .finish_multigrid = lg_finish_multigrid,
+                      .cycle = lg_multigrid_cycle,
+                      .close_multigrid = lg_close_multigrid};
   MPI_Init_thread(NULL, NULL, MPI_THREAD_SERIALIZED, &threading);
   MPI_Comm_rank(MPI_COMM_WORLD, &ranks->rank);
   MPI_Comm_size(MPI_COMM_WORLD, &ranks->count);

@@ -2,6 +2,9 @@
  *
  *   M q - G u = b,   G' q + C u = F,   so   (G' M^-1 G + C) u = F - G' M^-1 b.
  *
+ * The penalty is C(u, v) = ∫ zeta kappa h^alpha [u].[v] over all sides but those where the flux is
+ * given; h is the smaller diameter of the two triangles.
+ *
  * M has one block for each dual cell: the quadrilaterals round a point. Where kappa jumps across a
  * side, so does the tangential part of q, and the dual cell is cut along that side. */
 #ifndef LUGAL_PLANE_LDG_H
@@ -22,11 +25,16 @@ typedef struct {
 
   double *resistivity; /* 1 / kappa by corner, and by point of its rule if kappa varies */
   double *side_kappa;  /* just inside the middle of each side */
+  double *penalties;   /* by side, times its length */
   double **side_data;  /* by side on the boundary: its condition at the points of its rule, and then
                           the transfer there */
+  /* Means along a side of the products of its triangle's basis with itself, by 0 to 2; and with
+   * that of the triangle across, by its twin. */
+  double own_products[3][LG_MAX_PLANE_MODES * LG_MAX_PLANE_MODES];
+  double cross_products[3][3][LG_MAX_PLANE_MODES * LG_MAX_PLANE_MODES];
   int cell_count;
   int *cell_points; /* by dual cell: the point that it surrounds */
-  double zeta;
+  int *first_cell;  /* by triangle: the first dual cell round any of its points */
   lg_arena arena;
 } lg_ldg;
 

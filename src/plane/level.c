@@ -50,7 +50,7 @@ static double area_of(const lg_mesh *mesh) {
   return area;
 }
 
-lg_status lg_balance_and_tie(const lg_ldg *ldg, const lg_sparse *matrix, double *rhs) {
+lg_status lg_balance_and_tie(const lg_ldg *ldg, const lg_sparse *matrix, double *rhs, double *tie) {
   double *supply = ldg->solution->supply, source = 0, inflow = 0, size = 0;
   for (int t = 0; t < ldg->mesh->count; t++) {
     source += supply[t];
@@ -70,7 +70,8 @@ lg_status lg_balance_and_tie(const lg_ldg *ldg, const lg_sparse *matrix, double 
     supply[t] -= excess * lg_mesh_area(ldg->mesh, t);
     rhs[t * ldg->modes] -= excess * lg_mesh_area(ldg->mesh, t);
   }
-  lg_sparse_diagonal(matrix, 0)[0] += lg_sparse_diagonal(matrix, 0)[0] + ldg->side_kappa[0];
+  *tie = lg_sparse_diagonal(matrix, 0)[0] + ldg->side_kappa[0];
+  lg_sparse_diagonal(matrix, 0)[0] += *tie;
   return LG_OK;
 }
 

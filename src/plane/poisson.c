@@ -3,10 +3,12 @@
 #include "plane/poisson.h"
 
 #include "base/numeric.h"
-#include "base/process.h"
-#include "linalg/ranks.h"
+#include "linalg/multiply.h"
+#include "linalg/two_level.h"
 #include "linalg/vector.h"
+#include "plane/hats.h"
 #include "plane/level.h"
+#include "plane/source.h"
 #include "plane/strips.h"
 
 #include <string.h>
@@ -18,79 +20,13 @@ enum { RANGES = 16, SHARED_UNKNOWNS = 10000 /* fewer are solved by every rank fo
 typedef struct {
   lg_ldg ldg;
   lg_sparse matrix;
+  lg_hats hats;
   lg_two_level solver;
   int size;
   double *rhs;
   double *diagonal;   /* A's own diagonal blocks */
   double least_scale; /* so that a solution of zero can be reached */
 } equations;
-
-/* moments[i] += factor ∫ values v_i, for one triangle. */
-static void add_moments(const lg_rule *rule, int n, const double *values, double factor,
-                        double *moments) {
-  for (int q = 0; q < rule->count; q++)
-    for (int i = 0; i < n; i++)
-      moments[i] += factor * rule->weights[q] * values[q] * rule->values[q][i];
-}
-
-/* Evaluates f on as many triangles from `first` as fill a batch. */
-static lg_status sample(const lg_ldg *ldg, lg_function *f, int order, const double *u, int first,
-                        int *count, double *rows) {
-  const lg_rule *rule = &ldg->triangle_rule;
-  double inputs[3 * LG_BATCH];
-  *count = lg_imin(LG_BATCH / rule->count, ldg->mesh->count - first);
-  for (int t = first, i = 0; t < first + *count; t++)
-    for (int q = 0; q < rule->count; q++, i++) {
-      const lg_point p = lg_mesh_point(ldg->mesh, t, rule->places[q]);
-      inputs[i] = p.x;
-      inputs[LG_BATCH + i] = p.y;
-      if (f->variables > 1)
-        inputs[2 * LG_BATCH + i] = lg_dot(u + t * ldg->modes, rule->values[q], ldg->modes);
-    }
-  LG_TRY(lg_check_interrupt());
-  return lg_function_batch(f, order, *count * rule->count, inputs, NULL, rows);
-}
-
-static void subtract_reaction(equations *self, int t, const double *slopes) {
-  const lg_rule *rule = &self->ldg.triangle_rule;
-  for (int i = 0; i < self->ldg.modes; i++) {
-    double weighted[LG_MAX_RULE_POINTS];
-    for (int q = 0; q < rule->count; q++) weighted[q] = slopes[q] * rule->values[q][i];
-    add_moments(rule, self->ldg.modes, weighted, -lg_mesh_area(self->ldg.mesh, t),
-                lg_sparse_diagonal(&self->matrix, t) + i * self->ldg.modes);
-  }
-}
-
-/* rows += sign ∫ f v; with `magnitude`, the Jacobian gains the source's derivative too. */
-static lg_status add_source(equations *self, const double *u, double sign, double *rows,
-                            double *magnitude) {
-  const lg_ldg *ldg = &self->ldg;
-  const int n = ldg->modes, points = ldg->triangle_rule.count;
-  for (int first = 0, count = 0; first < ldg->mesh->count; first += count) {
-    double values[3 * LG_BATCH];
-    LG_TRY(sample(ldg, ldg->problem->source, magnitude != NULL, u, first, &count, values));
-    for (int t = first; t < first + count; t++) {
-      const double *own = values + (t - first) * points, area = lg_mesh_area(ldg->mesh, t);
-      add_moments(&ldg->triangle_rule, n, own, sign * area, rows + t * n);
-      ldg->solution->supply[t] = area * lg_dot(own, ldg->triangle_rule.weights, points);
-      for (int i = t * n; magnitude && i < (t + 1) * n; i++)
-        magnitude[i] = fabs(self->rhs[i]) + area * lg_weighted_max(own, NULL, points);
-      if (magnitude) subtract_reaction(self, t, own + 2 * LG_BATCH);
-    }
-  }
-  return LG_OK;
-}
-
-static lg_status project_guess(const lg_ldg *ldg) {
-  for (int first = 0, count = 0; first < ldg->mesh->count; first += count) {
-    double values[LG_BATCH];
-    LG_TRY(sample(ldg, ldg->problem->guess, 0, ldg->solution->u, first, &count, values));
-    for (int t = first; t < first + count; t++)
-      add_moments(&ldg->triangle_rule, ldg->modes, values + (t - first) * ldg->triangle_rule.count,
-                  1, ldg->solution->u + t * ldg->modes);
-  }
-  return LG_OK;
-}
 
 /* Copies the diagonal blocks out of the matrix, or back in. */
 static void copy_diagonal(const equations *self, bool restore) {
@@ -113,18 +49,23 @@ static lg_status linearise(void *context, const double *u, double *rows, double 
     rows[i] -= self->rhs[i];
   }
   if (magnitude) copy_diagonal(self, true);
-  return add_source(self, u, -1, rows, magnitude);
+  for (int i = 0; magnitude && i < self->size; i++) magnitude[i] = fabs(self->rhs[i]);
+  return lg_subtract_source(&self->ldg, u, rows, magnitude, &self->matrix);
 }
 
 static lg_status residual(void *self, const double *u, double *rows) {
   return linearise(self, u, rows, NULL);
 }
 
+static double scale_of(equations *self, const double *u) {
+  const double size = lg_max(lg_weighted_max(u, NULL, self->size), self->least_scale);
+  if (self->least_scale == 0) self->least_scale = 1e-8 * size;
+  return size < 1e-200 ? 1 : size;
+}
+
 static void scales(void *context, const double *u, double *scale) {
   equations *self = context;
-  double size = lg_max(lg_weighted_max(u, NULL, self->size), self->least_scale);
-  if (self->least_scale == 0) self->least_scale = 1e-8 * size;
-  if (size < 1e-200) size = 1;
+  const double size = scale_of(self, u);
   for (int i = 0; i < self->size; i++) scale[i] = size;
   self->ldg.problem->source->typical[1] = size;
 }
@@ -155,38 +96,22 @@ static lg_status solve_nonlinear(equations *self, const lg_newton_options *optio
   self->diagonal = LG_TAKE(&self->ldg.arena, (size_t)self->size * self->ldg.modes, double);
   LG_TRY(lg_arena_status(&self->ldg.arena));
   copy_diagonal(self, false);
-  if (self->ldg.problem->guess) LG_TRY(project_guess(&self->ldg));
+  self->hats.diffusion = self->diagonal;
+  if (self->ldg.problem->guess) LG_TRY(lg_project_guess(&self->ldg));
   return lg_newton_solve(&system, options, self->ldg.solution->u, report);
 }
 
 /* The residual is checked afresh, whatever the solver believes. */
 static lg_status solve_linear(equations *self, lg_newton_report *report) {
-  double *u = self->ldg.solution->u, *rows = LG_TAKE(&self->ldg.arena, 2 * self->size, double);
+  double *u = self->ldg.solution->u, *room = LG_TAKE_RAW(&self->ldg.arena, 2 * self->size);
   int sign = 0;
-  LG_TRY(lg_arena_status(&self->ldg.arena));
+  LG_TRY(lg_halo_agree(&self->solver.halo, lg_arena_status(&self->ldg.arena)));
   LG_TRY(lg_two_level_factor(&self->solver, &sign));
   LG_TRY(lg_two_level_solve(&self->solver, self->rhs, u));
-  double *sizes = rows + self->size;
-  scales(self, u, rows);
-  lg_sparse_add_absolute(&self->matrix, rows, sizes);
-  lg_sparse_multiply(&self->matrix, u, rows);
-  for (int i = 0; i < self->size; i++) rows[i] = (rows[i] - self->rhs[i]) / sizes[i];
-  report->residual = lg_weighted_max(rows, NULL, self->size);
+  report->residual = lg_two_level_residual(&self->solver, self->rhs, u, scale_of(self, u), room);
   report->steps = 1;
   if (report->residual <= RESIDUAL_LIMIT && sign > 0) return LG_OK;
   return LG_FAIL(LG_SINGULAR, "the matrix is singular to working precision");
-}
-
-/* The continuous piecewise linear functions. */
-static lg_coarse_space coarse_space(const lg_ldg *ldg) {
-  const lg_rule *rule = &ldg->triangle_rule;
-  lg_coarse_space coarse = {.size = ldg->mesh->point_count,
-                            .parents = (const int(*)[3])ldg->mesh->corners};
-  for (int q = 0; q < rule->count; q++)
-    for (int k = 0; k < 9; k++)
-      coarse.weights[k / 3][k % 3] +=
-          rule->weights[q] * rule->places[q][k / 3] * rule->values[q][k % 3];
-  return coarse;
 }
 
 /* Through a typical triangle of the poorest conductor, if u fell to zero along the mesh. */
@@ -236,7 +161,8 @@ static lg_status assemble(equations *self, int begin, int end) {
 static lg_status solve_alone(equations *self, const lg_newton_options *options,
                              lg_newton_report *report) {
   LG_TRY(assemble(self, 0, self->ldg.mesh->count));
-  if (self->ldg.problem->has_mean) LG_TRY(lg_balance_and_tie(&self->ldg, &self->matrix, self->rhs));
+  if (self->ldg.problem->has_mean)
+    LG_TRY(lg_balance_and_tie(&self->ldg, &self->matrix, self->rhs, &self->hats.tie));
   LG_TRY(lg_mesh_strips(self->ldg.mesh, &self->ldg.arena, &self->solver.patches));
   return self->ldg.problem->nonlinear ? solve_nonlinear(self, options, report)
                                       : solve_linear(self, report);
@@ -247,16 +173,15 @@ static lg_status solve_shared(equations *self, const lg_ranks *ranks, lg_newton_
   const long count = self->ldg.mesh->count;
   const int begin = (int)(count * ranks->rank / ranks->count);
   const int end = (int)(count * (ranks->rank + 1) / ranks->count);
-  double *u = self->ldg.solution->u;
-  const lg_status status = assemble(self, begin, end);
-  if (!ranks->all_equal(status) || status != LG_OK)
-    return LG_FAIL(LG_NO_MEMORY, "not enough memory");
-  const lg_shared_system system = {&self->matrix, begin, end, self->solver.coarse, self->rhs};
-  ranks->solve(&system, u, &self->solver.iterations, &report->residual);
-  report->steps = 1;
-  if (report->residual <= RESIDUAL_LIMIT) return LG_OK;
-  memset(self->rhs, 0, self->size * sizeof(double));
-  LG_TRY(add_source(self, u, 1, self->rhs, NULL));
+  self->solver.halo.ranks = ranks;
+  LG_TRY(lg_halo_agree(&self->solver.halo, assemble(self, begin, end)));
+  const lg_status status = solve_linear(self, report);
+  if (status != LG_NO_CONVERGENCE && status != LG_SINGULAR) return status;
+  lg_two_level_free(&self->solver);
+  self->solver = (lg_two_level){.halo.matrix = &self->matrix,
+                                .coarse = self->solver.coarse,
+                                .iterations = self->solver.iterations};
+  LG_TRY(lg_source_load(&self->ldg, self->rhs));
   return solve_alone(self, NULL, report);
 }
 
@@ -267,11 +192,13 @@ static lg_status run(equations *self, const lg_newton_options *options, lg_newto
   self->size = (int)count * ldg->modes;
   self->rhs = LG_TAKE(&self->ldg.arena, self->size, double);
   LG_TRY(lg_arena_status(&ldg->arena));
+  self->hats = (lg_hats){.ldg = ldg, .matrix = &self->matrix};
+  self->solver.halo.matrix = &self->matrix;
+  LG_TRY(lg_hats_space(&self->hats, &self->ldg.arena, &self->solver.coarse.space));
   if (is_linear) LG_TRY(lg_check_level(&self->ldg));
-  if (is_linear) LG_TRY(add_source(self, ldg->solution->u, 1, self->rhs, NULL));
+  if (is_linear) LG_TRY(lg_source_load(&self->ldg, self->rhs));
   report->defined = is_linear;
   const lg_ranks *ranks = sharing_ranks(self);
-  self->solver = (lg_two_level){.matrix = &self->matrix, .coarse = coarse_space(ldg)};
   const lg_status status =
       ranks ? solve_shared(self, ranks, report) : solve_alone(self, options, report);
   if (is_linear) lg_shift_to_balance(ldg);

@@ -4,6 +4,8 @@
 #include "base/numeric.h"
 #include "base/process.h"
 
+#include <string.h>
+
 static lg_status kappa_at(const lg_ldg *ldg, int t, const double place[3], double *kappa) {
   const lg_point p = lg_mesh_point(ldg->mesh, t, place);
   LG_TRY(lg_function_point(ldg->problem->kappas[t], 0, (double[]){p.x, p.y}, kappa));
@@ -94,26 +96,88 @@ static lg_frame frame_of(const lg_ldg *ldg, const int *corners, int count) {
   return (lg_frame){{origin.x + x, origin.y + y}, 0.5 / a, -0.5 * b / (a * c), 0.5 / c};
 }
 
-/* Gives the corner, and all that are joined to it, to a new cell; and once there is room, makes its
- * frame. */
-static void add_cell(lg_ldg *ldg, int corner) {
-  int *cell_of = ldg->solution->cell_of, corners[LG_MAX_FAN] = {corner}, count = 1;
-  const int cell = cell_of[corner] = ldg->cell_count++;
-  for (int forwards = 0; forwards < 2; forwards++)
-    for (int c = joined_corner(ldg, corner, forwards); c >= 0 && cell_of[c] != cell;
-         c = joined_corner(ldg, c, forwards))
-      cell_of[corners[count++] = c] = cell;
-  if (!ldg->cell_points) return;
-  ldg->cell_points[cell] = lg_side_start(ldg->mesh, corner);
-  ldg->solution->frames[cell] = frame_of(ldg, corners, count);
+/* The corner, and all that are joined to it. Returns how many. */
+static int corners_with(const lg_ldg *ldg, int corner, int *corners) {
+  int count = 1, next = joined_corner(ldg, corners[0] = corner, false);
+  for (; next >= 0 && next != corner; next = joined_corner(ldg, next, false))
+    corners[count++] = next;
+  if (next == corner) return count;
+  for (next = joined_corner(ldg, corner, true); next >= 0; next = joined_corner(ldg, next, true))
+    corners[count++] = next;
+  return count;
 }
 
-static void make_cells(lg_ldg *ldg) {
-  const int corners = 3 * ldg->mesh->count;
-  ldg->cell_count = 0;
-  for (int corner = 0; corner < corners; corner++) ldg->solution->cell_of[corner] = -1;
-  for (int corner = 0; corner < corners; corner++)
-    if (ldg->solution->cell_of[corner] < 0) add_cell(ldg, corner);
+static lg_status make_cells(lg_ldg *ldg) {
+  const lg_mesh *mesh = ldg->mesh;
+  lg_plane_solution *s = ldg->solution;
+  int *seeds = ldg->cell_points = lg_arena_take_raw(&ldg->arena, 3 * mesh->count, sizeof(int));
+  ldg->first_cell = lg_arena_take_raw(&ldg->arena, mesh->count, sizeof(int));
+  LG_TRY(lg_arena_status(&ldg->arena));
+  memset(s->cell_of, -1, 3 * sizeof(int) * mesh->count);
+  memset(ldg->first_cell, -1, sizeof(int) * mesh->count);
+  for (int corner = 0; corner < 3 * mesh->count; corner++) {
+    if (s->cell_of[corner] >= 0) continue;
+    int corners[LG_MAX_FAN];
+    for (int i = corners_with(ldg, corner, corners) - 1; i >= 0; i--)
+      s->cell_of[corners[i]] = ldg->cell_count;
+    const int *first = mesh->fan_first + lg_side_start(mesh, corner);
+    for (const int *c = mesh->fans + first[0]; c < mesh->fans + first[1]; c++)
+      if (ldg->first_cell[*c / 3] < 0) ldg->first_cell[*c / 3] = ldg->cell_count;
+    seeds[ldg->cell_count++] = corner;
+  }
+  s->frames = LG_TAKE(&s->arena, ldg->cell_count, lg_frame);
+  s->q = LG_TAKE(&s->arena, (size_t)ldg->cell_count * 2 * ldg->flux_modes, double);
+  LG_TRY(lg_arena_status(&s->arena));
+#pragma omp parallel for if (3 * mesh->count > LG_PARALLEL_SIDES)
+  for (int cell = 0; cell < ldg->cell_count; cell++) {
+    int corners[LG_MAX_FAN];
+    s->frames[cell] = frame_of(ldg, corners, corners_with(ldg, seeds[cell], corners));
+    ldg->cell_points[cell] = lg_side_start(mesh, corners[0]);
+  }
+  return LG_OK;
+}
+
+/* The penalty times the side's length. Between materials, kappa is their harmonic mean. */
+static double penalty_of(const lg_ldg *ldg, double zeta, int side) {
+  const int twin = ldg->mesh->twins[side];
+  double square = INFINITY, own = 0;
+  for (int i = 0; i < (twin == LG_BOUNDARY ? 1 : 2); i++) {
+    const int first = (i == 0 ? side : twin) / 3 * 3;
+    double longest = 0;
+    for (int e = first; e < first + 3; e++) {
+      const lg_point n = lg_side_normal(ldg->mesh, e);
+      longest = lg_max(longest, n.x * n.x + n.y * n.y);
+      if (e == side) own = n.x * n.x + n.y * n.y;
+    }
+    square = lg_min(square, longest);
+  }
+  const double kappa =
+      ldg->side_kappa[side] * (twin == LG_BOUNDARY ? 1 : 2 * lg_ldg_share(ldg, side));
+  const double alpha = ldg->problem->alpha;
+  return zeta * kappa * (alpha == -1 ? sqrt(own / square) : pow(square, alpha / 2) * sqrt(own));
+}
+
+/* By default, lengths in the penalty are relative to the mesh, so that units do not matter. */
+static void set_penalties(const lg_ldg *ldg) {
+  const lg_poisson *problem = ldg->problem;
+  const lg_point extent = lg_mesh_extent(ldg->mesh);
+  const double zeta =
+      problem->zeta > 0 ? problem->zeta : pow(extent.x * extent.y, -(1 + problem->alpha) / 2);
+  const int sides = 3 * ldg->mesh->count;
+#pragma omp parallel for if (sides > LG_PARALLEL_SIDES)
+  for (int side = 0; side < sides; side++) ldg->penalties[side] = penalty_of(ldg, zeta, side);
+}
+
+static void tabulate_products(lg_ldg *ldg, int side) {
+  const lg_rule *rule = &ldg->side_rules[side];
+  for (int q = 0, n = ldg->modes; q < rule->count; q++)
+    for (int k = 0; k < n * n; k++) {
+      const double test = rule->weights[q] * rule->values[q][k / n];
+      ldg->own_products[side][k] += test * rule->values[q][k % n];
+      for (int twin = 0; twin < 3; twin++)
+        ldg->cross_products[side][twin][k] +=
+            test * ldg->side_rules[twin].values[rule->count - 1 - q][k % n];
+    }
 }
 
 lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution *s) {
@@ -123,14 +187,11 @@ lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution 
                   .solution = s,
                   .modes = lg_plane_modes(problem->degree),
                   .flux_modes = lg_plane_modes(problem->flux_degree)};
-  /* By default, lengths in the penalty are relative to the mesh, so that units do not matter. */
-  const lg_point extent = lg_mesh_extent(problem->mesh);
-  ldg->zeta =
-      problem->zeta > 0 ? problem->zeta : pow(extent.x * extent.y, -(1 + problem->alpha) / 2);
   for (int i = 0; i < 3; i++) {
     lg_corner_rule(problem->flux_degree + 1 + problem->kappa_varies, i, &ldg->corner_rules[i]);
     lg_side_rule(problem->degree + 2, i, &ldg->side_rules[i]);
   }
+  for (int side = 0; side < 3; side++) tabulate_products(ldg, side);
   lg_triangle_rule(problem->degree + 2 + problem->nonlinear, &ldg->triangle_rule);
   *s = (lg_plane_solution){
       .mesh = problem->mesh, .degree = problem->degree, .flux_degree = problem->flux_degree};
@@ -141,12 +202,8 @@ lg_status lg_ldg_init(lg_ldg *ldg, const lg_poisson *problem, lg_plane_solution 
   LG_TRY(lg_arena_status(&s->arena));
   LG_TRY(sample_kappa(ldg));
   LG_TRY(sample_boundary(ldg));
-  make_cells(ldg);
-  s->frames = LG_TAKE(&s->arena, ldg->cell_count, lg_frame);
-  s->q = LG_TAKE(&s->arena, (size_t)ldg->cell_count * 2 * ldg->flux_modes, double);
-  ldg->cell_points = LG_TAKE(&ldg->arena, ldg->cell_count, int);
-  LG_TRY(lg_arena_status(&s->arena));
-  LG_TRY(lg_arena_status(&ldg->arena));
-  make_cells(ldg);
+  ldg->penalties = LG_TAKE_RAW(&ldg->arena, 3 * count);
+  LG_TRY(make_cells(ldg));
+  set_penalties(ldg);
   return LG_OK;
 }

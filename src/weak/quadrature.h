@@ -24,9 +24,6 @@ static inline double lg_node_share(const lg_table *table, int point, lg_side end
   return end == LG_RIGHT ? table->fraction[point] : 1 - table->fraction[point];
 }
 
-/* Consecutive entries of a table. */
-typedef double lg_four __attribute__((vector_size(32), aligned(8), may_alias));
-
 typedef struct {
   int cell;
   const lg_table *table;

@@ -224,6 +224,24 @@ t.case("ill-conditioned and badly scaled plane problems solve over ranks", funct
   t.near(tonumber(stretched), 15 / 32, 1e-6)
 end)
 
+t.case("three ranks iterate as little as one, at every degree", function()
+  local status, output, errors = run(3, t.folder(), [[
+    for degree, squares in pairs { [0] = 72, 42, 30, 24 } do
+      local s = lg.poisson { boundary = function(x, y) return degree > 0 and x + 2 * y or 3 end }
+        :solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, squares, squares), degree = degree }
+      print(s.stats.iterations, s:at(0.6, 1))
+    end]])
+  t.equal(status, 0, errors)
+  local degree = 0
+  for iterations, value in output:gmatch "(%d+)\t(%S+)" do
+    t.at_least(tonumber(iterations), 5)
+    t.at_most(tonumber(iterations), 30)
+    t.near(tonumber(value), degree > 0 and 2.6 or 3, 1e-10)
+    degree = degree + 1
+  end
+  t.equal(degree, 4)
+end)
+
 t.case("over plain TCP, the others go on while rank 0 is busy, and a plane solve has one thread",
   function()
   local script = t.write(t.folder() .. "/script.lua", [[

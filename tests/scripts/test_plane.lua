@@ -292,4 +292,32 @@ t.case("thin triangles take few iterations, lying either way", function()
   end
 end)
 
+t.case("each way of fixing the level leaves the iteration short", function()
+  local mesh, still = lg.mesh.rectangle(0, 0, 1, 1, 32, 32), { flux = 0 }
+  for _, case in ipairs {
+    { { source = 2, boundary = { left = 0, default = still } }, 0.75 },
+    { { source = 2, boundary = { left = { transfer = 0.01, ambient = 0 }, default = still } },
+      200.75 },
+    { { source = 2, boundary = { left = { flux = -2 }, default = still }, mean = 2 / 3 }, 0.75 },
+    { { source = function(_, _, u) return 1e4 * (3 - u) end, boundary = still }, 3 },
+  } do
+    local s = lg.poisson(case[1]):solve { mesh = mesh }
+    t.near(s:at(0.5, 0.3), case[2], 1e-9 * case[2])
+    t.at_least(s.stats.iterations, 5)
+    t.at_most(s.stats.iterations, case[2] == 3 and 80 or 20)
+  end
+end)
+
+t.case("a source whose terms cancel at the answer stays traced", function()
+  local calls = 0
+  local function source(_, _, u)
+    calls = calls + 1
+    return 1 - 1e5 * u ^ 3
+  end
+  local s = lg.poisson { source = source, boundary = { flux = 0 } }
+    :solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 32, 32), guess = 1 }
+  t.near(s:at(0.3, 0.4), 1e-5 ^ (1 / 3), 1e-12)
+  t.at_most(calls, 25 * s.mesh.triangle_count * s.stats.newton_steps) -- not even one for each point
+end)
+
 t.main()
