@@ -10,7 +10,8 @@
 /* The zero value is an empty arena. */
 typedef struct {
   struct lg_arena_block *last;
-  size_t bytes;
+  char *spare; /* what is left of the block that small arrays share */
+  size_t spare_bytes, bytes;
   bool failed;
 } lg_arena;
 

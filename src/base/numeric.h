@@ -30,9 +30,11 @@ static inline int lg_imax(int a, int b) { return a > b ? a : b; }
 static inline int lg_imin(int a, int b) { return a < b ? a : b; }
 
 static inline double lg_dot(const double *a, const double *b, int count) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int i = 0; i < count; i++) sum += a[i] * b[i];
+  lg_four sums = {0};
+  int i = 0;
+  for (; i + 4 <= count; i += 4) sums += *(const lg_four *)(a + i) * *(const lg_four *)(b + i);
+  double sum = count < 4 ? 0 : (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; i < count; i++) sum += a[i] * b[i];
   return sum;
 }
 

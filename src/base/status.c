@@ -5,6 +5,8 @@
 #include <string.h>
 
 static _Thread_local char message[LG_MESSAGE_SIZE];
+static _Thread_local const char *deferred; /* if not NULL, the format of the message */
+static _Thread_local double deferred_number;
 
 void lg_set_message(const char *format, ...) {
   char text[LG_MESSAGE_SIZE];
@@ -13,6 +15,15 @@ void lg_set_message(const char *format, ...) {
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
   memcpy(message, text, strlen(text) + 1);
+  deferred = NULL;
 }
 
-const char *lg_message(void) { return message; }
+void lg_defer_message(const char *format, double number) {
+  deferred = format;
+  deferred_number = number;
+}
+
+const char *lg_message(void) {
+  if (deferred) lg_set_message(deferred, deferred_number);
+  return message;
+}

@@ -17,10 +17,15 @@ enum { LG_MESSAGE_SIZE = 1024 };
 /* The arguments may include lg_message() itself. */
 void lg_set_message(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* For failures that are common and seldom read: a constant format with one %g is kept as it is. */
+void lg_defer_message(const char *format, double number);
+
 /* The message of this thread's latest failure. */
 const char *lg_message(void);
 
 #define LG_FAIL(status, ...) (lg_set_message(__VA_ARGS__), (status))
+
+#define LG_FAIL_AT(status, format, x) (lg_defer_message(format, x), (status))
 
 #define LG_TRY(call)                                                                               \
   do {                                                                                             \

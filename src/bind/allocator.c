@@ -22,6 +22,8 @@ static void *take(size_t size) {
   spare *block = size <= LARGEST_KEPT ? spares[size] : NULL;
   if (!block) return malloc(size);
   spares[size] = block->next;
+  for (size_t line = 0; line < size; line += 64) /* it has long left the cache */
+    __builtin_prefetch((char *)block->next + line, 1);
   kept_bytes -= size;
   return block;
 }

@@ -49,7 +49,20 @@ void lg_raise_unless_ok(lua_State *L, lg_status status);
 /* Tells the collector of memory that a new userdata holds outside Lua. */
 void lg_account(lua_State *L, size_t bytes);
 
+/* The first leaves the metatable on the stack. */
+void lg_new_class(lua_State *L, const char *name);
 void lg_define_class(lua_State *L, const char *name, const luaL_Reg *methods);
+
+/* Userdata for the classes that are used most. Each ends with the address of its class's name,
+ * which is quicker to check than a metatable. `size` is a multiple of a pointer's. */
+void *lg_new_object(lua_State *L, size_t size, const char *name);
+void *lg_check_object(lua_State *L, int index, size_t size, const char *name);
+
+static inline void *lg_to_object(lua_State *L, int index, size_t size, const char *name) {
+  char *object = lua_touserdata(L, index);
+  const bool fits = object && lua_rawlen(L, index) == size + sizeof name;
+  return fits && *(const char **)(object + size) == name ? object : NULL;
+}
 
 /* Fields of the table at an absolute index; a missing one is 0, false or NULL. */
 double lg_number_field(lua_State *L, int table, const char *name);

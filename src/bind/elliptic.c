@@ -13,11 +13,11 @@ static void read_problem(lua_State *L, lg_second_order *problem) {
   *problem = (lg_second_order){.stabilise = lg_flag_field(L, LG_OPTIONS_ARGUMENT, "stabilise")};
   lg_read_model(L, LG_PROBLEM_ARGUMENT, &problem->model);
   for (int end = 0; end < 2; end++) {
-    double flags[LG_MAX_COMPONENTS] = {0};
+    double flags[LG_MAX_COMPONENTS];
     problem->ends[end] = lg_function_field(L, LG_PROBLEM_ARGUMENT, ends[end]);
     lua_getfield(L, LG_PROBLEM_ARGUMENT, fixed[end]);
-    lg_read_numbers(L, -1, flags, LG_MAX_COMPONENTS);
-    for (int c = 0; c < LG_MAX_COMPONENTS; c++) problem->fixed[end][c] = flags[c] != 0;
+    for (int c = lg_read_numbers(L, -1, flags, LG_MAX_COMPONENTS) - 1; c >= 0; c--)
+      problem->fixed[end][c] = flags[c] != 0;
   }
 }
 

@@ -8,16 +8,17 @@
 
 #include <string.h>
 
-#define FIELD "lugal.field"
+static const char FIELD[] = "lugal.field";
 
 static const char *const sides[] = {"left", "right", NULL};
 
-lg_field *lg_check_field(lua_State *L, int index) { return luaL_checkudata(L, index, FIELD); }
+lg_field *lg_check_field(lua_State *L, int index) {
+  return lg_check_object(L, index, sizeof(lg_field), FIELD);
+}
 
 lg_field *lg_push_empty_field(lua_State *L) {
-  lg_field *field = lua_newuserdatauv(L, sizeof *field, 0);
+  lg_field *field = lg_new_object(L, sizeof *field, FIELD);
   *field = (lg_field){0};
-  luaL_setmetatable(L, FIELD);
   return field;
 }
 

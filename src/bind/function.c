@@ -5,10 +5,9 @@
 #include "expr/places.h"
 #include "expr/soften.h"
 
-#include <stdio.h>
 #include <string.h>
 
-#define FUNCTION "lugal.function"
+static const char FUNCTION[] = "lugal.function";
 
 typedef struct {
   lg_function function;
@@ -18,7 +17,7 @@ typedef struct {
 } script_function;
 
 lg_function *lg_check_function(lua_State *L, int index) {
-  return luaL_checkudata(L, index, FUNCTION);
+  return lg_check_object(L, index, sizeof(script_function), FUNCTION);
 }
 
 lg_function *lg_function_field(lua_State *L, int table, const char *name) {
@@ -85,14 +84,15 @@ static lg_status follow(void *context, lg_path *path, int *roots) {
 
 static void copy_text(lua_State *L, const char *field, char *text, size_t size) {
   lua_getfield(L, 1, field);
-  snprintf(text, size, "%s", luaL_optstring(L, -1, ""));
+  size_t length = 0;
+  const char *given = luaL_optlstring(L, -1, "", &length);
+  memcpy(text, given, length < size ? length : size - 1); /* into zeros */
   lua_pop(L, 1);
 }
 
 static script_function *push_blank(lua_State *L) {
-  script_function *self = lua_newuserdatauv(L, sizeof *self, 0);
+  script_function *self = lg_new_object(L, sizeof *self, FUNCTION);
   *self = (script_function){.callable = LUA_NOREF, .names = LUA_NOREF, .differentiated = LUA_NOREF};
-  luaL_setmetatable(L, FUNCTION);
   return self;
 }
 
@@ -111,6 +111,7 @@ static int new_function(lua_State *L) {
   f->variables = (int)lg_number_field(L, 1, "variables");
   f->outputs = lua_isnil(L, NAMES) ? 1 : (int)lua_rawlen(L, NAMES);
   luaL_argcheck(L, f->variables <= LG_MAX_VARIABLES && f->outputs <= LG_MAX_OUTPUTS, 1, "size");
+  lg_raise_unless_ok(L, lg_function_init(f));
   f->forgiving = lg_flag_field(L, 1, "forgiving");
   f->planar = lg_flag_field(L, 1, "planar");
   f->call = call;
@@ -135,12 +136,12 @@ static int new_function(lua_State *L) {
   }
   lg_raise_unless_ok(L, lg_arena_status(&f->graph.arena));
   lg_raise_unless_ok(L, lg_check_interrupt());
-  lg_account(L, 4 * f->graph.arena.bytes);
+  lg_account(L, f->graph.arena.bytes + f->arena.bytes);
   return 1;
 }
 
 static int collect(lua_State *L) {
-  script_function *self = luaL_checkudata(L, 1, FUNCTION);
+  script_function *self = lg_check_object(L, 1, sizeof *self, FUNCTION);
   lg_function_free(&self->function);
   luaL_unref(L, LUA_REGISTRYINDEX, self->callable);
   luaL_unref(L, LUA_REGISTRYINDEX, self->names);
@@ -177,9 +178,9 @@ static int is_rough(lua_State *L) {
 /* f:complaint(): the first error that it made since this was last asked, or nothing. */
 static int complaint(lua_State *L) {
   lg_function *f = lg_check_function(L, 1);
-  if (!f->complaint[0]) return 0;
+  if (!f->has_complaint) return 0;
   lua_pushstring(L, f->complaint);
-  f->complaint[0] = 0;
+  f->has_complaint = false;
   return 1;
 }
 
@@ -220,8 +221,9 @@ static int at(lua_State *L) {
 
 /* f:denominators({ x, variables... }) */
 static int denominators(lua_State *L) {
-  double inputs[1 + LG_MAX_VARIABLES] = {0}, values[LG_MAX_DIVISORS];
+  double inputs[1 + LG_MAX_VARIABLES], values[LG_MAX_DIVISORS];
   int count = 0;
+  memset(inputs, 0, (1 + lg_check_function(L, 1)->variables) * sizeof(double));
   lg_read_numbers(L, 2, inputs, 1 + LG_MAX_VARIABLES);
   lg_raise_unless_ok(L, lg_function_denominators(lg_check_function(L, 1), inputs, values, &count));
   lg_push_numbers(L, values, count);

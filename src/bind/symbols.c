@@ -3,7 +3,7 @@
 
 #include "base/numeric.h"
 
-#define SYMBOL "traced value"
+static const char SYMBOL[] = "traced value";
 
 typedef struct {
   lua_Integer trace; /* the serial number of its tracer */
@@ -43,11 +43,11 @@ int lg_give_up(lua_State *L, const char *why) {
 }
 
 bool lg_is_symbol(lua_State *L, int index) {
-  return lua_type(L, index) == LUA_TUSERDATA && luaL_testudata(L, index, SYMBOL);
+  return lg_to_object(L, index, sizeof(symbol), SYMBOL) != NULL;
 }
 
 int lg_node_of(lua_State *L, int index) {
-  const symbol *s = lua_type(L, index) == LUA_TUSERDATA ? luaL_testudata(L, index, SYMBOL) : NULL;
+  const symbol *s = lg_to_object(L, index, sizeof(symbol), SYMBOL);
   if (!lg_tracing || (s && s->trace != lg_tracing->serial))
     return lg_give_up(L, "an argument of a solver's function was stored, and used after that call");
   if (s) return s->node;
@@ -58,8 +58,7 @@ int lg_node_of(lua_State *L, int index) {
 int lg_push_symbol(lua_State *L, int node) {
   lg_tracing->exhausted |= lg_tracing->graph->status != LG_OK;
   if (lg_tracing->exhausted) return lg_give_up(L, "the expression is too large");
-  *(symbol *)lua_newuserdatauv(L, sizeof(symbol), 0) = (symbol){lg_tracing->serial, node};
-  luaL_setmetatable(L, SYMBOL);
+  *(symbol *)lg_new_object(L, sizeof(symbol), SYMBOL) = (symbol){lg_tracing->serial, node};
   return 1;
 }
 
@@ -206,7 +205,7 @@ void lg_bind_symbols(lua_State *L) {
   static const char *const composites[] = {"max", "min", "ceil", "fmod", "modf", "rad", "deg"};
   static const char *const others[] = {"__band", "__bor",  "__bxor",  "__shl",
                                        "__shr",  "__bnot", "__concat"};
-  luaL_newmetatable(L, SYMBOL);
+  lg_new_class(L, SYMBOL);
   install(L, "__add", arithmetic, LG_ADD);
   install(L, "__sub", arithmetic, LG_SUB);
   install(L, "__mul", arithmetic, LG_MUL);

@@ -27,8 +27,28 @@ void lg_account(lua_State *L, size_t bytes) {
   if (bytes >= 1024 && lua_gc(L, LUA_GCISRUNNING)) lua_gc(L, LUA_GCSTEP, (int)(bytes / 1024));
 }
 
-void lg_define_class(lua_State *L, const char *name, const luaL_Reg *methods) {
+void *lg_new_object(lua_State *L, size_t size, const char *name) {
+  char *object = lua_newuserdatauv(L, size + sizeof name, 0);
+  *(const char **)(object + size) = name;
+  lua_rawgetp(L, LUA_REGISTRYINDEX, name);
+  lua_setmetatable(L, -2);
+  return object;
+}
+
+void *lg_check_object(lua_State *L, int index, size_t size, const char *name) {
+  void *object = lg_to_object(L, index, size, name);
+  if (!object) luaL_typeerror(L, index, name);
+  return object;
+}
+
+void lg_new_class(lua_State *L, const char *name) {
   luaL_newmetatable(L, name);
+  lua_pushvalue(L, -1);
+  lua_rawsetp(L, LUA_REGISTRYINDEX, name);
+}
+
+void lg_define_class(lua_State *L, const char *name, const luaL_Reg *methods) {
+  lg_new_class(L, name);
   luaL_setfuncs(L, methods, 0);
   lua_pushvalue(L, -1);
   lua_setfield(L, -2, "__index");

@@ -103,6 +103,8 @@ static lg_status make_jacobian(lg_dg *dg) {
   const int border = dg->law->model.parameters;
   LG_TRY(lg_blocks_init(&dg->matrix, field->cells, field->first, border, &dg->arena));
   for (int j = 0; j < border; j++) dg->volume.gradients[j] = lg_blocks_border_row(&dg->matrix, j);
+  dg->edges = (lg_edges){.blocks = &dg->matrix, .field = field};
+  LG_TRY(lg_edges_init(&dg->edges, &dg->arena));
   return label_unknowns(dg);
 }
 
@@ -238,5 +240,5 @@ lg_system lg_dg_system(lg_dg *dg) {
                      .linearise = linearise,
                      .scales = scales,
                      .mass = mass,
-                     .jacobian = lg_blocks_matrix(&dg->matrix)};
+                     .jacobian = lg_edges_matrix(&dg->edges)};
 }

@@ -6,6 +6,7 @@
 #ifndef LUGAL_CONSERVATION_LAYOUT_H
 #define LUGAL_CONSERVATION_LAYOUT_H
 
+#include "conservation/edges.h"
 #include "conservation/faces.h"
 #include "conservation/junction.h"
 #include "linalg/blocks.h"
@@ -23,6 +24,7 @@ typedef struct {
   short *group_of; /* by unknown, as in lg_system */
   double *loads;   /* or NULL */
   lg_blocks matrix;
+  lg_edges edges;
   lg_scales scales;
   double residual_speed; /* the largest residual of a cell over the size of u */
 

@@ -68,6 +68,12 @@ static lg_status nearest_turn(scalar_probe *self, double u, double size, double 
   speeds[1] = speeds[0];
   *turn = u;
   if (speeds[0] == 0) return LG_OK;
+  for (int side = -1; side <= 1; side += 2) { /* most often u is the turn, to its last bits */
+    double speed = 0;
+    const lg_status status =
+        speed_at(self, u + side * 4 * DBL_EPSILON * lg_max(fabs(u), step), &speed);
+    if (status == LG_OK ? (speed < 0) != (speeds[0] < 0) : status != LG_BAD_STATE) return status;
+  }
   while (step < FURTHEST * size && (is_open[0] || is_open[1])) {
     for (int side = 0; side < 2; side++) {
       const double next = u + (2 * side - 1) * step;
@@ -90,11 +96,12 @@ static lg_status nearest_turn(scalar_probe *self, double u, double size, double 
 /* The turn moves so that the flux's branches on its two sides keep meeting there. */
 static lg_status scalar_gap(lg_function *flux, const double *point, lg_gap *gap) {
   const double own = lg_max(fabs(point[1]), flux->typical[0]), size = own > 0 ? own : 1;
-  scalar_probe below = {.flux = flux};
+  scalar_probe below, above;
+  below.flux = above.flux = flux;
   double turn = 0, speeds[2] = {0};
   memcpy(below.point, point, (1 + lg_function_arguments(flux)) * sizeof(double));
   LG_TRY(nearest_turn(&below, point[1], size, &turn));
-  scalar_probe above = below;
+  memcpy(above.point, point, (1 + lg_function_arguments(flux)) * sizeof(double));
   LG_TRY(speed_at(&below, turn - TURN_WIDTH * size, speeds));
   LG_TRY(speed_at(&above, turn + TURN_WIDTH * size, speeds + 1));
   if (speeds[0] * speeds[1] > 0 || speeds[0] == speeds[1])

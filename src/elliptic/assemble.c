@@ -56,28 +56,58 @@ static double *band_row(const lg_cg *cg, int block, int row, double **border) {
   return rows.diagonal + offset - cg->first[block];
 }
 
+/* A hat or bubble is a P_i + b P_j. */
+typedef struct {
+  int i, j;
+  double a, b;
+} shape;
+
+static inline shape shape_of(int index, int degree) {
+  if (index > 0 && index < degree) return (shape){index + 1, index - 1, 1, -1};
+  return (shape){0, 1, 0.5, index == 0 ? -0.5 : 0.5};
+}
+
+/* Subtracts a test function's row, given by the two rows of its polynomials, on one component's
+ * hats and bubbles. */
+LG_KERNEL void scatter_row(shape test, const double *first, const double *second, int degree,
+                           double *left, double *restrict bubbles, double *right) {
+#define AT(type, k) (test.a * *(const type *)(first + (k)) + test.b * *(const type *)(second + (k)))
+  int k = 0;
+  *left -= (AT(double, 0) - AT(double, 1)) / 2;
+  *right -= (AT(double, 0) + AT(double, 1)) / 2;
+  for (; k + 4 < degree; k += 4) *(lg_four *)(bubbles + k) -= AT(lg_four, k + 2) - AT(lg_four, k);
+  for (; k < degree - 1; k++) bubbles[k] -= AT(double, k + 2) - AT(double, k);
+#undef AT
+}
+
 LG_VECTORISED static void scatter(const lg_cg *cg, int cell, const lg_cell_terms *terms,
                                   double *residual, double *magnitude) {
   const int m = cg->state.field.components, degree = cg->state.field.degrees[cell];
-  const int modes = degree + 1, size = m * modes;
-  int index[LG_MAX_COMPONENTS * LG_MAX_MODES];
-  memset(index, 0, size * sizeof(int));
+  const int modes = degree + 1, own = LG_FIRST_CELL_BLOCK + cell, begin = cg->first[own];
+  const int last = begin + m * (degree - 1);
   for (int c = 0; c < m; c++) {
-    for (int i = 0; i < modes; i++) index[c * modes + i] = lg_cg_index(cg, cell, c, i);
-    lg_form_on_hats(terms->residual + c * modes, degree, 1);
-    for (int k = 0; magnitude && k < terms->stride; k++)
-      lg_form_on_hats(terms->block + c * modes * terms->stride + k, degree, terms->stride);
+    const double *rows = terms->residual + c * modes;
+    scatter_row((shape){.a = 1}, rows, rows, degree, residual + begin - m + c,
+                residual + begin + c * (degree - 1), residual + last + c);
   }
-  for (int r = 0; r < size; r++) {
-    residual[index[r]] -= terms->residual[r];
-    if (!magnitude) continue;
-    double *local = terms->block + r * terms->stride, *border = NULL;
-    double *row = band_row(cg, LG_FIRST_CELL_BLOCK + cell - (r % modes == 0), index[r], &border);
-    magnitude[index[r]] += terms->magnitude[r];
-    for (int c = 0; c < m; c++) lg_form_on_hats(local + c * modes, degree, 1);
-    for (int k = 0; k < size; k++) row[index[k]] -= local[k];
-    for (int j = 0; j < cg->matrix.border; j++) border[j] -= local[size + j];
-  }
+  if (!magnitude) return;
+  const lg_block_row blocks[2] = {lg_blocks_row(&cg->matrix, own - 1),
+                                  lg_blocks_row(&cg->matrix, own)};
+  for (int c = 0; c < m; c++)
+    for (int i = 0; i <= degree; i++) {
+      const shape test = shape_of(i, degree);
+      const int index = lg_cg_index(cg, cell, c, i), is_own = i > 0;
+      const int offset = (index - cg->first[own - 1 + is_own]) * blocks[is_own].stride;
+      const double *first = terms->block + (c * modes + test.i) * terms->stride,
+                   *second = terms->block + (c * modes + test.j) * terms->stride;
+      double *row = (is_own ? blocks[1].diagonal : blocks[0].upper) + offset;
+      magnitude[index] += terms->magnitude[c * modes + i];
+      for (int d = 0; d < m; d++)
+        scatter_row(test, first + d * modes, second + d * modes, degree, row - m + d,
+                    row + d * (degree - 1), row + last - begin + d);
+      for (int j = 0, at = m * modes; j < cg->matrix.border; j++, at++)
+        blocks[is_own].border[offset + j] -= test.a * first[at] + test.b * second[at];
+    }
 }
 
 static void add_panel(const lg_cg *cg, const lg_panel *panel, int offset, double *residual,

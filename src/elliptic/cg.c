@@ -68,9 +68,19 @@ void lg_cg_view(lg_cg *cg, const double *z) {
   const lg_field *field = &cg->state.field;
   for (int cell = 0; cell < field->cells; cell++)
     for (int c = 0; c < field->components; c++) {
-      double hats[LG_MAX_MODES];
-      for (int i = 0; i <= field->degrees[cell]; i++) hats[i] = z[lg_cg_index(cg, cell, c, i)];
-      lg_series_from_hats(hats, field->degrees[cell], lg_field_series(field, cell, c));
+      const int degree = field->degrees[cell];
+      const double left = z[lg_cg_index(cg, cell, c, 0)],
+                   right = z[lg_cg_index(cg, cell, c, degree)];
+      const double *bubbles = z + lg_cg_index(cg, cell, c, 1);
+      double *series = lg_field_series(field, cell, c);
+      double below = (right + left) / 2, next = (right - left) / 2;
+      for (int k = 0; k < degree - 1; k++) {
+        series[k] = below - bubbles[k];
+        below = next;
+        next = bubbles[k];
+      }
+      series[degree - 1] = below;
+      series[degree] = next;
     }
   cg->state.parameters = z + cg->matrix.inner;
 }
@@ -101,9 +111,10 @@ static void scales(void *self, const double *z, double *scale) {
                                      lg_field_width(field, cell);
   }
   for (int cell = 0; cell < field->cells; cell++)
-    for (int c = 0; c < m; c++)
-      for (int i = 0; i <= field->degrees[cell]; i++)
-        scale[lg_cg_index(cg, cell, c, i)] = lg_scales_local(&cg->scales, field, cell, c);
+    for (int c = 0; c < m; c++) {
+      const double size = lg_scales_local(&cg->scales, field, cell, c);
+      for (int i = 0; i <= field->degrees[cell]; i++) scale[lg_cg_index(cg, cell, c, i)] = size;
+    }
   memcpy(scale + inner, cg->scales.parameter, model->parameters * sizeof(double));
 }
 

@@ -120,7 +120,7 @@ static lg_status search_node(lg_graph *graph, int n, const double *variables,
 
 /* What a feature must show in: the outputs, and their largest parts that depend on x alone. */
 typedef struct {
-  lg_program *program;
+  lg_tape *tape;
   int *roots, count;
   double inputs[1 + LG_MAX_VARIABLES], *values, *sizes, *differences;
   lg_arena arena;
@@ -128,7 +128,7 @@ typedef struct {
 
 static void sample(witnesses *self, double x) {
   self->inputs[0] = x;
-  lg_program_run_point(self->program, self->inputs, self->values);
+  lg_tape_run(self->tape, 1, self->inputs, self->values);
 }
 
 static lg_status call_witnesses(witnesses *self, const lg_function *f, const bool *needed,
@@ -143,8 +143,8 @@ static lg_status call_witnesses(witnesses *self, const lg_function *f, const boo
       if (all[all[n].operand[i]].traits == (LG_USES_X | LG_COSTLY))
         self->roots[self->count++] = all[n].operand[i];
   self->values = LG_TAKE(&self->arena, 3 * self->count, double);
-  LG_TRY(lg_program_compile(&f->graph, self->roots, self->count, NULL, 0, &self->arena,
-                            &self->program));
+  LG_TRY(lg_arena_status(&self->arena));
+  LG_TRY(lg_tape_compile(&f->graph, self->roots, self->count, &self->arena, &self->tape));
   self->sizes = self->values + self->count;
   self->differences = self->sizes + self->count;
   for (int k = 0; k < PROBES; k++) {

@@ -14,6 +14,12 @@ static void consider_holding(lg_function *f, int node) {
   f->held[f->held_count++] = node;
 }
 
+lg_status lg_function_init(lg_function *f) {
+  f->typical = LG_TAKE(&f->arena, f->variables + 2, double);
+  f->roots = LG_TAKE(&f->arena, f->outputs, int);
+  return lg_arena_status(&f->arena);
+}
+
 lg_status lg_function_adopt_graph(lg_function *f) {
   bool *needed = LG_TAKE(&f->arena, f->graph.count, bool);
   f->held = LG_TAKE(&f->arena, MAX_HELD, int);
@@ -58,7 +64,10 @@ static lg_program **program_of(lg_function *f, int order, bool given) {
   return &f->programs[order][f->by_x && order > 0 ? 2 : given];
 }
 
-static lg_status compile(lg_function *f, int order, bool given) {
+/* The nodes of the rows up to an order. */
+static lg_status derive(lg_function *f, int order, const int **nodes) {
+  int **kept = &f->row_nodes[order][f->by_x && order > 0];
+  if ((*nodes = *kept)) return LG_OK;
   const int count = lg_function_rows(f, order);
   int *roots = LG_TAKE(&f->arena, count + f->outputs * f->states, int);
   LG_TRY(lg_arena_status(&f->arena));
@@ -72,19 +81,35 @@ static lg_status compile(lg_function *f, int order, bool given) {
   for (int v = 0; order > 1 && v < f->variables; v++)
     LG_TRY(lg_graph_derive(&f->graph, by_states, f->outputs * f->states, input_of(f, v),
                            roots + lg_curvature_row(f, 0, 0, v), f->variables));
-  return lg_program_compile(&f->graph, roots, count, f->held, given ? f->held_count : 0, &f->arena,
-                            program_of(f, order, given));
+  *nodes = *kept = roots;
+  return LG_OK;
 }
 
 /* A graph whose derivatives outgrow the limit is given up for plain calls. */
-static lg_status prepare(lg_function *f, int order, bool given) {
-  const lg_program *program = *program_of(f, order, given);
-  if (omp_in_parallel() && !(f->traced && program && lg_program_is_reentrant(program)))
-    return LG_BAD_STATE;
-  if (!f->traced || *program_of(f, order, given)) return LG_OK;
-  lg_status status = compile(f, order, given);
+static lg_status note_compiling(lg_function *f, lg_status status) {
   if (status != LG_OK) f->traced = false;
   return status == LG_BAD_INPUT ? LG_OK : status;
+}
+
+static lg_status prepare_program(lg_function *f, int order, bool given) {
+  lg_program **program = program_of(f, order, given);
+  const int *nodes = NULL;
+  if (f->traced && *program && lg_program_is_reentrant(*program)) return LG_OK;
+  if (omp_in_parallel()) return LG_BAD_STATE;
+  if (!f->traced || *program) return LG_OK;
+  lg_status status = derive(f, order, &nodes);
+  if (status == LG_OK)
+    status = lg_program_compile(&f->graph, nodes, lg_function_rows(f, order), f->held,
+                                given ? f->held_count : 0, &f->arena, program);
+  return note_compiling(f, status);
+}
+
+static lg_status prepare_tape(lg_function *f, int order, lg_tape **tape) {
+  const int *nodes = NULL;
+  lg_status status = derive(f, order, &nodes);
+  if (status == LG_OK)
+    status = lg_tape_compile(&f->graph, nodes, lg_function_rows(f, order), &f->arena, tape);
+  return note_compiling(f, status);
 }
 
 /* The graph rounds a little differently, so it is allowed 1e-12 of the batch's largest value; or,
@@ -126,27 +151,36 @@ static lg_status settle(lg_function *f, int order, int count, int stride, const 
   return LG_OK;
 }
 
+/* For one point, outside any parallel region. */
+LG_KERNEL lg_status run_tape(lg_function *f, int order, int stride, const double *inputs,
+                             double *rows) {
+  lg_tape **tape = &f->tapes[order][f->by_x && order > 0];
+  if (f->traced && !*tape) LG_TRY(prepare_tape(f, order, tape));
+  if (f->traced && lg_tape_run(*tape, stride, inputs, rows) && !f->audit_stride) return LG_OK;
+  return settle(f, order, 1, stride, inputs, rows);
+}
+
 LG_VECTORISED lg_status lg_function_batch(lg_function *f, int order, int count,
                                           const double *inputs, const double *held, double *rows) {
-  LG_TRY(prepare(f, order, held != NULL));
-  bool sound = f->traced && !f->audit_stride;
+  if (count == 1 && !f->kernel && !omp_in_parallel())
+    return run_tape(f, order, LG_BATCH, inputs, rows);
+  LG_TRY(prepare_program(f, order, held != NULL));
   if (f->kernel)
     f->kernel(order, count, LG_BATCH, inputs, rows);
   else if (f->traced)
     lg_program_run(*program_of(f, order, held != NULL), count, inputs, held, rows);
-  for (int row = 0; sound && row < lg_function_rows(f, order); row++)
-    sound =
-        count == 1 ? isfinite(rows[row * LG_BATCH]) : lg_all_finite(rows + row * LG_BATCH, count);
-  return sound ? LG_OK : settle(f, order, count, LG_BATCH, inputs, rows);
+  long poison = !f->traced || f->audit_stride;
+  for (int row = 0, total = poison ? 0 : lg_function_rows(f, order); row < total; row++)
+    for (int i = 0; i < count; i++) poison |= !(fabs(rows[row * LG_BATCH + i]) <= DBL_MAX);
+  return poison ? settle(f, order, count, LG_BATCH, inputs, rows) : LG_OK;
 }
 
 lg_status lg_function_point(lg_function *f, int order, const double *inputs, double *rows) {
-  const bool is_ready = f->traced && *program_of(f, order, false) &&
-                        lg_program_is_reentrant(*program_of(f, order, false));
-  if (!is_ready) LG_TRY(prepare(f, order, false));
+  if (!f->kernel && !omp_in_parallel()) return run_tape(f, order, 1, inputs, rows);
+  LG_TRY(prepare_program(f, order, false));
   if (f->kernel)
     f->kernel(order, 1, 1, inputs, rows);
-  else if (f->traced)
+  else
     lg_program_run_point(*program_of(f, order, false), inputs, rows);
   if (f->traced && !f->audit_stride && lg_all_finite(rows, lg_function_rows(f, order)))
     return LG_OK;
@@ -165,7 +199,7 @@ static lg_status compile_divisors(lg_function *f) {
         (f->graph.nodes[divisor].traits & LG_USES_VARIABLES))
       roots[f->divisor_count++] = divisor;
   }
-  return lg_program_compile(&f->graph, roots, f->divisor_count, NULL, 0, &f->arena, &f->divisors);
+  return lg_tape_compile(&f->graph, roots, f->divisor_count, &f->arena, &f->divisors);
 }
 
 lg_status lg_function_denominators(lg_function *f, const double *inputs, double *values,
@@ -173,7 +207,7 @@ lg_status lg_function_denominators(lg_function *f, const double *inputs, double 
   *count = 0;
   if (!f->traced) return LG_OK;
   if (!f->divisors) LG_TRY(compile_divisors(f));
-  lg_program_run_point(f->divisors, inputs, values);
+  lg_tape_run(f->divisors, 1, inputs, values);
   *count = f->divisor_count;
   return LG_OK;
 }

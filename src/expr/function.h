@@ -8,6 +8,9 @@
 
 #include "expr/plain.h"
 
+/* Makes its arrays, once `variables` and `outputs` are set. */
+lg_status lg_function_init(lg_function *f);
+
 /* Marks the function as traced, once `graph` and `roots` are filled. */
 lg_status lg_function_adopt_graph(lg_function *f);
 void lg_function_free(lg_function *f);

@@ -62,8 +62,8 @@ static int *find_entry(const lg_graph *graph, const lg_node *node) {
 }
 
 static lg_status grow(lg_graph *graph) {
-  const int capacity = graph->capacity ? 4 * graph->capacity : 64;
-  lg_node *nodes = LG_TAKE(&graph->arena, capacity, lg_node);
+  const int capacity = graph->capacity ? 4 * graph->capacity : 32;
+  lg_node *nodes = lg_arena_take_raw(&graph->arena, capacity, sizeof(lg_node));
   int *table = LG_TAKE(&graph->arena, 2 * capacity, int);
   LG_TRY(lg_arena_status(&graph->arena));
   if (graph->count) memcpy(nodes, graph->nodes, graph->count * sizeof(lg_node));

@@ -204,7 +204,11 @@ lg_status lg_function_plain(lg_function *f, int order, const double *inputs, dou
   lg_status status = fill_rows(f, order, inputs, rows, stride);
   if (status != LG_BAD_INPUT && status != LG_BAD_STATE) return status;
   lg_function_blame(f, status, inputs);
-  if (status == LG_BAD_INPUT && !f->complaint[0])
-    snprintf(f->complaint, sizeof f->complaint, "%s", lg_message());
+  if (status == LG_BAD_INPUT && !f->has_complaint) {
+    if (!f->complaint) f->complaint = LG_TAKE(&f->arena, LG_MESSAGE_SIZE, char);
+    if (!f->complaint) return lg_arena_status(&f->arena);
+    snprintf(f->complaint, LG_MESSAGE_SIZE, "%s", lg_message());
+    f->has_complaint = true;
+  }
   return f->forgiving ? LG_BAD_STATE : status;
 }

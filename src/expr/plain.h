@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "expr/path.h"
 #include "expr/program.h"
+#include "expr/tape.h"
 
 /* `inputs` is x and then the variables. On failure, the message says what the function did. */
 typedef lg_status lg_callback(void *context, const double *inputs, double *values);
@@ -32,7 +33,7 @@ typedef struct {
   lg_follower *follow; /* may be NULL */
   lg_path path;
   void *context;
-  double typical[LG_MAX_VARIABLES]; /* each variable's size, for difference steps; 0 if unknown */
+  double *typical; /* each variable's size, for difference steps; 0 if unknown */
 
   /* If set, x counts as one more variable, the last, which has no input of its own. */
   bool by_x;
@@ -41,14 +42,15 @@ typedef struct {
   /* A forgiving function's errors are LG_BAD_STATE, since a trial state may lie beyond what its
    * author provided for. The first is kept. */
   bool forgiving;
-  char complaint[LG_MESSAGE_SIZE];
+  bool has_complaint;
+  char *complaint;
 
   /* If set, stands in for the compiled graph: hand-written C, for comparing speeds. */
   void (*kernel)(int order, int count, int stride, const double *inputs, double *rows);
   bool planar; /* the variables are y and perhaps u */
   bool traced;
   lg_graph graph;
-  int roots[LG_MAX_OUTPUTS];
+  int *roots;
   bool has_hints; /* though it is not traced, the graph's switches are its own */
   /* The nodes of what lg.derivative was taken of; NaN where that is not used. */
   int differentiated[LG_MAX_DIFFERENTIATED], differentiated_count;
@@ -60,7 +62,8 @@ typedef struct {
   /* Costly parts that depend on x alone, which a caller may keep for a mesh. */
   int held_count, *held;
   lg_program *hold, *programs[3][3]; /* by order; then plain, with the held parts given, or by x */
-  lg_program *divisors;
+  lg_tape *tapes[3][2], *divisors;   /* by order; then plain or by x */
+  int *row_nodes[3][2];              /* likewise */
   int divisor_count;
   lg_arena arena;
 } lg_function;

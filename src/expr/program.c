@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { STACK_COLUMNS = 48, REGISTERS = 1024 };
+enum { STACK_COLUMNS = 48 };
 
 typedef enum { NOWHERE, INPUTS, GIVEN, CONSTANTS, TEMPORARIES, OUTPUTS, AREA_COUNT } area;
 
@@ -23,16 +23,7 @@ typedef struct {
   bool confined;
 } instruction;
 
-/* For one point, all places are in one file of registers: constants, inputs, temporaries, outputs.
- */
-typedef struct {
-  unsigned short op, result, a, b, c;
-} short_instruction;
-
 struct lg_program {
-  short_instruction *short_code; /* NULL if the registers are too few */
-  double *short_constants;
-  int first_register[AREA_COUNT + 1];
   instruction *code;
   int length;
   double *constants;
@@ -44,7 +35,7 @@ typedef struct {
   place *places;
   int *last_reader; /* by node; 0 if it is not needed */
   int *spare;       /* temporary columns free for reuse */
-  int spare_count, temporaries, constants, inputs;
+  int spare_count, temporaries, constants;
 } compiler;
 
 static void find_readers(compiler *self, const int *roots, int root_count) {
@@ -83,32 +74,6 @@ static instruction translate(compiler *self, int n) {
   return step;
 }
 
-static unsigned short register_of(const lg_program *program, place home) {
-  return (unsigned short)(program->first_register[home.area] + home.column);
-}
-
-static lg_status shorten(const compiler *self, int outputs, lg_arena *arena, lg_program *program) {
-  const int counts[AREA_COUNT] = {[INPUTS] = self->inputs,
-                                  [CONSTANTS] = self->constants,
-                                  [TEMPORARIES] = self->temporaries,
-                                  [OUTPUTS] = outputs};
-  int *first = program->first_register;
-  for (int a = 0; a < AREA_COUNT; a++) first[a + 1] = first[a] + counts[a];
-  if (first[AREA_COUNT] > REGISTERS) return LG_OK;
-  program->short_code = LG_TAKE(arena, program->length, short_instruction);
-  program->short_constants = LG_TAKE_RAW(arena, self->constants);
-  LG_TRY(lg_arena_status(arena));
-  for (int k = 0; k < self->constants; k++)
-    program->short_constants[k] = program->constants[k * LG_BATCH];
-  for (int k = 0; k < program->length; k++) {
-    const instruction *step = program->code + k;
-    program->short_code[k] = (short_instruction){
-        step->op, register_of(program, step->result), register_of(program, step->operand[0]),
-        register_of(program, step->operand[1]), register_of(program, step->operand[2])};
-  }
-  return LG_OK;
-}
-
 static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena *arena,
                       lg_program *program) {
   const lg_graph *graph = self->graph;
@@ -118,7 +83,6 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
     if (!self->last_reader[n]) continue;
     if (node->op == LG_CONSTANT) self->places[n] = (place){CONSTANTS, self->constants++};
     if (node->op == LG_INPUT) self->places[n] = (place){INPUTS, (int)node->value};
-    if (node->op == LG_INPUT) self->inputs = lg_imax(self->inputs, (int)node->value + 1);
     needed++;
   }
   for (int i = 0; i < root_count; i++)
@@ -128,8 +92,9 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
   LG_TRY(lg_arena_status(arena));
   for (int n = 0; n < graph->count; n++) {
     const place home = self->places[n];
-    for (int i = 0; home.area == CONSTANTS && i < LG_BATCH; i++)
-      program->constants[home.column * LG_BATCH + i] = graph->nodes[n].value;
+    const double value = graph->nodes[n].value;
+    if (home.area == CONSTANTS)
+      for (int i = 0; i < LG_BATCH; i++) program->constants[home.column * LG_BATCH + i] = value;
     if (self->last_reader[n] && (home.area == NOWHERE || home.area == OUTPUTS))
       program->code[program->length++] = translate(self, n);
   }
@@ -141,8 +106,7 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
   }
   if (self->temporaries > STACK_COLUMNS)
     program->temporaries = LG_TAKE(arena, self->temporaries * LG_BATCH, double);
-  LG_TRY(lg_arena_status(arena));
-  return shorten(self, root_count, arena, program);
+  return lg_arena_status(arena);
 }
 
 lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_count,
@@ -213,48 +177,13 @@ LG_KERNEL void run(const lg_program *program, int count, int stride, const doubl
   }
 }
 
-/* One by one: a wide load of numbers that were just stored singly has to wait for them. */
-LG_KERNEL void copy_few(const volatile double *from, int from_stride, double *to, int stride,
-                        int count) {
-  for (int i = 0; i < count; i++) to[i * stride] = from[i * from_stride];
-}
-
-LG_KERNEL void run_short(const lg_program *program, int stride, const double *inputs,
-                         double *outputs) {
-  const int *first = program->first_register;
-  double file[REGISTERS];
-  copy_few(inputs, stride, file + first[INPUTS], 1, first[INPUTS + 1] - first[INPUTS]);
-  copy_few(program->short_constants, 1, file + first[CONSTANTS], 1,
-           first[CONSTANTS + 1] - first[CONSTANTS]);
-  for (int k = 0; k < program->length; k++) {
-    const short_instruction *step = program->short_code + k;
-    double *result = file + step->result;
-    if (step->op == LG_MUL) /* the commonest, which a branch predicts better than a table does */
-      *result = file[step->a] * file[step->b];
-    else if (step->op == LG_ADD)
-      *result = file[step->a] + file[step->b];
-    else if (step->op == LG_SUB)
-      *result = file[step->a] - file[step->b];
-    else
-      execute(program->code + k, step->op, 1, result, file + step->a, file + step->b,
-              file + step->c);
-  }
-  copy_few(file + first[OUTPUTS], 1, outputs, stride, first[OUTPUTS + 1] - first[OUTPUTS]);
-}
-
 LG_VECTORISED void lg_program_run(const lg_program *program, int count, const double *inputs,
                                   const double *given, double *outputs) {
-  if (count == 1 && !given && program->short_code)
-    run_short(program, LG_BATCH, inputs, outputs);
-  else
-    run(program, count, LG_BATCH, inputs, given, outputs);
+  run(program, count, LG_BATCH, inputs, given, outputs);
 }
 
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
-  if (program->short_code)
-    run_short(program, 1, inputs, outputs);
-  else
-    run(program, 1, 1, inputs, NULL, outputs);
+  run(program, 1, 1, inputs, NULL, outputs);
 }
 
 bool lg_program_is_reentrant(const lg_program *program) { return !program->temporaries; }

@@ -19,7 +19,8 @@ lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_c
 void lg_program_run(const lg_program *program, int count, const double *inputs, const double *given,
                     double *outputs);
 
-/* One point, with contiguous inputs and outputs, for a program that is given nothing. */
+/* One point, with contiguous inputs and outputs, for a program that is given nothing. A tape
+ * is quicker, where no other thread runs. */
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs);
 
 /* Whether several threads may run it at once. */

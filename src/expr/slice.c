@@ -23,6 +23,7 @@ lg_status lg_function_slice(const lg_function *f, int variable, const double *po
   slice->outputs = f->outputs;
   slice->traced = f->traced;
   slice->has_hints = f->has_hints;
+  LG_TRY(lg_function_init(slice));
   if (!f->traced && !f->has_hints) return LG_OK;
   LG_TRY(lg_graph_init(&slice->graph));
   slice->graph.iterates = graph->iterates;

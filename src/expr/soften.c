@@ -41,14 +41,13 @@ lg_status lg_function_bases(lg_function *f, const double *inputs, double *values
   lg_arena scratch = {0};
   unsigned char *uses = LG_TAKE(&scratch, f->graph.count, unsigned char);
   int bases[LG_MAX_BASES];
-  lg_program *program = NULL;
+  lg_tape *tape = NULL;
   if (uses) find_uses(f, f->graph.count, uses);
   for (int n = 0; uses && n < f->graph.count && *count < LG_MAX_BASES; n++)
     if (is_softened(&f->graph, n, uses))
       bases[(*count)++] = f->graph.nodes[n].op == LG_ABS ? n : f->graph.nodes[n].operand[0];
-  const lg_status status =
-      lg_program_compile(&f->graph, bases, *count, NULL, 0, &scratch, &program);
-  if (status == LG_OK) lg_program_run_point(program, inputs, values);
+  const lg_status status = lg_tape_compile(&f->graph, bases, *count, &scratch, &tape);
+  if (status == LG_OK) lg_tape_run(tape, 1, inputs, values);
   lg_arena_free(&scratch);
   return status;
 }

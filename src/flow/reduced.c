@@ -31,30 +31,56 @@ static double fastest_speed(const lg_reduced *law, const lg_eigen *waves) {
   return fabs(waves->values[law->components - 1 - law->wave]);
 }
 
-lg_status lg_station_evaluate(const lg_reduced *law, bool with_vectors, lg_station *station,
-                              lg_sample *sample) {
+LG_KERNEL lg_status find_speeds(const lg_function *flux, int m, const double *point,
+                                lg_sample *sample) {
+  const double *slopes = sample->flux + m, *below = slopes + flux->variables;
+  if (m == 1) sample->waves.values[0] = slopes[0];
+  if (m == 1 ||
+      (m == 2 && lg_two_eigenvalues(slopes[0], slopes[1], below[0], below[1], &sample->waves)))
+    return LG_OK;
+  if (m == 3) { /* trial states are often not hyperbolic, and the details are slow to tell */
+    const double *last = below + flux->variables;
+    const lg_spectrum found =
+        lg_three_eigenvalues((double[]){slopes[0], slopes[1], slopes[2], below[0], below[1],
+                                        below[2], last[0], last[1], last[2]},
+                             sample->waves.values);
+    if (found == LG_DISTINCT) return LG_OK;
+    if (found == LG_COMPLEX)
+      return LG_FAIL_AT(LG_BAD_STATE, "the flux is not hyperbolic at x = %.6g", point[0]);
+  }
+  return lg_rows_waves(flux, point, sample->flux, false, &sample->waves);
+}
+
+LG_KERNEL lg_status evaluate(const lg_reduced *law, int m, bool with_vectors, lg_station *station,
+                             lg_sample *sample) {
   const lg_model *model = &law->law->model;
-  const int m = law->components;
   double point[1 + LG_LAW_VARIABLES], primitive[M];
-  lg_reduced_point(law, station->x, station->u, point);
+  point[0] = lg_max(law->pieces.from, lg_min(law->pieces.to, station->x));
+  for (int c = 0; c < m; c++) point[1 + c] = station->u[c];
+  for (int j = 0; j < model->parameters; j++)
+    point[1 + m + j] = ((const volatile double *)law->parameters)[j]; /* too few for memcpy */
   if (with_vectors) LG_TRY(lg_point_waves(model->flux, point, sample->flux, &sample->waves));
   if (!with_vectors) LG_TRY(lg_function_point(model->flux, 1, point, sample->flux));
-  if (!with_vectors) LG_TRY(lg_rows_waves(model->flux, point, sample->flux, false, &sample->waves));
+  if (!with_vectors) LG_TRY(find_speeds(model->flux, m, point, sample));
   if (m > 1 && !(law->flow * sample->waves.values[law->wave + law->flow] > 0))
-    return LG_FAIL(LG_BAD_STATE, "the flow turns back at x = %.6g", point[0]);
-  if (model->source)
-    LG_TRY(lg_function_point(model->source, 1, point, sample->source));
-  else
-    memset(sample->source, 0, lg_function_rows(model->flux, 1) * sizeof(double));
+    return LG_FAIL_AT(LG_BAD_STATE, "the flow turns back at x = %.6g", point[0]);
+  if (model->source) LG_TRY(lg_function_point(model->source, 1, point, sample->source));
   if (law->law->primitive) LG_TRY(lg_function_point(law->law->primitive, 0, point, primitive));
   for (int c = 0; c < m; c++) {
     station->flux[c] = sample->flux[c] - (law->law->primitive ? primitive[c] : 0);
-    station->slope[c] = sample->source[c];
+    station->slope[c] = model->source ? sample->source[c] : 0;
   }
   const double speed = sample->waves.values[law->wave];
   station->heading = (speed > 0) - (speed < 0);
   station->level = m == 1 ? station->u[0] : speed / fastest_speed(law, &sample->waves);
   return LG_OK;
+}
+
+lg_status lg_station_evaluate(const lg_reduced *law, bool with_vectors, lg_station *station,
+                              lg_sample *sample) {
+  const lg_model *model = &law->law->model;
+  if (!model->source) memset(sample->source, 0, lg_function_rows(model->flux, 1) * sizeof(double));
+  return evaluate(law, law->components, with_vectors, station, sample);
 }
 
 double lg_station_distance(const lg_reduced *law, const lg_station *a, const lg_station *b) {
@@ -68,9 +94,8 @@ typedef struct {
   double residual[M], size[M], matrix[M * M];
 } linearised;
 
-static void linearise(const lg_reduced *law, const lg_station *station, const lg_sample *sample,
-                      const double *flux, linearised *system) {
-  const int m = law->components;
+LG_KERNEL void linearise(const lg_reduced *law, int m, const lg_station *station,
+                         const lg_sample *sample, const double *flux, linearised *system) {
   for (int c = 0; c < m; c++) {
     system->residual[c] = station->flux[c] - flux[c];
     system->size[c] = fabs(sample->flux[c]) + fabs(flux[c]);
@@ -81,23 +106,23 @@ static void linearise(const lg_reduced *law, const lg_station *station, const lg
   }
 }
 
-static bool is_solved(int m, const linearised *system, double tolerance) {
+LG_KERNEL bool is_solved(int m, const linearised *system, double tolerance) {
   for (int c = 0; c < m; c++)
     if (!(fabs(system->residual[c]) <= tolerance * system->size[c])) return false;
   return true;
 }
 
 /* Turns the residual into Newton's step, less its sign. */
-static lg_status find_step(int m, linearised *system) {
+LG_KERNEL lg_status find_step(int m, linearised *system) {
   int pivots[M];
   for (int c = 0; c < m && m > 1; c++) {
     const double weight = system->size[c] > 1e-250 ? 1 / system->size[c] : 1;
     system->residual[c] *= weight;
     for (int d = 0; d < m; d++) system->matrix[c * m + d] *= weight;
   }
-  if (lg_dense_factor(m, system->matrix, pivots) == 0)
+  if (lg_factor_inline(m, system->matrix, pivots) == 0)
     return LG_FAIL(LG_BAD_STATE, "the flux does not determine the state");
-  lg_dense_solve(m, system->matrix, pivots, system->residual);
+  lg_solve_inline(m, system->matrix, pivots, system->residual);
   return LG_OK;
 }
 
@@ -162,7 +187,7 @@ lg_status lg_find_fold(const lg_reduced *law, double x, const double *flux, cons
     for (int c = 0; status != LG_OK && c < m; c++) station->u[c] += step[c] /= 2;
     if (status != LG_OK) continue;
     if (m == 1) return describe_fold(law, &sample.waves, gap.gain, direction, fold);
-    linearise(law, station, &sample, flux, &system);
+    linearise(law, m, station, &sample, flux, &system);
     system.residual[law->active] = gap.value;
     system.size[law->active] = fastest_speed(law, &sample.waves);
     memcpy(system.matrix + law->active * m, gap.slopes, m * sizeof(double));
@@ -172,7 +197,7 @@ lg_status lg_find_fold(const lg_reduced *law, double x, const double *flux, cons
     LG_TRY(find_step(m, &system));
     for (int c = 0; c < m; c++) station->u[c] -= step[c] = system.residual[c];
   }
-  return LG_FAIL(LG_BAD_STATE, "no sonic state carries the flow at x = %.6g", x);
+  return LG_FAIL_AT(LG_BAD_STATE, "no sonic state carries the flow at x = %.6g", x);
 }
 
 lg_status lg_fold_at(const lg_reduced *law, double x, const double *u, int direction,
@@ -182,17 +207,17 @@ lg_status lg_fold_at(const lg_reduced *law, double x, const double *u, int direc
   return lg_find_fold(law, x, flux, u, direction, fold);
 }
 
-static lg_status linearise_balance(const lg_reduced *law, const lg_balance *balance,
-                                   lg_station *station, double *speed, linearised *system) {
-  const int m = law->components, a = law->active;
+LG_KERNEL lg_status linearise_balance(const lg_reduced *law, int m, const lg_balance *balance,
+                                      lg_station *station, double *speed, linearised *system) {
+  const int a = m == 1 ? 0 : law->active;
   const lg_point_source *source = balance->source;
   lg_sample sample;
-  LG_TRY(lg_station_evaluate(law, false, station, &sample));
-  linearise(law, station, &sample, balance->flux, system);
+  LG_TRY(evaluate(law, m, false, station, &sample));
+  linearise(law, m, station, &sample, balance->flux, system);
   *speed = sample.waves.values[law->wave];
   double *row = system->matrix + a * m, rows[LG_LAW_ROWS];
   system->residual[a] -= balance->weight * station->slope[a];
-  for (int d = 0; d < m; d++) {
+  for (int d = 0; law->law->model.source && d < m; d++) {
     const double slope = balance->weight * sample.source[lg_slope_row(law->law->model.flux, a, d)];
     row[d] -= slope;
     system->size[a] += fabs(slope * station->u[d]);
@@ -216,14 +241,14 @@ static bool may_have_strayed(const lg_reduced *law, double step, double speed, d
 }
 
 /* Newton's method on one branch. Unless it is to persist, it gives up where it meets the fold. */
-static lg_status follow_branch(const lg_reduced *law, const lg_balance *balance, int heading,
-                               bool persist, lg_station *station) {
-  const int m = law->components;
+LG_KERNEL lg_status iterate(const lg_reduced *law, int m, const lg_balance *balance, int heading,
+                            bool persist, lg_station *station) {
   const double tolerance = lg_max(NEGLIGIBLE, 0.01 * law->accuracy * law->accuracy);
-  double step[M] = {0}, speed = 0, before = 0;
+  double step[M], speed = 0, before = 0;
+  for (int c = 0; c < m; c++) step[c] = 0;
   for (int i = 0; i < MAX_EVALUATIONS; i++) {
     linearised system;
-    const lg_status status = linearise_balance(law, balance, station, &speed, &system);
+    const lg_status status = linearise_balance(law, m, balance, station, &speed, &system);
     if (status != LG_OK && (status != LG_BAD_STATE || i == 0)) return status;
     const bool has_turned = status == LG_OK && station->heading != heading;
     if (has_turned && (i == 0 || !persist)) break;
@@ -236,7 +261,17 @@ static lg_status follow_branch(const lg_reduced *law, const lg_balance *balance,
     for (int c = 0; c < m; c++) station->u[c] -= step[c] = system.residual[c];
     before = speed;
   }
-  return LG_FAIL(LG_BAD_STATE, "no state carries the flow at x = %.6g", balance->x);
+  return LG_FAIL_AT(LG_BAD_STATE, "no state carries the flow at x = %.6g", balance->x);
+}
+
+static lg_status follow_branch(const lg_reduced *law, const lg_balance *balance, int heading,
+                               bool persist, lg_station *station) {
+  switch (law->components) {
+  case 1: return iterate(law, 1, balance, heading, persist, station);
+  case 2: return iterate(law, 2, balance, heading, persist, station);
+  case 3: return iterate(law, 3, balance, heading, persist, station);
+  default: return iterate(law, law->components, balance, heading, persist, station);
+  }
 }
 
 /* Near the fold the branch is a parabola, which gives Newton's method its start. `square` is that
@@ -260,7 +295,7 @@ static lg_status pass_root(const lg_reduced *law, const lg_balance *balance, int
     double speed = 0;
     sourceless.flux[law->active] = fold->station.flux[law->active] + square / fold->bend;
     LG_TRY(leave_fold(law, &sourceless, heading, fold, square, station));
-    LG_TRY(linearise_balance(law, balance, station, &speed, &system));
+    LG_TRY(linearise_balance(law, law->components, balance, station, &speed, &system));
     if (system.residual[law->active] * fold->bend >= 0) break;
     square *= 2;
   }
@@ -270,15 +305,15 @@ static lg_status pass_root(const lg_reduced *law, const lg_balance *balance, int
 static lg_status settle_from_fold(const lg_reduced *law, const lg_balance *balance, int heading,
                                   const double *u, lg_station *station) {
   lg_fold fold;
-  linearised system;
+  linearised system = {0};
   double speed = 0;
   LG_TRY(lg_find_fold(law, balance->x, balance->flux, u, 0, &fold));
   *station = fold.station;
-  LG_TRY(linearise_balance(law, balance, station, &speed, &system));
+  LG_TRY(linearise_balance(law, law->components, balance, station, &speed, &system));
   station->heading = 0;
   const double excess = system.residual[law->active], square = -excess * fold.bend;
   if (fabs(excess) <= 4 * NEGLIGIBLE * system.size[law->active]) return LG_OK;
-  if (square < 0) return LG_FAIL(LG_NO_CONVERGENCE, "the flow chokes at x = %.6g", balance->x);
+  if (square < 0) return LG_FAIL_AT(LG_NO_CONVERGENCE, "the flow chokes at x = %.6g", balance->x);
   const bool depends_on_state = balance->source && balance->source->function;
   return (depends_on_state ? pass_root : leave_fold)(law, balance, heading, &fold, square, station);
 }

@@ -28,6 +28,8 @@ typedef struct {
   int count, indices[MAX_UNKNOWNS]; /* of those that are not idle */
   double scale[MAX_UNKNOWNS];
   shot best, latest;
+  double slopes[MAX_UNKNOWNS * MAX_UNKNOWNS]; /* of the mismatches, if `has_slopes` */
+  bool has_slopes;
   bool has_trail; /* the survey's is that of `latest` */
 } shooting;
 
@@ -165,33 +167,66 @@ static double scale_of(const shooting *self, int i) {
   return lg_max(fabs(self->best.unknowns[i]), self->scale[i]);
 }
 
-/* The slopes are differences, over steps that stand well clear of the sweeps' own error. With an
- * inertia of 1, a carried component only takes up its mismatch, as it would from one wave that the
- * inlet sends in. That leads the right way from afar, where the slopes may not. */
-static lg_status find_step(shooting *self, double inertia, double *step) {
+/* The slopes are differences, over steps that stand well clear of the sweeps' own error. */
+static lg_status measure_slopes(shooting *self) {
   const int n = self->count;
-  double matrix[MAX_UNKNOWNS * MAX_UNKNOWNS], moved[MAX_UNKNOWNS];
-  int pivots[MAX_UNKNOWNS];
+  double moved[MAX_UNKNOWNS];
   for (int k = 0; k < n; k++) {
     const int i = self->indices[k];
     const double share = sqrt(self->survey->law.accuracy) * (self->best.unknowns[i] < 0 ? -1 : 1);
     memcpy(moved, self->best.unknowns, sizeof moved);
     moved[i] += share * scale_of(self, i);
     LG_TRY(shoot(self, moved));
-    for (int r = 0; r < n; r++) {
-      step[r] = -relative_mismatch(&self->best, &self->best, self->indices[r]);
-      matrix[r * n + k] =
-          (relative_mismatch(&self->latest, &self->best, self->indices[r]) + step[r]) / share;
-    }
+    for (int r = 0; r < n; r++)
+      self->slopes[r * n + k] =
+          (self->latest.mismatch[self->indices[r]] - self->best.mismatch[self->indices[r]]) /
+          (share * scale_of(self, i));
+  }
+  return LG_OK;
+}
+
+/* Takes the latest shot as the best. Broyden's update makes the slopes fit the step to it. */
+static void accept(shooting *self) {
+  const int n = self->count;
+  double step[MAX_UNKNOWNS], weighted[MAX_UNKNOWNS];
+  for (int k = 0; k < n; k++) {
+    const int i = self->indices[k];
+    step[k] = self->latest.unknowns[i] - self->best.unknowns[i];
+    weighted[k] = step[k] / scale_of(self, i) / scale_of(self, i);
+  }
+  for (int r = 0; r < n; r++) {
+    const double unforeseen = self->latest.mismatch[self->indices[r]] -
+                              self->best.mismatch[self->indices[r]] -
+                              lg_dot(self->slopes + r * n, step, n);
+    for (int k = 0; k < n; k++)
+      self->slopes[r * n + k] += unforeseen * weighted[k] / lg_dot(step, weighted, n);
+  }
+  self->has_slopes = norm_of(self, &self->latest) < norm_of(self, &self->best) / 2;
+  self->best = self->latest;
+}
+
+/* With an inertia of 1, a carried component only takes up its mismatch, as it would from one wave
+ * that the inlet sends in. That leads the right way from afar, where the slopes may not. */
+static lg_status find_step(const shooting *self, double inertia, double *step) {
+  const int n = self->count;
+  double matrix[MAX_UNKNOWNS * MAX_UNKNOWNS];
+  int pivots[MAX_UNKNOWNS];
+  for (int r = 0; r < n; r++) {
+    const int i = self->indices[r];
+    const double size = self->best.size[i] > 0 ? self->best.size[i] : 1;
+    step[r] = -self->best.mismatch[i] / size;
+    for (int k = 0; k < n; k++)
+      matrix[r * n + k] = self->slopes[r * n + k] * scale_of(self, self->indices[k]) / size;
     if (i < self->survey->law.components && self->best.size[i] > 0)
-      matrix[k * n + k] -= inertia * scale_of(self, i) / self->best.size[i];
+      matrix[r * n + r] -= inertia * scale_of(self, i) / size;
   }
   if (lg_dense_factor(n, matrix, pivots) == 0) return LG_SINGULAR;
   lg_dense_solve(n, matrix, pivots, step);
   return LG_OK;
 }
 
-static lg_status newton_step(shooting *self) {
+/* Slopes from before get one try, in which they must halve the mismatch. */
+static lg_status try_step(shooting *self, bool is_fresh) {
   double step[MAX_UNKNOWNS] = {0}, moved[MAX_UNKNOWNS], longest = 0;
   double inertia = 0;
   for (int k = 0; k < self->survey->law.components - 1; k++)
@@ -202,20 +237,28 @@ static lg_status newton_step(shooting *self) {
   if (!(longest < 1 / self->survey->law.accuracy)) return LG_SINGULAR;
   if (self->count == 1 && longest > 10) return LG_SINGULAR; /* so flat that bracketing is quicker */
   double share = lg_min(1, 10 / longest);
-  for (int halving = 0; halving < MAX_HALVINGS; halving++) {
+  for (int halving = 0; halving < (is_fresh ? MAX_HALVINGS : 1); halving++) {
     memcpy(moved, self->best.unknowns, sizeof moved);
     for (int k = 0; k < self->count; k++)
       moved[self->indices[k]] += share * step[k] * scale_of(self, self->indices[k]);
     const lg_status status = shoot(self, moved);
     if (status != LG_OK && !lg_is_setback(status)) return status;
-    const double allowed = (1 - share / 10 + inertia) * norm_of(self, &self->best);
+    const double allowed = (is_fresh ? 1 - share / 10 + inertia : 0.5) * norm_of(self, &self->best);
     if (status == LG_OK && norm_of(self, &self->latest) < allowed) {
-      self->best = self->latest;
+      accept(self);
       return LG_OK;
     }
     share /= 2;
   }
   return LG_NO_CONVERGENCE;
+}
+
+static lg_status newton_step(shooting *self) {
+  const lg_status status = self->has_slopes ? try_step(self, false) : LG_NO_CONVERGENCE;
+  if (!lg_is_setback(status)) return status;
+  self->has_slopes = false;
+  LG_TRY(measure_slopes(self));
+  return try_step(self, true);
 }
 
 /* The mismatch of the only unknown; zero once it is close enough. */

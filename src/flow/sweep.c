@@ -57,7 +57,7 @@ static lg_status move_to(sweep *self, const lg_station *station) {
   if (law->components == 1)
     law->law->model.flux->typical[0] = law->size = lg_max(law->size, fabs(station->u[0]));
   if (self->one_way && station->heading == 0)
-    return LG_FAIL(LG_NO_CONVERGENCE, "the flow chokes at x = %.6g", station->x);
+    return LG_FAIL_AT(LG_NO_CONVERGENCE, "the flow chokes at x = %.6g", station->x);
   return lg_trail_add(self->trail, station);
 }
 

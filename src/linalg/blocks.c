@@ -13,22 +13,10 @@
 
 #include "base/numeric.h"
 #include "linalg/dense.h"
+#include "linalg/stage.h"
 #include "linalg/vector.h"
 
 #include <string.h>
-
-/* The sizes of blocks i, i + 1 and i + 2, and of the border. */
-typedef struct {
-  int here, next, far, border;
-} shape;
-
-static inline shape shape_of(const lg_blocks *m, int i) {
-  return (shape){lg_blocks_size(m, i), lg_blocks_size(m, i + 1), lg_blocks_size(m, i + 2),
-                 m->border};
-}
-static inline int rows_of(shape s) { return s.here + s.next + s.border; }
-static inline int band_of(shape s) { return s.here + s.next + s.far; }
-static inline int width_of(shape s) { return band_of(s) + 2 * s.border; }
 
 /* Calls `kernel`, with a constant shape where that is one of the common ones. */
 #define SPECIALISE(s, call)                                                                        \
@@ -37,12 +25,12 @@ static inline int width_of(shape s) { return band_of(s) + 2 * s.border; }
                         ? 2 * (s).here + (s).border                                                \
                         : 0;                                                                       \
     switch (key) {                                                                                 \
-    case 2: call(((shape){1, 1, 1, 0})); break;                                                    \
-    case 3: call(((shape){1, 1, 1, 1})); break;                                                    \
-    case 4: call(((shape){2, 2, 2, 0})); break;                                                    \
-    case 5: call(((shape){2, 2, 2, 1})); break;                                                    \
-    case 6: call(((shape){3, 3, 3, 0})); break;                                                    \
-    case 7: call(((shape){3, 3, 3, 1})); break;                                                    \
+    case 2: call(((lg_stage){1, 1, 1, 0})); break;                                                 \
+    case 3: call(((lg_stage){1, 1, 1, 1})); break;                                                 \
+    case 4: call(((lg_stage){2, 2, 2, 0})); break;                                                 \
+    case 5: call(((lg_stage){2, 2, 2, 1})); break;                                                 \
+    case 6: call(((lg_stage){3, 3, 3, 0})); break;                                                 \
+    case 7: call(((lg_stage){3, 3, 3, 1})); break;                                                 \
     default: call(s);                                                                              \
     }                                                                                              \
   } while (0)
@@ -53,16 +41,18 @@ lg_status lg_blocks_init(lg_blocks *m, int count, const int *first, int border, 
   LG_TRY(lg_arena_status(arena));
   int largest = 0;
   for (int i = 0; i <= count; i++) {
-    const shape s = shape_of(m, i - 1);
-    const int row = s.next * (band_of(s) + border);
-    m->slab[i + 1] = m->slab[i] + lg_imax(row, s.here * (width_of(s) + rows_of(s) - s.here));
+    const lg_stage s = lg_stage_of(m, i - 1);
+    const int row = s.next * (lg_stage_band(s) + border);
+    m->slab[i + 1] =
+        m->slab[i] + lg_imax(row, s.here * (lg_stage_width(s) + lg_stage_rows(s) - s.here));
     largest = lg_imax(largest, s.next);
   }
-  m->window_stride = 3 * largest + 2 * border;
   m->entries = LG_TAKE_RAW(arena, m->slab[count + 1]);
   m->border_rows = LG_TAKE(arena, (size_t)border * (m->inner + border), double);
   for (int w = 0; w < 2; w++)
-    m->window[w] = LG_TAKE(arena, (2 * largest + border) * m->window_stride, double);
+    m->window[w] = LG_TAKE_RAW(arena, (2 * largest + border) * (3 * largest + 2 * border + 6));
+  m->extents = LG_TAKE(arena, 3 * largest + border, int);
+  if (largest > LG_NARROW) m->reaches = lg_arena_take_raw(arena, m->inner, sizeof *m->reaches);
   m->corner = LG_TAKE(arena, border * border, double);
   m->pivots = LG_TAKE(arena, m->inner, unsigned short);
   m->is_closed = LG_TAKE(arena, count, bool);
@@ -89,17 +79,22 @@ static void add_diagonal(void *self, double factor, const double *entries) {
     lg_blocks_border_row(m, r)[m->inner + r] += factor * entries[m->inner + r];
 }
 
-static inline double absolute_dot(const double *a, const double *b, int count) {
-  double sum = 0;
-  for (int k = 0; k < count; k++) sum += fabs(a[k]) * b[k];
+LG_KERNEL double absolute_dot(const double *a, const double *b, int count) {
+  lg_four sums = {0};
+  int k = 0;
+  for (; k + 4 <= count; k += 4)
+    sums += (lg_four){fabs(a[k]), fabs(a[k + 1]), fabs(a[k + 2]), fabs(a[k + 3])} *
+            *(const lg_four *)(b + k);
+  double sum = count < 4 ? 0 : (sums[0] + sums[2]) + (sums[1] + sums[3]);
+  for (; k < count; k++) sum += fabs(a[k]) * b[k];
   return sum;
 }
 
-LG_KERNEL void sum_rows(const lg_blocks *m, int i, shape s, const double *scale, double *sums) {
+LG_KERNEL void sum_rows(const lg_blocks *m, int i, lg_stage s, const double *scale, double *sums) {
   const double *row = m->entries + m->slab[i];
-  for (int r = 0; r < s.next; r++, row += band_of(s) + s.border)
-    sums[m->first[i] + r] += absolute_dot(row, scale + m->first[i] - s.here, band_of(s)) +
-                             absolute_dot(row + band_of(s), scale + m->inner, s.border);
+  for (int r = 0; r < s.next; r++, row += lg_stage_band(s) + s.border)
+    sums[m->first[i] + r] += absolute_dot(row, scale + m->first[i] - s.here, lg_stage_band(s)) +
+                             absolute_dot(row + lg_stage_band(s), scale + m->inner, s.border);
 }
 
 typedef struct {
@@ -112,7 +107,7 @@ LG_VECTORISED static double sum_part(const void *context, int begin, int end) {
   const row_sums *work = context;
 #define CALL(s) sum_rows(work->matrix, i, s, work->scale, work->sums)
   for (int i = begin; i < end; i++) {
-    const shape s = shape_of(work->matrix, i - 1);
+    const lg_stage s = lg_stage_of(work->matrix, i - 1);
     SPECIALISE(s, CALL);
   }
 #undef CALL
@@ -128,9 +123,9 @@ static void add_row_sums(const void *self, const double *scale, double *sums) {
 
 /* Fills the window of stage i from the rows that the stage before left, laid out without block
  * i + 2, and from block row i + 1. */
-LG_KERNEL void load_window(const lg_blocks *m, int i, shape s, const double *restrict carried,
+LG_KERNEL void load_window(const lg_blocks *m, int i, lg_stage s, const double *restrict carried,
                            double *restrict window) {
-  const int near = s.here + s.next, band = band_of(s), width = width_of(s);
+  const int near = s.here + s.next, band = lg_stage_band(s), width = lg_stage_width(s);
   const int far_first = s.far ? m->first[i + 2] : 0;
   for (int r = 0; r < s.here + s.border; r++, carried += near + 2 * s.border) {
     double *row = window + (r < s.here ? r : r + s.next) * width;
@@ -161,8 +156,8 @@ LG_KERNEL int pivot_row(const double *window, int column, int rows, int width) {
 /* For each pivot, stores its row (with the pivot inverted) and then its multipliers. Only the first
  * `candidates` rows may be pivots, and their entries beyond `reach` are zero. Returns the sign of
  * the determinant's factor, or 0. */
-LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s, int candidates, int reach) {
-  const int rows = rows_of(s), width = width_of(s);
+LG_KERNEL int eliminate(const lg_blocks *m, int i, lg_stage s, int candidates, int reach) {
+  const int rows = lg_stage_rows(s), width = lg_stage_width(s);
   double *restrict window = m->window[0], *restrict carried = m->window[1];
   double *restrict factors = m->entries + m->slab[i + 1];
   int sign = 1;
@@ -177,13 +172,11 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s, int candidates, int 
     for (int k = j; k < reach; k++) factors[k - j] = window[best * width + k];
     for (int k = j; best != j && k < reach; k++) window[best * width + k] = window[j * width + k];
     factors[0] = inverse;
-    int used = reach; /* large blocks are often coupled through a few unknowns only */
-    while (s.here > 3 && factors[used - 1 - j] == 0) used--;
     for (int r = j + 1; r < rows; r++) {
       const double multiplier = window[r * width + j] * inverse;
       factors[width - j + r - j - 1] = multiplier;
       if (multiplier == 0) continue;
-      for (int k = j + 1; k < used; k++) window[r * width + k] -= multiplier * factors[k - j];
+      for (int k = j + 1; k < reach; k++) window[r * width + k] -= multiplier * factors[k - j];
     }
     factors += width + rows - 2 * j - 1;
   }
@@ -194,14 +187,14 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, shape s, int candidates, int 
 
 /* A block that depends on nothing after it, as where a flow runs to the right, is singular only if
  * the matrix is. It needs no pivots from the next block, and makes no fill. */
-LG_KERNEL int factor_stage(const lg_blocks *m, int i, shape s) {
+LG_KERNEL int factor_stage(const lg_blocks *m, int i, lg_stage s) {
   bool is_closed = s.border == 0 && s.here > 0;
   for (int r = 0; r < s.here && is_closed; r++)
     for (int k = 0; k < s.next; k++)
       is_closed &= m->window[1][r * (s.here + s.next) + s.here + k] == 0;
   if (i >= 0) m->is_closed[i] = is_closed;
   return is_closed ? eliminate(m, i, s, s.here, s.here)
-                   : eliminate(m, i, s, rows_of(s), width_of(s));
+                   : eliminate(m, i, s, lg_stage_rows(s), lg_stage_width(s));
 }
 
 /* Stage -1 has no columns to eliminate. It starts from the border rows, as tails but for block 0.
@@ -224,9 +217,9 @@ LG_VECTORISED static lg_status factor(void *self, const double *weights, int *si
   m->weights = weights;
   seed_border(m);
   *sign = 1;
-#define CALL(s) *sign *= factor_stage(m, i, s)
+#define CALL(s) *sign *= (s).here > LG_NARROW ? lg_wide_factor(m, i) : factor_stage(m, i, s)
   for (int i = -1; i < m->count && *sign != 0; i++) {
-    const shape s = shape_of(m, i);
+    const lg_stage s = lg_stage_of(m, i);
     SPECIALISE(s, CALL);
   }
 #undef CALL
@@ -237,36 +230,38 @@ LG_VECTORISED static lg_status factor(void *self, const double *weights, int *si
   return *sign != 0 ? LG_OK : LG_FAIL(LG_SINGULAR, "the Jacobian is singular");
 }
 
-LG_KERNEL void forward(const lg_blocks *m, int i, shape s, double *x) {
-  const int near = s.here + s.next, rows = rows_of(s);
+LG_KERNEL void forward(const lg_blocks *m, int i, lg_stage s, double *x) {
+  const int near = s.here + s.next, rows = lg_stage_rows(s);
   const double *factors = m->entries + m->slab[i + 1];
   double *local = x + m->first[i], *border = x + m->inner - near;
+  const int narrow = s.here > LG_NARROW ? 0 : s.here;
+  if (!narrow) lg_wide_forward(m, i, x);
 #pragma GCC unroll 3
-  for (int j = 0; j < s.here; j++) {
+  for (int j = 0; j < narrow; j++) {
     const int best = m->pivots[m->first[i] + j];
     double *chosen = (best < near ? local : border) + best;
     const double value = *chosen;
     *chosen = local[j];
     local[j] = value;
-    factors += width_of(s) - j;
+    factors += lg_stage_width(s) - j;
     for (int r = j + 1; r < near; r++) local[r] -= *factors++ * value;
     for (int r = near; r < rows; r++) border[r] -= *factors++ * value;
   }
 }
 
 /* tails[t] is border row t times x, over the blocks beyond the window. */
-LG_KERNEL void backward(const lg_blocks *m, int i, shape s, double *tails, double *x) {
-  const int band = band_of(s), span = width_of(s) + rows_of(s);
+LG_KERNEL void backward(const lg_blocks *m, int i, lg_stage s, double *tails, double *x) {
+  const int band = lg_stage_band(s), span = lg_stage_width(s) + lg_stage_rows(s);
   double *local = x + m->first[i];
+  const int narrow = s.here > LG_NARROW ? 0 : s.here;
+  if (!narrow) lg_wide_backward(m, i, tails, x);
 #pragma GCC unroll 3
-  for (int j = s.here - 1; j >= 0; j--) {
+  for (int j = narrow - 1; j >= 0; j--) {
     const double *row = m->entries + m->slab[i + 1] + j * (span - j) - j;
     double sum = local[j];
     for (int t = 0; t < s.border; t++)
       sum -= row[band + t] * tails[t] + row[band + s.border + t] * x[m->inner + t];
-    if (!m->is_closed[i] && s.here > 3)
-      sum -= lg_dot(row + s.here, local + s.here, band - s.here);
-    else if (!m->is_closed[i])
+    if (!m->is_closed[i])
       for (int k = band - 1; k >= s.here; k--) sum -= row[k] * local[k];
     for (int k = s.here - 1; k > j; k--) sum -= row[k] * local[k];
     local[j] = sum * row[j];
@@ -283,7 +278,7 @@ LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   lg_multiply_each(m->weights, b, x, m->inner + m->border);
 #define CALL(s) forward(m, i, s, x), m->is_closed[i] ? backward(m, i, s, tails, x) : (void)0
   for (int i = 0; i < m->count; i++) {
-    const shape s = shape_of(m, i);
+    const lg_stage s = lg_stage_of(m, i);
     SPECIALISE(s, CALL);
   }
 #undef CALL
@@ -292,7 +287,7 @@ LG_VECTORISED static void solve(void *self, const double *b, double *x) {
 #define CALL(s) backward(m, i, s, tails, x)
   for (int i = m->count - 1; i >= 0; i--) {
     if (m->is_closed[i]) continue;
-    const shape s = shape_of(m, i);
+    const lg_stage s = lg_stage_of(m, i);
     SPECIALISE(s, CALL);
   }
 #undef CALL

@@ -1,54 +1,15 @@
-/* A block tridiagonal matrix with a border of dense last rows and columns. */
+/* Making, factoring and solving with a bordered block tridiagonal matrix. */
 #ifndef LUGAL_LINALG_BLOCKS_H
 #define LUGAL_LINALG_BLOCKS_H
 
 #include "base/arena.h"
+#include "linalg/block_layout.h"
 #include "linalg/matrix.h"
-
-typedef struct {
-  int count, border;
-  int inner;        /* rows before the border */
-  const int *first; /* count + 1: each block's first row */
-  size_t *slab;     /* count + 2: where each block row, and later each stage's factors, begin */
-  double *entries;
-  double *border_rows; /* border rows of inner + border entries */
-
-  double *window[2], *corner;
-  int window_stride;
-  unsigned short *pivots;
-  bool *is_closed; /* by block: its factors have no entries beyond it */
-  int *corner_pivots;
-  const double *weights;
-} lg_blocks;
 
 /* `first` must outlive the matrix. Clear the block rows before adding to them. */
 lg_status lg_blocks_init(lg_blocks *matrix, int count, const int *first, int border,
                          lg_arena *arena);
 lg_matrix lg_blocks_matrix(lg_blocks *matrix);
-
-static inline int lg_blocks_size(const lg_blocks *matrix, int block) {
-  return block < 0 || block >= matrix->count ? 0 : matrix->first[block + 1] - matrix->first[block];
-}
-
-/* A block row: `size` rows, `stride` apart, each laid out as lower | diagonal | upper | border. */
-typedef struct {
-  double *lower, *diagonal, *upper, *border;
-  int size, stride;
-} lg_block_row;
-
-static inline lg_block_row lg_blocks_row(const lg_blocks *matrix, int block) {
-  lg_block_row row = {.lower = matrix->entries + matrix->slab[block],
-                      .size = lg_blocks_size(matrix, block)};
-  row.diagonal = row.lower + lg_blocks_size(matrix, block - 1);
-  row.upper = row.diagonal + row.size;
-  row.border = row.upper + lg_blocks_size(matrix, block + 1);
-  row.stride = (int)(row.border - row.lower) + matrix->border;
-  return row;
-}
-
-static inline double *lg_blocks_border_row(const lg_blocks *matrix, int row) {
-  return matrix->border_rows + (size_t)row * (matrix->inner + matrix->border);
-}
 
 /* Zeroes the block rows from `begin` up to `end`, or the border rows. */
 void lg_blocks_clear(const lg_blocks *matrix, int begin, int end);

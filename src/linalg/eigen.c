@@ -39,20 +39,26 @@ static void null_vector(const double *a, double value, double *vector) {
 }
 
 /* With the trace removed, the characteristic polynomial is t^3 - 3 r^2 t - det. */
-static bool solve_three(const double *a, bool with_vectors, lg_eigen *eigen) {
+lg_spectrum lg_three_eigenvalues(const double *a, double *values) {
   const double mean = (a[0] + a[4] + a[8]) / 3, d0 = a[0] - mean, d1 = a[4] - mean,
                d2 = a[8] - mean;
   const double r2 =
       (a[1] * a[3] + a[2] * a[6] + a[5] * a[7] - d0 * d1 - d0 * d2 - d1 * d2) * (1.0 / 3);
   const double det = d0 * (d1 * d2 - a[5] * a[7]) - a[1] * (a[3] * d2 - a[5] * a[6]) +
                      a[2] * (a[3] * a[7] - d1 * a[6]);
-  if (!(r2 > 1e-6 * (mean * mean + d0 * d0 + d1 * d1))) return false;
+  const double clear = 1e-6 * (mean * mean + d0 * d0 + d1 * d1);
+  if (!(r2 > clear)) return r2 < -clear ? LG_COMPLEX : LG_UNCLEAR;
   const double r = sqrt(r2), cosine = det / (2 * r * r2);
-  if (!(fabs(cosine) < 0.999)) return false;
+  if (!(fabs(cosine) < 0.999)) return fabs(cosine) > 1.001 ? LG_COMPLEX : LG_UNCLEAR;
   const double c = cos(acos(cosine) / 3), s = sqrt(3 * (1 - c * c));
-  eigen->values[0] = mean - r * (c + s);
-  eigen->values[1] = mean - r * (c - s);
-  eigen->values[2] = mean + 2 * r * c;
+  values[0] = mean - r * (c + s);
+  values[1] = mean - r * (c - s);
+  values[2] = mean + 2 * r * c;
+  return LG_DISTINCT;
+}
+
+static bool solve_three(const double *a, bool with_vectors, lg_eigen *eigen) {
+  if (lg_three_eigenvalues(a, eigen->values) != LG_DISTINCT) return false;
   for (int k = 0; with_vectors && k < 3; k++) null_vector(a, eigen->values[k], eigen->right[k]);
   return true;
 }

@@ -28,4 +28,8 @@ static inline bool lg_two_eigenvalues(double a, double b, double c, double d, lg
 /* `a` is n by n, by rows. Complex eigenvalues are LG_BAD_STATE. */
 lg_status lg_eigen_solve(int n, const double *a, bool with_vectors, lg_eigen *eigen);
 
+/* Those of a 3 by 3 matrix in closed form, if they are plainly real and distinct. */
+typedef enum { LG_DISTINCT, LG_COMPLEX, LG_UNCLEAR } lg_spectrum;
+lg_spectrum lg_three_eigenvalues(const double *a, double *values);
+
 #endif

@@ -57,27 +57,42 @@ void lg_field_tail(const lg_field *field, const lg_gauge *gauge, int cell, doubl
   }
 }
 
+/* Raises the distances to those at the ends and the Gauss points of one half of a cell. */
+LG_VECTORISED static void compare_half(const lg_field *field, const lg_field *halved, int cell,
+                                       int half, double *distances) {
+  const int child = 2 * cell + half;
+  const double *x = halved->nodes + 2 * cell, split = (x[1] - x[0]) / (x[2] - x[0]);
+  const double bend = field->bends[cell];
+  const lg_gauss *rule = lg_gauss_rule(halved->degrees[child] + 2);
+  for (int first = -2; first < rule->points; first += 4) {
+    double own[4], other[4];
+    for (int i = 0; i < 4; i++) {
+      const int q = lg_imin(first + i, rule->points - 1);
+      own[i] = q < 0 ? 2 * q + 3 : rule->xi[q];
+      const double part = lg_bend_fraction(halved->bends[child], own[i]);
+      const double left = half ? split + (1 - split) * part : split * part;
+      const double right = half ? (1 - split) * (1 - part) : 1 - left;
+      other[i] = bend == 0  ? 2 * left - 1
+                 : bend > 0 ? lg_bend_xi(bend, left)
+                            : -lg_bend_xi(-bend, right);
+    }
+    lg_four basis[2][LG_MAX_MODES], coarse, fine;
+    lg_legendre_fours(field->degrees[cell], &(lg_four){other[0], other[1], other[2], other[3]},
+                      basis[0]);
+    lg_legendre_fours(halved->degrees[child], &(lg_four){own[0], own[1], own[2], own[3]}, basis[1]);
+    for (int c = 0; c < field->components; c++) {
+      lg_series_fours(lg_field_series(field, cell, c), field->degrees[cell], basis[0], &coarse);
+      lg_series_fours(lg_field_series(halved, child, c), halved->degrees[child], basis[1], &fine);
+      for (int i = 0; i < 4; i++) distances[c] = lg_max(distances[c], fabs(coarse[i] - fine[i]));
+    }
+  }
+}
+
 double lg_field_halved_distance(const lg_field *field, const lg_field *halved,
                                 const lg_gauge *gauge, int cell) {
   double distances[LG_MAX_COMPONENTS], largest = 0;
   memset(distances, 0, field->components * sizeof(double));
-  const double *x = halved->nodes + 2 * cell, split = (x[1] - x[0]) / (x[2] - x[0]);
-  const double bend = field->bends[cell];
-  for (int half = 0, child = 2 * cell; half < 2; half++, child++) {
-    const lg_gauss *rule = lg_gauss_rule(halved->degrees[child] + 2);
-    for (int q = -2; q < rule->points; q++) {
-      const double xi = q < 0 ? 2 * q + 3 : rule->xi[q];
-      const double part = lg_bend_fraction(halved->bends[child], xi);
-      const double left = half ? split + (1 - split) * part : split * part;
-      const double right = half ? (1 - split) * (1 - part) : 1 - left;
-      const double coarse_xi = bend >= 0 ? lg_bend_xi(bend, left) : -lg_bend_xi(-bend, right);
-      double coarse[LG_MAX_COMPONENTS], fine[LG_MAX_COMPONENTS];
-      lg_field_values(field, cell, coarse_xi, coarse);
-      lg_field_values(halved, child, xi, fine);
-      for (int c = 0; c < field->components; c++)
-        distances[c] = lg_max(distances[c], fabs(coarse[c] - fine[c]));
-    }
-  }
+  for (int half = 0; half < 2; half++) compare_half(field, halved, cell, half, distances);
   const double shift = lg_max(fabs(field->nodes[cell] - halved->nodes[2 * cell]),
                               fabs(field->nodes[cell + 1] - halved->nodes[2 * cell + 2]));
   for (int c = 0; c < field->components; c++) {

@@ -122,6 +122,46 @@ static void add_part_of_line(const lg_field *from, int source, double from_a, do
   }
 }
 
+/* By quadrature, between these values of xi in each cell. Unless `is_curved`, the one is linear in
+ * the other. */
+LG_VECTORISED static void integrate_piece(const lg_field *from, int source, const double from_xi[2],
+                                          lg_field *to, int cell, const double to_xi[2],
+                                          bool is_curved) {
+  enum { FOURS = (LG_MAX_POINTS + 3) / 4 };
+  const int degree = to->degrees[cell], given = from->degrees[source];
+  const lg_gauss *rule = lg_gauss_rule((degree + given) / 2 + 1 + 4 * is_curved);
+  const int fours = (rule->points + 3) / 4;
+  lg_four weights[FOURS], basis[FOURS][LG_MAX_MODES], given_basis[FOURS][LG_MAX_MODES];
+  for (int v = 0; v < fours; v++) {
+    double own[4], other[4], weight[4];
+    for (int i = 0; i < 4; i++) {
+      const int q = lg_imin(4 * v + i, rule->points - 1);
+      const double t = (1 + rule->xi[q]) / 2;
+      own[i] = to_xi[0] + t * (to_xi[1] - to_xi[0]);
+      other[i] = is_curved ? lg_field_xi(from, source, lg_field_x(to, cell, own[i]))
+                           : from_xi[0] + t * (from_xi[1] - from_xi[0]);
+      other[i] = lg_max(-1, lg_min(1, other[i]));
+      weight[i] = q == 4 * v + i ? rule->weight[q] * (to_xi[1] - to_xi[0]) / 2 : 0;
+    }
+    weights[v] = (lg_four){weight[0], weight[1], weight[2], weight[3]};
+    lg_legendre_fours(degree, &(lg_four){own[0], own[1], own[2], own[3]}, basis[v]);
+    lg_legendre_fours(given, &(lg_four){other[0], other[1], other[2], other[3]}, given_basis[v]);
+  }
+  for (int c = 0; c < to->components; c++) {
+    double *series = lg_field_series(to, cell, c);
+    lg_four shares[FOURS];
+    for (int v = 0; v < fours; v++) {
+      lg_series_fours(lg_field_series(from, source, c), given, given_basis[v], shares + v);
+      shares[v] *= weights[v];
+    }
+    for (int k = 0; k <= degree; k++) {
+      lg_four sum = {0};
+      for (int v = 0; v < fours; v++) sum += shares[v] * basis[v][k];
+      series[k] += (k + 0.5) * ((sum[0] + sum[2]) + (sum[1] + sum[3]));
+    }
+  }
+}
+
 /* The part of the projection that comes from [a, b], which lies in one cell of each field. */
 static void project_piece(const lg_field *from, int source, double a, double b, lg_field *to,
                           int cell) {
@@ -145,24 +185,10 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
     add_to_line(from, source, to_a, to_b, to, cell);
     return;
   }
-  const bool is_part = fabs(lg_bend_of_part(from->bends[source], from_a, from_b) -
-                            lg_bend_of_part(to->bends[cell], to_a, to_b)) < 1e-7;
-  const lg_gauss *rule =
-      lg_gauss_rule((degree + from->degrees[source]) / 2 + 1 + 4 * (is_bent && !is_part));
-  for (int q = 0; q < rule->points; q++) {
-    double t = (1 + rule->xi[q]) / 2, basis[LG_MAX_MODES], values[LG_MAX_COMPONENTS];
-    const double xi = to_a + t * (to_b - to_a);
-    const double from_xi = is_bent && !is_part ? lg_field_xi(from, source, lg_field_x(to, cell, xi))
-                                               : from_a + t * (from_b - from_a);
-    lg_field_values(from, source, lg_max(-1, lg_min(1, from_xi)), values);
-    lg_legendre(degree, xi, basis, NULL);
-    for (int c = 0; c < to->components; c++) {
-      // NOLINTNEXTLINE(*UndefinedBinaryOperatorResult): the fields have the same components
-      double share = values[c] * rule->weight[q] * (to_b - to_a) / 2;
-      for (int k = 0; k <= degree; k++)
-        lg_field_series(to, cell, c)[k] += (k + 0.5) * share * basis[k];
-    }
-  }
+  const bool is_part = !is_bent || fabs(lg_bend_of_part(from->bends[source], from_a, from_b) -
+                                        lg_bend_of_part(to->bends[cell], to_a, to_b)) < 1e-7;
+  integrate_piece(from, source, (double[]){from_a, from_b}, to, cell, (double[]){to_a, to_b},
+                  !is_part);
 }
 
 void lg_field_add_projection(const lg_field *from, double a, double b, lg_field *to) {

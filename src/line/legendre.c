@@ -6,15 +6,15 @@
 #include "base/root.h"
 
 #define FOUR_INVERSES(n) 1.0 / (n), 1.0 / ((n) + 1), 1.0 / ((n) + 2), 1.0 / ((n) + 3)
-static const double inverse_of_next[] = {FOUR_INVERSES(1),  FOUR_INVERSES(5),  FOUR_INVERSES(9),
-                                         FOUR_INVERSES(13), FOUR_INVERSES(17), FOUR_INVERSES(21),
-                                         FOUR_INVERSES(25)};
+const double lg_inverse_of_next[] = {FOUR_INVERSES(1),  FOUR_INVERSES(5),  FOUR_INVERSES(9),
+                                     FOUR_INVERSES(13), FOUR_INVERSES(17), FOUR_INVERSES(21),
+                                     FOUR_INVERSES(25)};
 
 void lg_legendre(int degree, double xi, double *values, double *slopes) {
   values[0] = 1;
   if (degree > 0) values[1] = xi;
   for (int k = 1; k < degree; k++)
-    values[k + 1] = ((2 * k + 1) * xi * values[k] - k * values[k - 1]) * inverse_of_next[k];
+    values[k + 1] = ((2 * k + 1) * xi * values[k] - k * values[k - 1]) * lg_inverse_of_next[k];
   if (!slopes) return;
   slopes[0] = 0;
   if (degree > 0) slopes[1] = 1;

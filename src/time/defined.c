@@ -35,7 +35,7 @@ lg_status lg_find_signs(const lg_unsteady *law, double *signs) {
     if (status != LG_BAD_STATE) LG_TRY(status);
     signs[c] = status == LG_OK ? 0 : copysign(1, lg_field_series(field, 0, c)[0]);
   }
-  law->law.model.flux->complaint[0] = 0;
+  law->law.model.flux->has_complaint = false;
   return LG_OK;
 }
 

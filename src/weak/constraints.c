@@ -1,7 +1,7 @@
 /* The rows that determine the unknown parameters. */
 #include "weak/volume.h"
 
-#include "base/numeric.h"
+#include "weak/products.h"
 
 #include <string.h>
 
@@ -12,7 +12,7 @@ typedef struct {
 
 /* Adds `factor` times the table's weighted sum of the function, whose rows are `stride` apart. */
 LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
-                          const lg_table *table, int points, int modes, double factor,
+                          const lg_table *table, int fours, int points, int modes, double factor,
                           const lg_field *field, int cell, tally *sum) {
   const int m = field->components, states = m * (1 + self->with_slopes);
   double value = 0;
@@ -20,11 +20,15 @@ LG_KERNEL void add_points(const lg_volume *self, const double *rows, int stride,
   sum->value += factor * value;
   if (!sum->gradient) return;
   for (int q = 0; q < points; q++) sum->magnitude += factor * table->measure[q] * fabs(rows[q]);
-  for (int v = 0; v < states; v++)
-    lg_add_moments(table->measure, v < m ? table->value : table->gradient, points, modes,
-                   rows + (1 + v) * stride, 1,
-                   v < m ? factor : 2 * factor / lg_field_width(field, cell),
-                   sum->gradient + field->first[cell] + (v < m ? v : v - m) * modes, 1);
+  for (int v = 0; v < states; v++) {
+    const double scale = v < m ? factor : 2 * factor / lg_field_width(field, cell);
+    double factors[LG_MAX_POINTS];
+    for (int q = 0; q < points; q++)
+      factors[q] = scale * table->measure[q] * rows[(1 + v) * stride + q];
+    lg_add_sums(fours, points, modes,
+                &(lg_weighted){factors, v < m ? table->value : table->gradient}, 1,
+                sum->gradient + field->first[cell] + (v < m ? v : v - m) * modes, 1);
+  }
   for (int j = 0; j < self->model->parameters; j++)
     sum->by_parameters[j] +=
         factor * lg_dot(table->measure, rows + (1 + states + j) * stride, points);
@@ -59,8 +63,8 @@ LG_VECTORISED static lg_status integrate(const lg_volume *self, int index, const
     const lg_panel panel = self->quadrature.panels[batch->first_panel + p];
     const lg_table *table = panel.table;
     const double half = lg_field_width(field, panel.cell) / 2;
-#define CALL(points, modes)                                                                        \
-  add_points(self, rows, LG_BATCH, table, points, modes, half, field, panel.cell, &sum)
+#define CALL(fours, points, modes)                                                                 \
+  add_points(self, rows, LG_BATCH, table, fours, points, modes, half, field, panel.cell, &sum)
     LG_FOR_TABLE(table, CALL)
 #undef CALL
     if (gradient && self->by_nodes[index])
@@ -125,7 +129,10 @@ static lg_status add_value(lg_volume *self, int index, const lg_state *state, ta
                           .measure = (double[]){1},
                           .value = value,
                           .gradient = slope};
-  add_points(self, sampled->rows, 1, &point, 1, point.modes, 1, field, cell, sum);
+#define CALL(fours, points, modes)                                                                 \
+  add_points(self, sampled->rows, 1, &point, fours, 1, modes, 1, field, cell, sum)
+  LG_FOR_TABLE(&point, CALL)
+#undef CALL
   if (!sum->gradient || !self->by_nodes[index]) return LG_OK;
   double slopes[LG_MAX_COMPONENTS]; /* the polynomial slides under the point */
   lg_field_slopes(field, cell, xi, slopes);

@@ -9,7 +9,8 @@ static const lg_table *make_table(int degree, double bend, double from, double t
   const lg_gauss *rule = lg_gauss_rule(lg_points_for(degree));
   const int points = rule->points, modes = degree + 1;
   lg_table *table = LG_TAKE(arena, 1, lg_table);
-  double *data = LG_TAKE(arena, points * (4 + 5 * modes) + LG_TABLE_PADDING, double);
+  double *data =
+      LG_TAKE(arena, points * (4 + 5 * modes) + modes * modes + LG_TABLE_PADDING, double);
   if (!table || !data) return NULL;
   *table = (lg_table){.points = points,
                       .modes = modes,
@@ -20,6 +21,7 @@ static const lg_table *make_table(int degree, double bend, double from, double t
                       .value = data + 4 * points};
   table->slope = table->value + points * modes;
   table->gradient = table->value + 4 * points * modes;
+  table->stiffness = table->value + 5 * points * modes;
   for (int i = 0; i < 2; i++) table->by_mode[i] = table->value + (2 + i) * points * modes;
   for (int q = 0; q < points; q++) {
     table->xi[q] = (from + to) / 2 + rule->xi[q] * (to - from) / 2;
@@ -32,6 +34,10 @@ static const lg_table *make_table(int degree, double bend, double from, double t
       table->by_mode[1][k * points + q] = table->gradient[q * modes + k] =
           table->slope[q * modes + k] / (1 + bend * table->xi[q]);
     }
+    for (int i = 0; i < modes; i++)
+      for (int j = 0; j < modes; j++)
+        table->stiffness[i * modes + j] +=
+            table->weight[q] * table->slope[q * modes + i] * table->gradient[q * modes + j];
   }
   return table;
 }
@@ -80,12 +86,12 @@ lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const l
   LG_TRY(make_panels(self, field, model, arena, &panels));
   for (int cell = 0; cell < field->cells; cell++) total += lg_points_for(field->degrees[cell]);
   total += (size_t)LG_MAX_POINTS * model->breakpoint_count;
-  self->batches = LG_TAKE(arena, total / (LG_BATCH - LG_MAX_POINTS) + 1, lg_batch);
+  self->batches = LG_TAKE(arena, total / (LG_BATCH - LG_MAX_POINTS - 3) + 1, lg_batch);
   LG_TRY(lg_arena_status(arena));
   lg_batch *batch = self->batches;
   for (int p = 0; p < panels; p++) {
     const int points = lg_points_for(field->degrees[self->panels[p].cell]);
-    if (batch->points + points > LG_BATCH)
+    if (batch->points + (points + 3) / 4 * 4 > LG_BATCH) /* inputs are written in whole fours */
       *++batch = (lg_batch){.first_panel = p, .first_point = self->points};
     batch->panels++;
     batch->points += points;
@@ -95,28 +101,40 @@ lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const l
   return LG_OK;
 }
 
-LG_KERNEL void evaluate(const double *by_mode, int points, int modes, const double *series,
-                        double factor, double *restrict values) {
-  for (int q = 0; q < points; q += 4) {
-    lg_four sums = {0};
-    for (int k = modes - 1; k >= 0; k--)
-      sums += series[k] * *(const lg_four *)(by_mode + k * points + q);
-    for (int i = 0; i < 4; i++)
-      if (q + i < points) values[q + i] = factor * sums[i];
-  }
+/* At some fours of points at once, so that their chains of sums overlap. */
+LG_KERNEL void evaluate(const double *by_mode, int fours, int points, int modes,
+                        const double *series, double factor, double *restrict values) {
+  lg_four sums[3];
+  for (int v = 0; v < fours; v++) sums[v] = (lg_four){0};
+  for (int k = modes - 1; k >= 0; k--)
+    for (int v = 0; v < fours; v++)
+      sums[v] += series[k] * ((const lg_four *)(by_mode + k * points))[v];
+  for (int v = 0; v < fours; v++) ((lg_four *)values)[v] = factor * sums[v];
+}
+
+LG_KERNEL void evaluate_all(const double *by_mode, int points, int modes, const double *series,
+                            double factor, double *restrict values) {
+  int q = 0;
+  for (; points - q > 8; q += 12)
+    evaluate(by_mode + q, 3, points, modes, series, factor, values + q);
+  if (points - q > 4)
+    evaluate(by_mode + q, 2, points, modes, series, factor, values + q);
+  else if (points > q)
+    evaluate(by_mode + q, 1, points, modes, series, factor, values + q);
 }
 
 LG_KERNEL void panel_inputs(const lg_field *field, lg_panel panel, int points, int modes,
                             bool with_slopes, double *restrict inputs) {
-  const double left = field->nodes[panel.cell], half = lg_field_width(field, panel.cell) / 2;
+  const double left = field->nodes[panel.cell], width = lg_field_width(field, panel.cell);
   const double *series = field->coefficients + field->first[panel.cell];
-  for (int q = 0; q < points; q++) inputs[q] = left + 2 * half * panel.table->fraction[q];
+  for (int q = 0; q < points; q += 4)
+    *(lg_four *)(inputs + q) = left + width * *(const lg_four *)(panel.table->fraction + q);
   for (int c = 0; c < field->components; c++, series += modes) {
     double *column = inputs + (1 + c) * LG_BATCH;
-    evaluate(panel.table->by_mode[0], points, modes, series, 1, column);
+    evaluate_all(panel.table->by_mode[0], points, modes, series, 1, column);
     if (with_slopes)
-      evaluate(panel.table->by_mode[1], points, modes, series, 1 / half,
-               column + field->components * LG_BATCH);
+      evaluate_all(panel.table->by_mode[1], points, modes, series, 2 / width,
+                   column + field->components * LG_BATCH);
   }
 }
 
@@ -127,7 +145,7 @@ LG_VECTORISED void lg_quadrature_inputs(const lg_quadrature *self, const lg_batc
   double *column = inputs;
   for (int p = 0; p < batch->panels; p++) {
     const lg_panel panel = self->panels[batch->first_panel + p];
-#define CALL(points, modes) panel_inputs(field, panel, points, modes, with_slopes, column)
+#define CALL(fours, points, modes) panel_inputs(field, panel, points, modes, with_slopes, column)
     LG_FOR_TABLE(panel.table, CALL);
 #undef CALL
     column += panel.table->points;

@@ -14,6 +14,7 @@ typedef struct {
   double *fraction;   /* of the cell's width, left of each point */
   double *measure;    /* `weight` times dx/dxi over half the width: for integrals over x */
   double *gradient;   /* `slope` over that factor: for derivatives by x */
+  double *stiffness;  /* the sums of weight slope_i gradient_j */
   double *by_mode[2]; /* the transposes of `value` and `gradient` */
 } lg_table;
 
@@ -54,34 +55,19 @@ static inline int lg_batch_end_cell(const lg_quadrature *self, const lg_batch *b
 /* Enough for a flux that is quadratic in both u and x. */
 static inline int lg_points_for(int degree) { return degree == 0 ? 2 : (3 * degree + 3) / 2; }
 
-/* Expands call(points, modes), with constants for the low degrees. */
+/* Expands call(fours, points, modes), with a constant for the vectors that hold the modes, and for
+ * the low degrees all three. */
 #define LG_FOR_TABLE(table, call)                                                                  \
-  switch ((table)->modes) {                                                                        \
-  case 1: call(lg_points_for(0), 1); break;                                                        \
-  case 2: call(lg_points_for(1), 2); break;                                                        \
-  case 3: call(lg_points_for(2), 3); break;                                                        \
-  case 4: call(lg_points_for(3), 4); break;                                                        \
-  default: call((table)->points, (table)->modes);                                                  \
+  switch ((table)->modes <= 4 ? (table)->modes : 3 + ((table)->modes + 3) / 4) {                   \
+  case 1: call(1, lg_points_for(0), 1); break;                                                     \
+  case 2: call(1, lg_points_for(1), 2); break;                                                     \
+  case 3: call(1, lg_points_for(2), 3); break;                                                     \
+  case 4: call(1, lg_points_for(3), 4); break;                                                     \
+  case 5: call(2, (table)->points, (table)->modes); break;                                         \
+  case 6: call(3, (table)->points, (table)->modes); break;                                         \
+  case 7: call(4, (table)->points, (table)->modes); break;                                         \
+  default: call(5, (table)->points, (table)->modes);                                               \
   }
-
-/* out[i * stride] += factor Σ_q weight_q values_(q step) test_qi. Modes go eight or four at a time,
- * so `test` is read into its padding. */
-LG_KERNEL void lg_add_moments(const double *weight, const double *test, int points, int modes,
-                              const double *values, int step, double factor, double *restrict out,
-                              int stride) {
-  for (int first = 0; first < modes; first += 8) {
-    lg_four low = {0}, high = {0};
-    for (int q = 0; q < points; q++) {
-      const lg_four *row = (const lg_four *)(test + q * modes + first);
-      low += weight[q] * values[q * step] * row[0];
-      if (modes > 4) high += weight[q] * values[q * step] * row[1];
-    }
-    for (int i = 0; i < 4; i++) {
-      if (first + i < modes) out[(first + i) * stride] += factor * low[i];
-      if (first + i + 4 < modes) out[(first + i + 4) * stride] += factor * high[i];
-    }
-  }
-}
 
 lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const lg_model *model,
                              lg_arena *arena);

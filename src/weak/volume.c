@@ -1,6 +1,6 @@
 #include "weak/volume.h"
 
-#include "base/numeric.h"
+#include "weak/products.h"
 
 #include <string.h>
 
@@ -97,84 +97,118 @@ lg_status lg_volume_sample(lg_volume *self, const lg_batch *batch, const lg_stat
   return lg_sample_constraints(self, batch, &state->field, with_jacobian);
 }
 
-/* block[i][j] += factor Σ_q weight_q values_q test_qi trial_qj */
-LG_KERNEL void add_products(const double *weight, const double *test, const double *trial,
-                            int points, int modes, const double *values, double factor,
-                            double *restrict block, int stride) {
-  double scaled[LG_MAX_POINTS], size = 0;
-  for (int q = 0; q < points; q++) scaled[q] = factor * weight[q] * values[q];
-  for (int q = 0; q < points; q++) size += fabs(scaled[q]);
-  if (size == 0) return;
-  for (int i = 0; i < modes; i++)
-    lg_add_moments(scaled, trial, points, modes, test + i, modes, 1, block + i * stride, 1);
+/* One row of the flux and of the source at a panel's points, each times its weight. Those that are
+ * zero throughout are left out. */
+typedef struct {
+  lg_weighted terms[2];
+  int count;
+  double size; /* of all that is summed */
+  lg_four room[2][(LG_MAX_POINTS + 3) / 4];
+} integrands;
+
+LG_KERNEL void weigh(const double *values, const double *weights, double factor,
+                     const double *table, int points, integrands *self) {
+  typedef long four_flags __attribute__((vector_size(32)));
+  lg_four *room = self->room[self->count], sizes = {0};
+  for (int q = 0; q < points; q += 4) {
+    lg_four four = factor * *(const lg_four *)(weights + q) * *(const lg_four *)(values + q);
+    if (q + 4 > points)
+      four = (lg_four)((four_flags)four & ((four_flags){0, 1, 2, 3} < points - q));
+    room[q / 4] = four;
+    sizes += (lg_four){fabs(four[0]), fabs(four[1]), fabs(four[2]), fabs(four[3])};
+  }
+  const double size = (sizes[0] + sizes[2]) + (sizes[1] + sizes[3]);
+  self->size += size;
+  if (size != 0) self->terms[self->count++] = (lg_weighted){(const double *)room, table};
 }
 
-/* Adds factor ∫ function test dxi. */
-LG_KERNEL void add_function(const lg_volume *self, const lg_sampled *sampled, const lg_table *table,
-                            const double *test, int m, int points, int modes, int offset,
-                            double factor, double width, const lg_cell_terms *terms) {
-  const lg_function *f = sampled->function;
-  const int first_parameter = m * (1 + self->with_slopes);
-  const double *rows = sampled->rows + offset,
-               *weight = test == table->value ? table->measure : table->weight;
+/* The terms of -∫ F P' dx - ∫ S P dx, or of their derivatives, times a factor. The source's
+ * are the smaller, and lose less to rounding if they are summed first. */
+LG_KERNEL void find_integrands(const lg_volume *self, const lg_table *table, int points, int at,
+                               double width, double factor, integrands *found) {
+  found->count = 0;
+  found->size = 0;
+  if (self->source.function)
+    weigh(self->source.rows + at, table->measure, -factor * width / 2, table->value, points, found);
+  if (self->flux.function)
+    weigh(self->flux.rows + at, table->weight, -factor, table->slope, points, found);
+}
+
+/* The commonest flux has a constant slope by u' in each cell, and the commonest source none. */
+LG_KERNEL bool add_plain_diffusion(const lg_volume *self, const lg_table *table, int points,
+                                   int modes, int at, double width, double *restrict block,
+                                   int stride) {
+  if (!self->flux.function) return false;
+  const double *slopes = self->flux.rows + at;
+  long differs = 0;
+  for (int q = 0; q < points; q++) differs |= slopes[q] != slopes[0];
+  for (int q = 0; self->source.function && q < points; q++)
+    differs |= self->source.rows[at + q] != 0;
+  const double factor = -2 * slopes[0] / width;
+  for (int i = 0; !differs && factor != 0 && i < modes; i++) {
+    const double *row = table->stiffness + i * modes;
+    int j = 0;
+    for (; j + 4 <= modes; j += 4)
+      *(lg_four *)(block + i * stride + j) += factor * *(const lg_four *)(row + j);
+    for (; j < modes; j++) block[i * stride + j] += factor * row[j];
+  }
+  return !differs;
+}
+
+LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int m, int fours, int points,
+                         int modes, int offset, double width, const lg_cell_terms *terms) {
+  const lg_function *f = self->flux.function ? self->flux.function : self->source.function;
+  const int states = m * (1 + self->with_slopes), stride = terms->stride;
+  integrands found;
   for (int c = 0; c < m; c++) {
-    const double *values = rows + c * LG_BATCH, *slopes = rows + lg_slope_row(f, c, 0) * LG_BATCH;
-    lg_add_moments(weight, test, points, modes, values, 1, factor, terms->residual + c * modes, 1);
+    find_integrands(self, table, points, c * LG_BATCH + offset, width, 1, &found);
+    lg_add_sums(fours, points, modes, found.terms, found.count, terms->residual + c * modes, 1);
     if (!terms->block) continue;
-    double size = 0, *block = terms->block + c * modes * terms->stride;
-    for (int q = 0; q < points; q++) size += weight[q] * fabs(factor * values[q]);
-    for (int i = 0; i < modes; i++) terms->magnitude[c * modes + i] += size;
-    for (int d = 0; d < m; d++) {
-      add_products(weight, test, table->value, points, modes, slopes + d * LG_BATCH, factor,
-                   block + d * modes, terms->stride);
-      if (self->with_slopes)
-        add_products(weight, test, table->gradient, points, modes, slopes + (m + d) * LG_BATCH,
-                     factor * 2 / width, block + d * modes, terms->stride);
+    for (int i = 0; i < modes; i++) terms->magnitude[c * modes + i] += found.size;
+    for (int v = 0; v < states + self->model->parameters; v++) {
+      const int at = lg_slope_row(f, c, v) * LG_BATCH + offset;
+      const bool by_slope = v >= m && v < states;
+      double *block = terms->block + c * modes * stride + (by_slope ? v - m : v) * modes;
+      if (by_slope && add_plain_diffusion(self, table, points, modes, at, width, block, stride))
+        continue;
+      find_integrands(self, table, points, at, width, by_slope ? 2 / width : 1, &found);
+      if (found.count > 0 && v < states)
+        lg_add_products(fours, points, modes, found.terms, found.count,
+                        by_slope ? table->gradient : table->value, block, stride);
+      else if (found.count > 0)
+        lg_add_sums(fours, points, modes, found.terms, found.count,
+                    terms->by_parameters + c * modes * stride + v - states, stride);
     }
-    for (int j = 0; j < self->model->parameters; j++)
-      lg_add_moments(weight, test, points, modes, slopes + (first_parameter + j) * LG_BATCH, 1,
-                     factor, terms->by_parameters + c * modes * terms->stride + j, terms->stride);
   }
 }
 
-LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int m, int points, int modes,
-                         int offset, double width, const lg_cell_terms *terms) {
-  if (self->flux.function)
-    add_function(self, &self->flux, table, table->slope, m, points, modes, offset, -1, width,
-                 terms);
-  if (self->source.function)
-    add_function(self, &self->source, table, table->value, m, points, modes, offset, -width / 2,
-                 width, terms);
-}
-
 LG_VECTORISED void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
-                                 const lg_cell_terms *terms) {
-  const int m = self->model->components;
-#define CALL(points, modes)                                                                        \
-  m == 1 ? add_panel(self, panel.table, 1, points, modes, offset, width, terms)                    \
-         : add_panel(self, panel.table, m, points, modes, offset, width, terms)
-  LG_FOR_TABLE(panel.table, CALL)
+                                 const lg_cell_terms *terms){
+#define CALL(fours, points, modes)                                                                 \
+  add_panel(self, panel.table, self->model->components, fours, points, modes, offset, width, terms)
+    LG_FOR_TABLE(panel.table, CALL)
 #undef CALL
 }
 
 /* A point moves with its share of the node, and dx grows or shrinks with the cell. */
-void lg_volume_add_node_slopes(const lg_volume *self, lg_panel panel, int offset, double width,
-                               lg_side end, double *column, int stride) {
+LG_VECTORISED
+    void lg_volume_add_node_slopes(const lg_volume *self, lg_panel panel, int offset, double width,
+                                   lg_side end, double *column, int stride) {
   const lg_table *table = panel.table;
-  const lg_function *flux = self->flux.function, *source = self->source.function;
+  const lg_function *flux = self->flux.function;
   for (int c = 0; c < self->model->components; c++, column += table->modes * stride) {
-    double terms[LG_MAX_POINTS] = {0};
-    const double *by_x = self->flux.rows + lg_slope_row(flux, c, flux->variables - 1) * LG_BATCH;
+    const int by_x = lg_slope_row(flux, c, flux->variables - 1) * LG_BATCH + offset;
+    double factors[2][LG_MAX_POINTS];
+    const lg_weighted terms[2] = {{factors[0], table->slope}, {factors[1], table->value}};
     for (int q = 0; q < table->points; q++)
-      terms[q] = lg_node_share(table, q, end) * by_x[offset + q];
-    lg_add_moments(table->weight, table->slope, table->points, table->modes, terms, 1, -1, column,
-                   stride);
-    if (!source) continue;
-    const double *values = self->source.rows + c * LG_BATCH + offset;
-    by_x = self->source.rows + lg_slope_row(source, c, source->variables - 1) * LG_BATCH + offset;
-    for (int q = 0; q < table->points; q++)
-      terms[q] = width * lg_node_share(table, q, end) * by_x[q] + (2.0 * end - 1) * values[q];
-    lg_add_moments(table->measure, table->value, table->points, table->modes, terms, 1, -0.5,
-                   column, stride);
+      factors[0][q] = -table->weight[q] * lg_node_share(table, q, end) * self->flux.rows[by_x + q];
+    for (int q = 0; self->source.function && q < table->points; q++)
+      factors[1][q] = -table->measure[q] / 2 *
+                      (width * lg_node_share(table, q, end) * self->source.rows[by_x + q] +
+                       (2.0 * end - 1) * self->source.rows[c * LG_BATCH + offset + q]);
+#define CALL(fours, points, modes)                                                                 \
+  lg_add_sums(fours, points, modes, terms, self->source.function ? 2 : 1, column, stride)
+    LG_FOR_TABLE(table, CALL)
+#undef CALL
   }
 }

@@ -35,6 +35,7 @@ static lg_status switches_of_stretched(lg_function *f, lg_list *places) {
   const double x[] = {-60, -3, 0.75, 0.75, 6, 60}, y[] = {0, 1, 2, 5, 3, 4};
   lg_graph *graph = &f->graph;
   lg_profile *profile = NULL;
+  LG_TRY(lg_function_init(f));
   LG_TRY(lg_graph_init(graph));
   LG_TRY(lg_profile_new(x, y, COUNT(x), false, &profile));
   const int argument =

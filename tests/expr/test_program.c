@@ -1,6 +1,7 @@
 #include "../support.h"
 
 #include "expr/program.h"
+#include "expr/tape.h"
 
 enum { INPUTS = 3, NODES = 60, ROOTS = 6 };
 
@@ -72,6 +73,32 @@ START_TEST(batches_and_points_agree_with_direct_evaluation) {
 }
 END_TEST
 
+/* Each place is met with two states in a row, so that the second run reuses the first's work. */
+START_TEST(a_tape_gives_the_same_bits_as_a_program) {
+  static expression e;
+  for (int seed = 0; seed < 100; seed++) {
+    seed_random(seed);
+    make_expression(&e);
+    int roots[ROOTS];
+    for (int r = 0; r < ROOTS; r++) roots[r] = e.nodes[random_int(r * NODES / ROOTS / 2, NODES)];
+    lg_program *program = NULL;
+    lg_tape *tape = NULL;
+    ASSERT_OK(lg_program_compile(&e.graph, roots, ROOTS, NULL, 0, &e.graph.arena, &program));
+    ASSERT_OK(lg_tape_compile(&e.graph, roots, ROOTS, &e.graph.arena, &tape));
+    for (int i = 0; i < 8; i++) {
+      const double inputs[] = {e.values[0][i / 2], e.values[1][i], e.values[2][i]};
+      double expected[ROOTS], found[ROOTS];
+      lg_program_run_point(program, inputs, expected);
+      ck_assert(lg_tape_run(tape, 1, inputs, found) == lg_all_finite(expected, ROOTS));
+      for (int r = 0; r < ROOTS; r++)
+        ck_assert_msg(found[r] == expected[r] || (isnan(found[r]) && isnan(expected[r])), "seed %d",
+                      seed);
+    }
+    lg_graph_free(&e.graph);
+  }
+}
+END_TEST
+
 START_TEST(a_batch_leaks_no_nan_from_the_side_not_taken) {
   lg_graph graph;
   lg_program *program = NULL;
@@ -93,5 +120,6 @@ END_TEST
 
 void program_tests(TCase *tests) {
   tcase_add_test(tests, batches_and_points_agree_with_direct_evaluation);
+  tcase_add_test(tests, a_tape_gives_the_same_bits_as_a_program);
   tcase_add_test(tests, a_batch_leaks_no_nan_from_the_side_not_taken);
 }

@@ -4,7 +4,7 @@
 
 enum { MAX_BLOCKS = 9, MAX_BLOCK = 7, MAX_SIZE = MAX_BLOCKS * MAX_BLOCK + 3 };
 
-typedef enum { GENERAL, SINGULAR_DIAGONAL, SINGULAR_INNER, SCALED_ROWS, SHAPE_COUNT } shape;
+typedef enum { GENERAL, SINGULAR_DIAGONAL, SINGULAR_INNER, SCALED_ROWS, BANDED, SHAPE_COUNT } shape;
 
 /* One matrix in both forms. */
 typedef struct {
@@ -31,6 +31,9 @@ static void make_pair(pair *p, int count, int uniform, int border, shape kind) {
     p->weights[i] = kind == SCALED_ROWS ? ldexp(1, random_int(-60, 60)) : 1;
     for (int j = 0; j < p->size; j++) set_entry(p, i, j, random_real(-1, 1) / p->weights[i]);
   }
+  for (int i = 0; kind == BANDED && i < p->first[count]; i++)
+    for (int j = 0, below = random_int(1, 5), above = random_int(1, 5); j < p->first[count]; j++)
+      if (j < i - below || j > i + above) set_entry(p, i, j, 0);
   /* Each diagonal block loses its first row, unless an odd one out would make the whole singular.
    */
   for (int b = 0; kind == SINGULAR_DIAGONAL && b < count - count % 2; b++)

@@ -20,9 +20,10 @@ util.join = core.join
 ---@param transform fun(entry: A, index: integer): B? entries that give nil are left out
 ---@return B[]
 function util.map(array, transform)
-  local mapped = {}
-  for i, entry in ipairs(array) do
+  local mapped, i, entry = {}, 1, array[1]
+  while entry ~= nil do
     mapped[#mapped + 1] = transform(entry, i)
+    i, entry = i + 1, array[i + 1]
   end
   return mapped
 end

@@ -8,6 +8,7 @@ local util = require "lugal.base.util"
 
 local ends = { names = { "left", "right" } }
 
+local NONE = {}
 local FORMS = "a number, { derivative = number } or { zero = function(x, u, du, p) }"
 
 --- One component's condition: { value = }, { derivative = } or { zero = }.
@@ -38,7 +39,7 @@ local function conditions(given, what, names)
   return callback.read_state(given, what, names, condition)
 end
 
---- Replaces read[side] by { zero = g, conditions = }. An unknown value becomes a parameter.
+--- Replaces read[side] by { zero = g, conditions =, fixed =, kept = }. An unknown value becomes a parameter.
 ---@param read table the definition
 ---@param side string
 ---@param owner string
@@ -57,6 +58,8 @@ function ends.read(read, side, owner)
   end
   read[side] = {
     conditions = each,
+    kept = {},
+    fixed = util.map(each, function(entry) return entry.value and 1 or 0 end),
     zero = all or not names and each[1].zero or function(x, u, du, p)
       if not names then return mismatch(each[1], x, u, du, p, u, du) end
       local mismatches = {}
@@ -96,20 +99,26 @@ end
 ---@return userdata
 function ends.line(job, level, is_flat)
   local read, states = job.problem, { {}, {} }
-  local length = read.domain[2] - read.domain[1]
+  local length = is_flat and 0 or read.domain[2] - read.domain[1]
   for c = 1, read.size do
-    local given = util.map(ends.names, function(side)
-      local entry = read[side].conditions[c] or {}
-      return {
-        value = entry.parameter and job.values[entry.parameter] or entry.value,
-        rise = not is_flat and (entry.derivative or 0) * length or 0,
-      }
-    end)
-    local left, right = given[1].value, given[2].value
-    states[1][c] = left or right and right - given[1].rise or level
-    states[2][c] = right or left and left + given[2].rise or level
+    local low, high = read.left.conditions[c] or NONE, read.right.conditions[c] or NONE
+    local left = low.parameter and job.values[low.parameter] or low.value
+    local right = high.parameter and job.values[high.parameter] or high.value
+    states[1][c] = left or right and right - (low.derivative or 0) * length or level
+    states[2][c] = right or left and left + (high.derivative or 0) * length or level
   end
   return job:line(states[1], states[2])
+end
+
+--- Whether a given slope tilts that line.
+---@param read table the definition
+---@return boolean
+function ends.is_tilted(read)
+  for c = 1, read.size do
+    local low, high = read.left.conditions[c] or NONE, read.right.conditions[c] or NONE
+    if (low.value and high.derivative or high.value and low.derivative or 0) ~= 0 then return true end
+  end
+  return false
 end
 
 --- A slope acts on the solution through the flux, so where that vanishes it may be disregarded.
@@ -120,8 +129,9 @@ end
 function ends.unmet(job, iterate)
   local m = job.problem.size
   for side, name in ipairs(ends.names) do
-    local point = job:point_of(iterate, job.problem.domain[side])
-    local mismatch = job.native[name]:at(0, point)
+    local is_given = m == 1 and job.problem[name].fixed[1] == 1 -- a value always holds
+    local point = is_given and NONE or job:point_of(iterate, job.problem.domain[side])
+    local mismatch = not is_given and job.native[name]:at(0, point)
     for c, diffusivity in ipairs(mismatch and probe.diffusivities(job, point) or {}) do
       local slope = point[1 + m + c]
       if diffusivity == 0 and math.abs(mismatch[c]) > 0.01 * (1 + math.abs(slope)) then

@@ -42,25 +42,25 @@ local kind = {
 second_order.kind = kind
 
 local function slope(_, _, du) return du end
+local slopes_kept = {}
 
 function kind.prepare(native, read)
   local flux = read.flux or slope
   if read.loads then flux = require("lugal.second_order.sources").taken_from(flux, read) end
-  native.flux = native:compile(
-    "the flux",
-    flux,
-    util.merge(kind.signature, { place_of = read.flux }),
-    not read.flux
-  )
+  native.flux = flux == slope and native:compile_once(slopes_kept, "the flux", slope, kind.signature)
+    or native:compile(
+      "the flux",
+      flux,
+      util.merge(kind.signature, { place_of = read.flux }),
+      not read.flux
+    )
   native.source = native:compile("the source", read.source, kind.signature)
   for _, side in ipairs(ends.names) do
-    local is_own = #read[side].conditions == 1 and not read[side].conditions[1].zero
-    native[side] =
-      native:compile(("the %s end"):format(side), read[side].zero, kind.signature, is_own)
-    native[side .. "_fixed"] = util.map(
-      read[side].conditions,
-      function(entry) return entry.value and 1 or 0 end
-    )
+    local own, name = read[side], side == "left" and "the left end" or "the right end"
+    local only = #own.conditions == 1 and not own.conditions[1].zero and own.conditions[1]
+    native[side] = only and not only.parameter and native:compile_once(own.kept, name, own.zero, kind.signature)
+      or native:compile(name, own.zero, kind.signature, only and true)
+    native[side .. "_fixed"] = own.fixed
   end
   native.breakpoints = native:find_breakpoints(read.source_places or {})
 end
@@ -133,7 +133,7 @@ local function starts(job, guess)
   local function start(level, height, is_flat)
     return function()
       local bump = core.field(job.problem.domain, 2, job.problem.size)
-      for c = 1, job.problem.size do
+      for c = 1, height ~= 0 and job.problem.size or 0 do
         bump:series(1, c, { 2 * height / 3, 0, -2 * height / 3 })
       end
       local field = bump:add(ends.line(job, level, is_flat))
@@ -144,9 +144,13 @@ local function starts(job, guess)
       }
     end
   end
-  local list = util.map(STARTS, function(choice) return start(choice[1], choice[2]) end)
-  local tilt = ends.line(job, 0, true):scale(-1):add(ends.line(job, 0)):magnitudes()
-  if math.max(table.unpack(tilt)) > 0 then table.insert(list, 2, start(0, 0, true)) end
+  local list, first = util.map(STARTS, function(choice) return start(choice[1], choice[2]) end), nil
+  local make_first = list[1]
+  list[1] = function() -- it is wanted several times
+    first = first or make_first()
+    return first
+  end
+  if ends.is_tilted(job.problem) then table.insert(list, 2, start(0, 0, true)) end
   return list, #list - #STARTS + (#job.unknowns > #(job.problem.hidden or {}) and SHAPES or 1)
 end
 

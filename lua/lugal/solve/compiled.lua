@@ -2,6 +2,7 @@
 -- that the core takes as the problem.
 
 local callback = require "lugal.base.callback"
+local core = require "lugal.core"
 local data_jumps = require "lugal.solve.data_jumps"
 local grading = require "lugal.solution.grading"
 local util = require "lugal.base.util"
@@ -57,10 +58,26 @@ function Compiled:compile(name, f, signature, is_own)
   return compiled
 end
 
+--- The same for one of Lugal's own that reads only its x and states, and so is traced only once.
+---@param kept table<integer, userdata> for this function, by the numbers of its variables
+---@param name string
+---@param f function
+---@param signature lugal.Signature
+---@return userdata
+function Compiled:compile_once(kept, name, f, signature)
+  local key = self.components * (core.max_parameters + 1) + self.parameter_count
+  if not (kept[key] and kept[key]:traced()) then kept[key] = self:compile(name, f, signature, true) end
+  return kept[key]
+end
+
 --- The first error that a user's function made since this was last asked.
 ---@return string?
 function Compiled:complaint()
-  return util.map(self.audited, function(f) return (f:complaint()) end)[1]
+  local first
+  for i = #self.audited, 1, -1 do
+    first = self.audited[i]:complaint() or first
+  end
+  return first
 end
 
 --- The declared breakpoints, those that tracing or sampling reveals, and `more`: in order, inside
@@ -98,11 +115,14 @@ end
 --- The functions that are integrated along x.
 ---@return userdata[]
 function Compiled:integrands()
-  local integrals = util.map(
-    self.constraints,
-    function(entry) return entry.kind == "integral" and entry.func or nil end
-  )
-  return util.join(util.map(Compiled.DATA, function(name) return self[name] end), integrals)
+  local found = {}
+  for i = 1, #Compiled.DATA do
+    found[#found + 1] = self[Compiled.DATA[i]]
+  end
+  for _, entry in ipairs(self.constraints) do
+    found[#found + 1] = entry.kind == "integral" and entry.func or nil
+  end
+  return found
 end
 
 --- The nodes of `space`, and those that the data need at these values of their variables.
@@ -136,17 +156,18 @@ end
 ---@return table<integer, true>
 function Compiled:hasty_cells(iterate)
   local field, cells = iterate.field, {}
+  local rough = util.map(self:integrands(), function(f) return f:is_rough() and f or nil end)
+  if not rough[1] then return cells end
   local x = (field:node(1) + field:node(field:cells() + 1)) / 2
   local u, slopes = field:at(field:locate(x), x), field:at(field:locate(x), x, true)
   local has_slopes = self.problem.kind.signature.groups == 2
   local point = util.join({ x }, u, has_slopes and slopes or {}, iterate.parameters)
   for c = 1, self.problem.kind.signature.groups > 0 and #u or 0 do
     local low, high = field:bounds(c)
-    for _, f in ipairs(high - low > 1e-9 * math.abs(high) and self:integrands() or {}) do
+    for _, f in ipairs(high - low > 1e-9 * math.abs(high) and rough or {}) do
       local margin = NARROW * (high - low)
-      local features = f:is_rough()
-        and narrow_features(f:slice(c, point), low - margin, high + margin)
-      for cell = 1, features and features[1] and field:cells() or 0 do
+      local features = narrow_features(f:slice(c, point), low - margin, high + margin)
+      for cell = 1, features[1] and field:cells() or 0 do
         local range = field:range(cell, c)
         for i = 1, #features, 2 do
           local value, width = features[i], features[i + 1]
