@@ -39,9 +39,14 @@ static inline double lg_dot(const double *a, const double *b, int count) {
 }
 
 static inline bool lg_all_finite(const double *values, size_t count) {
-  long poison = 0; /* as wide as a double, for the vector unit */
-  for (size_t i = 0; i < count; i++) poison |= !(fabs(values[i]) <= DBL_MAX);
-  return poison == 0;
+  lg_four poison[2] = {{0}, {0}};
+  size_t i = 0;
+  for (; i + 8 <= count; i += 8)
+    for (int k = 0; k < 2; k++) poison[k] += 0 * ((const lg_four *)(values + i))[k];
+  poison[0] += poison[1];
+  double sum = count < 8 ? 0 : (poison[0][0] + poison[0][2]) + (poison[0][1] + poison[0][3]);
+  for (; i < count; i++) sum += 0 * values[i];
+  return sum == 0;
 }
 
 /* How many of some increasing values are less than x. */

@@ -169,7 +169,7 @@ static int face_flux(lua_State *L) {
 static int sonic_points(lua_State *L) {
   double parameters[LG_LAW_PARAMETERS] = {0};
   lg_read_numbers(L, 3, parameters, LG_LAW_PARAMETERS);
-  const lg_state state = {*lg_check_field(L, 2), parameters};
+  const lg_state state = {.field = *lg_check_field(L, 2), .parameters = parameters};
   lg_sonic_point *points = NULL;
   double fastest = 0;
   int count = 16;

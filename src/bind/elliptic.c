@@ -70,7 +70,7 @@ static int kink_errors(lua_State *L) {
   double parameters[LG_MAX_PARAMETERS] = {0};
   read_problem(L, &problem);
   lg_read_numbers(L, LG_PARAMETERS_ARGUMENT, parameters, LG_MAX_PARAMETERS);
-  const lg_state state = {*lg_check_field(L, LG_FIELD_ARGUMENT), parameters};
+  const lg_state state = {.field = *lg_check_field(L, LG_FIELD_ARGUMENT), .parameters = parameters};
   const lg_gauge gauge = lg_read_gauge(L, LG_OPTIONS_ARGUMENT);
   double *errors = lua_newuserdatauv(L, sizeof(double) * 2 * state.field.cells, 0);
   lg_raise_unless_ok(L, lg_kink_errors(&problem, &state, &gauge, errors));

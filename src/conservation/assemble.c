@@ -5,6 +5,7 @@
 
 #include "base/numeric.h"
 #include "conservation/capacity.h"
+#include "conservation/even_cells.h"
 #include "conservation/fluxes.h"
 #include "conservation/junctions.h"
 #include "conservation/saddle.h"
@@ -102,26 +103,63 @@ static int first_junction_from(const lg_dg *dg, int node) {
   return low;
 }
 
-/* seen[2 i + side] is the record that the cell on `side` of node first + i sees. */
-LG_KERNEL lg_status evaluate_nodes(const lg_dg *dg, int m, int first, int count,
-                                   const double **seen) {
+/* Sets `count` faces from `face` on, at the nodes from `node` on, which lie between like cells. */
+LG_KERNEL void set_like_faces(const lg_dg *dg, int m, int modes, int node, int count, int face) {
+  const double *restrict x = dg->state.field.nodes + node;
+  double *restrict left = dg->faces.inputs[LG_LEFT] + face, *restrict right =
+                                                                dg->faces.inputs[LG_RIGHT] + face;
+  for (int i = 0; i < count; i++) left[i] = right[i] = x[i];
+  for (int c = 0; c < m; c++) {
+    const double *restrict series = lg_field_series(&dg->state.field, node - 1, c);
+    for (int i = 0; i < count; i++, series += m * modes) {
+      double before = series[modes - 1], after = series[m * modes + modes - 1];
+      for (int k = modes - 2; k >= 0; k--) {
+        before = series[k] + before;
+        after = series[m * modes + k] - after;
+      }
+      left[(1 + c) * LG_BATCH + i] = before;
+      right[(1 + c) * LG_BATCH + i] = after;
+    }
+  }
+}
+
+LG_KERNEL void set_face(const lg_dg *dg, int m, int node, int face) {
   const lg_field *field = &dg->state.field;
+  for (int side = 0; side < 2; side++) {
+    dg->faces.inputs[side][face] = field->nodes[node];
+    for (int c = 0; c < m; c++)
+      dg->faces.inputs[side][(1 + c) * LG_BATCH + face] =
+          lg_field_trace(field, node - 1 + side, c, lg_other_side(side));
+  }
+}
+
+/* seen[2 i + side] is the record that the cell on `side` of the batch's ith node sees. */
+LG_KERNEL lg_status evaluate_nodes(const lg_dg *dg, int m, const lg_batch *batch,
+                                   const double **seen) {
   const lg_faces *faces = &dg->faces;
+  const int first = dg->volume.quadrature.panels[batch->first_panel].cell;
+  const int last = lg_batch_end_cell(&dg->volume.quadrature, batch), size = lg_record_size(faces);
+  const bool is_even = lg_is_even_batch(dg, batch, false);
   const lg_junction *junction = dg->junctions + first_junction_from(dg, first);
+  const double *record = faces->records;
   int plain = 0;
-  for (int node = first; node < first + count; node++, seen += 2) {
+  for (int node = first, count = 1; node <= last; node += count, count = 1) {
     if (node == junction->node) {
-      for (int side = 0; side < 2; side++) seen[side] = junction->records[side];
-      junction += node < field->cells;
+      for (int side = 0; side < 2; side++) *seen++ = junction->records[side];
+      junction += node < dg->state.field.cells;
       continue;
     }
-    faces->inputs[LG_LEFT][plain] = faces->inputs[LG_RIGHT][plain] = field->nodes[node];
-    for (int c = 0; c < m; c++) {
-      const int at = (1 + c) * LG_BATCH + plain;
-      faces->inputs[LG_LEFT][at] = lg_field_trace(field, node - 1, c, LG_RIGHT);
-      faces->inputs[LG_RIGHT][at] = lg_field_trace(field, node, c, LG_LEFT);
+    if (is_even && node > first && node < last) {
+      count = lg_imin(last, junction->node) - node;
+      if (batch->table->modes == 3)
+        set_like_faces(dg, m, 3, node, count, plain);
+      else
+        set_like_faces(dg, m, batch->table->modes, node, count, plain);
+    } else {
+      set_face(dg, m, node, plain);
     }
-    seen[0] = seen[1] = faces->records + plain++ * lg_record_size(faces);
+    for (int i = 0; i < count; i++, seen += 2, record += size) seen[0] = seen[1] = record;
+    plain += count;
   }
   return plain ? lg_faces_evaluate(faces, dg->law->flux_kind, plain, faces->records) : LG_OK;
 }
@@ -134,11 +172,15 @@ LG_KERNEL lg_status assemble_batch(lg_dg *dg, int m, const lg_batch *batch, doub
   int fresh = lg_batch_fresh_cell(&dg->volume.quadrature, batch);
   const size_t bytes = (field->first[end] - field->first[fresh]) * sizeof(double);
   const double *seen[2 * LG_BATCH];
+  LG_TRY(lg_volume_sample(&dg->volume, batch, &dg->state, magnitude != NULL));
+  LG_TRY(evaluate_nodes(dg, m, batch, seen));
+  if (lg_is_even_batch(dg, batch, magnitude != NULL)) {
+    lg_set_even_cells(dg, batch, seen, residual, magnitude);
+    return LG_OK;
+  }
   memset(residual + field->first[fresh], 0, bytes);
   if (magnitude) memset(magnitude + field->first[fresh], 0, bytes);
   if (magnitude) lg_blocks_clear(&dg->matrix, fresh, end);
-  LG_TRY(lg_volume_sample(&dg->volume, batch, &dg->state, magnitude != NULL));
-  LG_TRY(evaluate_nodes(dg, m, first, end - first + 1, seen));
   for (int p = 0, offset = 0; p < batch->panels; offset += panels[p++].table->points) {
     const int cell = panels[p].cell;
     lg_cell_terms terms = {.residual = residual + field->first[cell]};
@@ -154,6 +196,11 @@ LG_KERNEL lg_status assemble_batch(lg_dg *dg, int m, const lg_batch *batch, doub
       add_node_columns(dg, panels[p], offset, cell == fresh ? records : NULL, terms.stride);
     if (cell == fresh) add_faces(dg, m, fresh++, records, &terms);
   }
+  if (!magnitude || !dg->row_scale) return LG_OK;
+  const bool goes_on =
+      batch + 1 < dg->volume.quadrature.batches + dg->volume.quadrature.batch_count &&
+      panels[batch->panels].cell < end; /* in the next batch */
+  lg_blocks_sum_rows(&dg->matrix, first, end - goes_on, dg->row_scale, magnitude);
   return LG_OK;
 }
 

@@ -4,6 +4,7 @@
 #include "conservation/assemble.h"
 #include "conservation/loads.h"
 #include "conservation/tracking.h"
+#include "linalg/vector.h"
 
 #include <string.h>
 
@@ -53,7 +54,11 @@ static lg_status list_junctions(lg_dg *dg, double *room) {
   double source[LG_MAX_WAVES] = {0};
   cursor next = {0};
   dg->junction_count = 0;
-  for (int node = 0; node <= dg->state.field.cells; node++) {
+  const lg_law *law = dg->law;
+  const int cells = dg->state.field.cells;
+  const bool has_only_ends = !law->primitive && law->point_source_count == 0 &&
+                             law->turn_count == 0 && law->model.breakpoint_count == 0;
+  for (int node = 0; node <= cells; node += has_only_ends ? cells : 1) {
     lg_junction junction = {.source = source};
     bool wanted = false;
     LG_TRY(describe_node(dg, node, &next, &junction, &wanted));
@@ -113,6 +118,7 @@ lg_status lg_dg_init(lg_dg *dg, const lg_law *law, const lg_field *field) {
   *dg = (lg_dg){.law = law, .state.field = *field, .rest_nodes = field->nodes};
   lg_arena *arena = &dg->arena;
   for (int t = 0; t < law->turn_count; t++) dg->nodes_move = dg->nodes_move || law->turns[t].moves;
+  dg->state.has_places = dg->nodes_move;
   if (dg->nodes_move)
     vary_x(law, &(lg_pieces){field->nodes[0], field->nodes[field->cells], model->breakpoints,
                              model->breakpoint_count});
@@ -182,6 +188,16 @@ static lg_status linearise(void *self, const double *z, double *rows, double *ma
   return LG_OK;
 }
 
+static lg_status linearise_and_sum(void *self, const double *z, const double *scale, double *rows,
+                                   double *magnitude) {
+  lg_dg *dg = self;
+  dg->row_scale = scale;
+  const lg_status status = linearise(dg, z, rows, magnitude);
+  dg->row_scale = NULL;
+  if (status == LG_OK) lg_blocks_sum_border(&dg->matrix, scale, magnitude);
+  return status;
+}
+
 /* A node's place is measured against the stretch that it moves with, and its own rounding. */
 static void scales(void *self, const double *z, double *scale) {
   lg_dg *dg = self;
@@ -194,6 +210,12 @@ static void scales(void *self, const double *z, double *scale) {
   for (int end = 0; end < 2; end++) lg_scales_share(&dg->scales, &law->model, law->ends[end]);
   for (const lg_junction *j = dg->junctions; j + 1 < dg->junctions + dg->junction_count; j++) {
     lg_scales_share(&dg->scales, &law->model, j[1].strength);
+    if (field->components == 1 && !law->model.relative && !dg->nodes_move) {
+      const int count = field->first[j[1].node] - field->first[j[0].node];
+      lg_fill(dg->scales.component[0], scale, count);
+      scale += count;
+      continue;
+    }
     for (int cell = j[0].node; cell < j[1].node; cell++) {
       for (int c = 0; c < field->components; c++) {
         const double size = law->model.relative ? lg_scales_local(&dg->scales, field, cell, c)
@@ -235,9 +257,13 @@ lg_system lg_dg_system(lg_dg *dg) {
                      .controls = dg->matrix.border,
                      .groups = &dg->scales.groups,
                      .group_of = dg->group_of,
+                     .is_one_group = dg->state.field.components == 1 && dg->matrix.border == 0 &&
+                                     !dg->nodes_move,
                      .self = dg,
                      .residual = residual,
                      .linearise = linearise,
+                     /* Turns change rows after their cells are done. */
+                     .linearise_and_sum = dg->law->turn_count == 0 ? linearise_and_sum : NULL,
                      .scales = scales,
                      .mass = mass,
                      .jacobian = lg_edges_matrix(&dg->edges)};

@@ -1,4 +1,4 @@
-/* The numerical fluxes, each at one face. */
+/* The numerical fluxes. */
 #ifndef LUGAL_CONSERVATION_FLUX_KINDS_H
 #define LUGAL_CONSERVATION_FLUX_KINDS_H
 
@@ -10,9 +10,11 @@ typedef struct {
   double effect[LG_MAX_WAVES][LG_MAX_WAVES];
 } lg_face_source;
 
+/* Sets the records of sampled faces. */
+lg_status lg_scalar_fluxes(const lg_faces *faces, lg_flux_kind kind, int count, double *records);
+
 /* Each fills the zeroed record of one sampled face. With a source, which may be NULL, Roe's record
  * is the flux on the left, and it adds to the source's `effect`. */
-lg_status lg_scalar_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record);
 lg_status lg_two_speed_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record);
 lg_status lg_roe_flux(const lg_faces *faces, int face, lg_face_source *source, double *record);
 

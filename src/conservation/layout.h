@@ -26,7 +26,8 @@ typedef struct {
   lg_blocks matrix;
   lg_edges edges;
   lg_scales scales;
-  double residual_speed; /* the largest residual of a cell over the size of u */
+  const double *row_scale; /* if not NULL, the magnitudes gain |J| times this as rows are made */
+  double residual_speed;   /* the largest residual of a cell over the size of u */
 
   bool nodes_move;
   const double *rest_nodes; /* the mesh before the turns moved it */

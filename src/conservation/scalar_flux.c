@@ -26,8 +26,8 @@ typedef struct {
 
 static bool rises(const sample *s) { return s->rows[1] >= 0; }
 
-static bool is_plainly_monotone(double jump, double change, double slope_a, double slope_b,
-                                double longest) {
+LG_KERNEL bool is_plainly_monotone(double jump, double change, double slope_a, double slope_b,
+                                   double longest) {
   if (fabs(jump) > longest) return false;
   if (fabs(jump) < 1e-3 * longest || (slope_a >= 0) != (slope_b >= 0)) return true;
   return 3 * change / jump * (slope_a >= 0 ? 1 : -1) >= lg_max(fabs(slope_a), fabs(slope_b));
@@ -97,16 +97,35 @@ static lg_status walk_across(const lg_faces *faces, lg_flux_kind kind, int face,
   return LG_OK;
 }
 
-lg_status lg_scalar_flux(const lg_faces *faces, lg_flux_kind kind, int face, double *record) {
-  const lg_jet left = lg_faces_jet(faces, LG_LEFT, face),
-               right = lg_faces_jet(faces, LG_RIGHT, face);
-  const double ul = lg_jet_state(left, 0), jump = lg_jet_state(right, 0) - ul;
-  const double slope_left = left.rows[LG_BATCH], slope_right = right.rows[LG_BATCH];
-  const double longest = lg_max(lg_max(faces->range, fabs(jump)) / 64, 1e-9 * fabs(ul) + DBL_MIN);
-  if (!isfinite(jump)) return LG_FAIL(LG_BAD_STATE, "the iterate is not finite");
-  if ((slope_left >= 0) != (slope_right >= 0) ||
-      !is_plainly_monotone(jump, right.rows[0] - left.rows[0], slope_left, slope_right, longest))
-    return walk_across(faces, kind, face, longest, record);
-  lg_record_add_flux(faces, slope_left >= 0 ? LG_LEFT : LG_RIGHT, face, 1, record);
+LG_KERNEL lg_status evaluate(const lg_faces *faces, int parameters, lg_flux_kind kind, int count,
+                             double *restrict record) {
+  const double *ul = faces->inputs[LG_LEFT] + LG_BATCH, *ur = faces->inputs[LG_RIGHT] + LG_BATCH;
+  const double *left = faces->rows[LG_LEFT], *right = faces->rows[LG_RIGHT], range = faces->range;
+  const bool with_jacobian = faces->with_jacobian;
+  for (int face = 0; face < count; face++, record += 3 + parameters) {
+    const double jump = ur[face] - ul[face], slope_left = left[LG_BATCH + face],
+                 slope_right = right[LG_BATCH + face];
+    const double longest = lg_max(lg_max(range, fabs(jump)) / 64, 1e-9 * fabs(ul[face]) + DBL_MIN);
+    const bool from_left = slope_left >= 0;
+    if (!isfinite(jump)) return LG_FAIL(LG_BAD_STATE, "the iterate is not finite");
+    if (from_left != (slope_right >= 0) ||
+        !is_plainly_monotone(jump, right[face] - left[face], slope_left, slope_right, longest)) {
+      for (int k = 0; k < 3 + parameters; k++) record[k] = 0;
+      LG_TRY(walk_across(faces, kind, face, longest, record));
+      continue;
+    }
+    const double *upwind = (from_left ? left : right) + face;
+    record[0] = upwind[0];
+    record[1] = with_jacobian && from_left ? slope_left : 0;
+    record[2] = with_jacobian && !from_left ? slope_right : 0;
+    for (int j = 0; j < parameters; j++)
+      record[3 + j] = with_jacobian ? upwind[(2 + j) * LG_BATCH] : 0;
+  }
   return LG_OK;
+}
+
+LG_VECTORISED lg_status lg_scalar_fluxes(const lg_faces *faces, lg_flux_kind kind, int count,
+                                         double *records) {
+  return faces->parameters == 0 ? evaluate(faces, 0, kind, count, records)
+                                : evaluate(faces, faces->parameters, kind, count, records);
 }

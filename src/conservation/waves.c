@@ -65,7 +65,8 @@ static lg_status survey_cells(lg_function *flux, const lg_state *state, double *
     }
     LG_TRY(lg_function_batch(flux, 1, count, inputs, NULL, rows));
     for (int i = 0; i < count; i++) {
-      LG_TRY(lg_jet_waves((lg_jet){flux, inputs + i, rows + i}, false, &waves));
+      if (m == 1) waves.values[0] = rows[LG_BATCH + i];
+      if (m > 1) LG_TRY(lg_jet_waves((lg_jet){flux, inputs + i, rows + i}, false, &waves));
       note_speeds(survey, headings, first + i, waves.values, m);
     }
   }

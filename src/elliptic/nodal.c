@@ -37,7 +37,7 @@ static lg_status note_range(lg_stretch *stretch, int which, double x, double val
 
 static lg_status sample_batch(workspace *w, lg_function *const functions[], const lg_batch *batch) {
   double x[LG_BATCH];
-  lg_state places = {*w->field, NULL};
+  lg_state places = {.field = *w->field};
   places.field.components = 0;
   lg_quadrature_inputs(&w->quadrature, batch, &places, false, 0, x);
   for (int which = 0; which < COEFFICIENTS; which++)

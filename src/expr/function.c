@@ -165,14 +165,15 @@ LG_VECTORISED lg_status lg_function_batch(lg_function *f, int order, int count,
   if (count == 1 && !f->kernel && !omp_in_parallel())
     return run_tape(f, order, LG_BATCH, inputs, rows);
   LG_TRY(prepare_program(f, order, held != NULL));
+  const lg_program *program = *program_of(f, order, held != NULL);
   if (f->kernel)
     f->kernel(order, count, LG_BATCH, inputs, rows);
   else if (f->traced)
-    lg_program_run(*program_of(f, order, held != NULL), count, inputs, held, rows);
-  long poison = !f->traced || f->audit_stride;
-  for (int row = 0, total = poison ? 0 : lg_function_rows(f, order); row < total; row++)
-    for (int i = 0; i < count; i++) poison |= !(fabs(rows[row * LG_BATCH + i]) <= DBL_MAX);
-  return poison ? settle(f, order, count, LG_BATCH, inputs, rows) : LG_OK;
+    lg_program_run(program, count, inputs, held, rows);
+  bool sound = f->traced && !f->audit_stride;
+  for (int row = lg_function_rows(f, order) - 1; sound && row >= 0; row--)
+    sound = (!f->kernel && program->is_finite[row]) || lg_all_finite(rows + row * LG_BATCH, count);
+  return sound ? LG_OK : settle(f, order, count, LG_BATCH, inputs, rows);
 }
 
 lg_status lg_function_point(lg_function *f, int order, const double *inputs, double *rows) {

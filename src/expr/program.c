@@ -15,20 +15,13 @@ typedef struct {
   int column;
 } place;
 
-typedef struct {
+typedef struct lg_step_on_columns {
   lg_op op;
   place result, operand[3];
   const lg_profile *profile;
   int order;
   bool confined;
 } instruction;
-
-struct lg_program {
-  instruction *code;
-  int length;
-  double *constants;
-  double *temporaries; /* NULL if they fit on the stack */
-};
 
 typedef struct {
   const lg_graph *graph;
@@ -88,6 +81,7 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
   for (int i = 0; i < root_count; i++)
     if (self->places[roots[i]].area == NOWHERE) self->places[roots[i]] = (place){OUTPUTS, i};
   program->code = LG_TAKE(arena, needed + root_count, instruction);
+  program->is_finite = LG_TAKE(arena, root_count, bool);
   program->constants = LG_TAKE_RAW(arena, self->constants * LG_BATCH);
   LG_TRY(lg_arena_status(arena));
   for (int n = 0; n < graph->count; n++) {
@@ -100,6 +94,7 @@ static lg_status emit(compiler *self, const int *roots, int root_count, lg_arena
   }
   for (int i = 0; i < root_count; i++) {
     const place home = self->places[roots[i]];
+    program->is_finite[i] = home.area == CONSTANTS && isfinite(graph->nodes[roots[i]].value);
     if (home.area != OUTPUTS || home.column != i)
       program->code[program->length++] =
           (instruction){.op = LG_COPY, .result = {OUTPUTS, i}, .operand = {home, home, home}};
@@ -134,13 +129,20 @@ lg_status lg_program_compile(const lg_graph *graph, const int *roots, int root_c
   for (int i = 0; i < count; i++) r[i] = (value);                                                  \
   break
 
+/* The same for arithmetic, sixteen points at a time while there are so many. */
+#define QUICKLY(sign)                                                                              \
+  for (; count >= 16; count -= 16, r += 16, a += 16, b += 16)                                      \
+    for (int k = 0; k < 4; k++)                                                                    \
+      ((lg_four *)r)[k] = ((const lg_four *)a)[k] sign((const lg_four *)b)[k];                     \
+  EACH(a[i] sign b[i])
+
 LG_KERNEL void execute(const instruction *step, lg_op op, int count, double *restrict r,
                        const double *a, const double *b, const double *c) {
   switch (op) {
   case LG_PROFILE: lg_profile_batch(step->profile, step->order, step->confined, count, a, r); break;
-  case LG_ADD: EACH(a[i] + b[i]);
-  case LG_SUB: EACH(a[i] - b[i]);
-  case LG_MUL: EACH(a[i] * b[i]);
+  case LG_ADD: QUICKLY(+);
+  case LG_SUB: QUICKLY(-);
+  case LG_MUL: QUICKLY(*);
   case LG_CHAIN: EACH(b[i] == 0 ? 0 : a[i] * b[i]);
   case LG_DIV: EACH(a[i] / b[i]);
   case LG_MOD: EACH(lg_op_apply(LG_MOD, a[i], b[i], 0));
@@ -185,5 +187,3 @@ LG_VECTORISED void lg_program_run(const lg_program *program, int count, const do
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs) {
   run(program, 1, 1, inputs, NULL, outputs);
 }
-
-bool lg_program_is_reentrant(const lg_program *program) { return !program->temporaries; }

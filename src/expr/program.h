@@ -7,7 +7,13 @@
 /* The most points in one run, and the distance between the columns of every batch. */
 enum { LG_BATCH = 128 };
 
-typedef struct lg_program lg_program;
+typedef struct {
+  struct lg_step_on_columns *code;
+  int length;
+  double *constants;
+  double *temporaries; /* NULL if they fit on the stack */
+  bool *is_finite;     /* by output: it is a finite constant */
+} lg_program;
 
 /* Output i is the node roots[i]. The nodes in `given` are not computed: each run supplies them.
  * The program lives in `arena`. It borrows the graph's profiles, and nothing else of the graph. */
@@ -24,6 +30,8 @@ void lg_program_run(const lg_program *program, int count, const double *inputs, 
 void lg_program_run_point(const lg_program *program, const double *inputs, double *outputs);
 
 /* Whether several threads may run it at once. */
-bool lg_program_is_reentrant(const lg_program *program);
+static inline bool lg_program_is_reentrant(const lg_program *program) {
+  return !program->temporaries;
+}
 
 #endif

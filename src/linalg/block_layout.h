@@ -16,13 +16,21 @@ typedef struct {
   double *window[2], *corner;
   int *extents;
   unsigned short *pivots, (*reaches)[2]; /* by row; the second only if some stage is wide */
-  bool *is_closed;                       /* by block: its factors have no entries beyond it */
+  unsigned char *couplings;              /* by block, set when its rows are summed */
+  bool is_even;                          /* it has no border, and its blocks have one small size */
+  int way; /* 1 or -1 if it was factored as in one_way.h, and else 0 */
   int *corner_pivots;
   const double *weights;
 } lg_blocks;
 
 static inline int lg_blocks_size(const lg_blocks *matrix, int block) {
   return block < 0 || block >= matrix->count ? 0 : matrix->first[block + 1] - matrix->first[block];
+}
+
+enum { LG_SUMMED = 1, LG_USES_LOWER = 2, LG_USES_UPPER = 4 };
+
+static inline unsigned char lg_coupling(bool uses_lower, bool uses_upper) {
+  return LG_SUMMED | (uses_lower ? LG_USES_LOWER : 0) | (uses_upper ? LG_USES_UPPER : 0);
 }
 
 /* A block row: `size` rows, `stride` apart, each laid out as lower | diagonal | upper | border. */

@@ -13,9 +13,11 @@
 
 #include "base/numeric.h"
 #include "linalg/dense.h"
+#include "linalg/one_way.h"
 #include "linalg/stage.h"
 #include "linalg/vector.h"
 
+#include <stdint.h>
 #include <string.h>
 
 /* Calls `kernel`, with a constant shape where that is one of the common ones. */
@@ -47,7 +49,7 @@ lg_status lg_blocks_init(lg_blocks *m, int count, const int *first, int border, 
         m->slab[i] + lg_imax(row, s.here * (lg_stage_width(s) + lg_stage_rows(s) - s.here));
     largest = lg_imax(largest, s.next);
   }
-  m->entries = LG_TAKE_RAW(arena, m->slab[count + 1]);
+  m->entries = LG_TAKE_RAW(arena, m->slab[count + 1] + 3); /* one_way.c reads in fours */
   m->border_rows = LG_TAKE(arena, (size_t)border * (m->inner + border), double);
   for (int w = 0; w < 2; w++)
     m->window[w] = LG_TAKE_RAW(arena, (2 * largest + border) * (3 * largest + 2 * border + 6));
@@ -55,7 +57,9 @@ lg_status lg_blocks_init(lg_blocks *m, int count, const int *first, int border, 
   if (largest > LG_NARROW) m->reaches = lg_arena_take_raw(arena, m->inner, sizeof *m->reaches);
   m->corner = LG_TAKE(arena, border * border, double);
   m->pivots = LG_TAKE(arena, m->inner, unsigned short);
-  m->is_closed = LG_TAKE(arena, count, bool);
+  m->couplings = LG_TAKE(arena, count, unsigned char);
+  m->is_even =
+      border == 0 && count > 1 && largest <= LG_LARGEST_ONE_WAY && m->inner == count * largest;
   m->corner_pivots = LG_TAKE(arena, border, int);
   return lg_arena_status(arena);
 }
@@ -91,10 +95,33 @@ LG_KERNEL double absolute_dot(const double *a, const double *b, int count) {
 }
 
 LG_KERNEL void sum_rows(const lg_blocks *m, int i, lg_stage s, const double *scale, double *sums) {
-  const double *row = m->entries + m->slab[i];
-  for (int r = 0; r < s.next; r++, row += lg_stage_band(s) + s.border)
-    sums[m->first[i] + r] += absolute_dot(row, scale + m->first[i] - s.here, lg_stage_band(s)) +
+  const double *row = m->entries + m->slab[i], *near = scale + m->first[i] - s.here;
+  uint64_t lower = 0, upper = 0, bits = 0;
+  for (int r = 0; r < s.next; r++, row += lg_stage_band(s) + s.border) {
+    sums[m->first[i] + r] += absolute_dot(row, near, lg_stage_band(s)) +
                              absolute_dot(row + lg_stage_band(s), scale + m->inner, s.border);
+    for (int k = 0; m->is_even && k < s.here; k++)
+      lower |= *(uint64_t *)memcpy(&bits, row + k, sizeof bits);
+    for (int k = s.here + s.next; m->is_even && k < lg_stage_band(s); k++)
+      upper |= *(uint64_t *)memcpy(&bits, row + k, sizeof bits);
+  }
+  m->couplings[i] = lg_coupling(lower << 1U, upper << 1U);
+}
+
+LG_VECTORISED void lg_blocks_sum_rows(const lg_blocks *matrix, int begin, int end,
+                                      const double *scale, double *sums) {
+  const lg_blocks m = *matrix; /* which no store can change */
+#define CALL(s) sum_rows(&m, i, s, scale, sums)
+  for (int i = begin; i < end; i++) {
+    const lg_stage s = lg_stage_of(&m, i - 1);
+    SPECIALISE(s, CALL);
+  }
+#undef CALL
+}
+
+void lg_blocks_sum_border(const lg_blocks *m, const double *scale, double *sums) {
+  for (int r = 0; r < m->border; r++)
+    sums[m->inner + r] += absolute_dot(lg_blocks_border_row(m, r), scale, m->inner + m->border);
 }
 
 typedef struct {
@@ -103,22 +130,28 @@ typedef struct {
   double *sums;
 } row_sums;
 
-LG_VECTORISED static double sum_part(const void *context, int begin, int end) {
+static double sum_part(const void *context, int begin, int end) {
   const row_sums *work = context;
-#define CALL(s) sum_rows(work->matrix, i, s, work->scale, work->sums)
-  for (int i = begin; i < end; i++) {
-    const lg_stage s = lg_stage_of(work->matrix, i - 1);
-    SPECIALISE(s, CALL);
-  }
-#undef CALL
+  lg_blocks_sum_rows(work->matrix, begin, end, work->scale, work->sums);
   return 0;
 }
 
 static void add_row_sums(const void *self, const double *scale, double *sums) {
   const lg_blocks *m = self;
   lg_largest_of_parts(m->count, sum_part, &(row_sums){m, scale, sums});
-  for (int r = 0; r < m->border; r++)
-    sums[m->inner + r] += absolute_dot(lg_blocks_border_row(m, r), scale, m->inner + m->border);
+  lg_blocks_sum_border(m, scale, sums);
+}
+
+/* Which way the coupling runs, if the sums showed only one; they hold for one factoring. */
+static int take_way(const lg_blocks *m) {
+  unsigned char all = LG_SUMMED, any = 0;
+  unsigned char *couplings = m->couplings;
+  for (int i = 0, count = m->count; i < count; i++) {
+    all &= couplings[i];
+    any |= couplings[i];
+    couplings[i] = 0;
+  }
+  return !m->is_even || !all ? 0 : !(any & LG_USES_UPPER) ? 1 : !(any & LG_USES_LOWER) ? -1 : 0;
 }
 
 /* Fills the window of stage i from the rows that the stage before left, laid out without block
@@ -153,10 +186,9 @@ LG_KERNEL int pivot_row(const double *window, int column, int rows, int width) {
   return best;
 }
 
-/* For each pivot, stores its row (with the pivot inverted) and then its multipliers. Only the first
- * `candidates` rows may be pivots, and their entries beyond `reach` are zero. Returns the sign of
- * the determinant's factor, or 0. */
-LG_KERNEL int eliminate(const lg_blocks *m, int i, lg_stage s, int candidates, int reach) {
+/* For each pivot, stores its row (with the pivot inverted) and then its multipliers. Returns the
+ * sign of the determinant's factor, or 0. */
+LG_KERNEL int eliminate(const lg_blocks *m, int i, lg_stage s) {
   const int rows = lg_stage_rows(s), width = lg_stage_width(s);
   double *restrict window = m->window[0], *restrict carried = m->window[1];
   double *restrict factors = m->entries + m->slab[i + 1];
@@ -164,37 +196,25 @@ LG_KERNEL int eliminate(const lg_blocks *m, int i, lg_stage s, int candidates, i
   load_window(m, i, s, carried, window);
 #pragma GCC unroll 3
   for (int j = 0; j < s.here; j++) {
-    const int best = pivot_row(window, j, candidates, width);
+    const int best = pivot_row(window, j, rows, width);
     const double inverse = 1 / window[best * width + j];
     if (!isfinite(inverse) || inverse == 0) return 0;
     m->pivots[m->first[i] + j] = (unsigned short)best;
     if ((best != j) != (inverse < 0)) sign = -sign;
-    for (int k = j; k < reach; k++) factors[k - j] = window[best * width + k];
-    for (int k = j; best != j && k < reach; k++) window[best * width + k] = window[j * width + k];
+    for (int k = j; k < width; k++) factors[k - j] = window[best * width + k];
+    for (int k = j; best != j && k < width; k++) window[best * width + k] = window[j * width + k];
     factors[0] = inverse;
     for (int r = j + 1; r < rows; r++) {
       const double multiplier = window[r * width + j] * inverse;
       factors[width - j + r - j - 1] = multiplier;
       if (multiplier == 0) continue;
-      for (int k = j + 1; k < reach; k++) window[r * width + k] -= multiplier * factors[k - j];
+      for (int k = j + 1; k < width; k++) window[r * width + k] -= multiplier * factors[k - j];
     }
     factors += width + rows - 2 * j - 1;
   }
   for (int r = s.here; r < rows; r++)
     for (int k = s.here; k < width; k++) *carried++ = window[r * width + k];
   return sign;
-}
-
-/* A block that depends on nothing after it, as where a flow runs to the right, is singular only if
- * the matrix is. It needs no pivots from the next block, and makes no fill. */
-LG_KERNEL int factor_stage(const lg_blocks *m, int i, lg_stage s) {
-  bool is_closed = s.border == 0 && s.here > 0;
-  for (int r = 0; r < s.here && is_closed; r++)
-    for (int k = 0; k < s.next; k++)
-      is_closed &= m->window[1][r * (s.here + s.next) + s.here + k] == 0;
-  if (i >= 0) m->is_closed[i] = is_closed;
-  return is_closed ? eliminate(m, i, s, s.here, s.here)
-                   : eliminate(m, i, s, lg_stage_rows(s), lg_stage_width(s));
 }
 
 /* Stage -1 has no columns to eliminate. It starts from the border rows, as tails but for block 0.
@@ -215,10 +235,11 @@ static void seed_border(const lg_blocks *m) {
 LG_VECTORISED static lg_status factor(void *self, const double *weights, int *sign) {
   lg_blocks *m = self;
   m->weights = weights;
+  m->way = take_way(m);
+  *sign = m->way ? lg_one_way_factor(m) : 1;
   seed_border(m);
-  *sign = 1;
-#define CALL(s) *sign *= (s).here > LG_NARROW ? lg_wide_factor(m, i) : factor_stage(m, i, s)
-  for (int i = -1; i < m->count && *sign != 0; i++) {
+#define CALL(s) *sign *= (s).here > LG_NARROW ? lg_wide_factor(m, i) : eliminate(m, i, s)
+  for (int i = -1; !m->way && i < m->count && *sign != 0; i++) {
     const lg_stage s = lg_stage_of(m, i);
     SPECIALISE(s, CALL);
   }
@@ -261,8 +282,7 @@ LG_KERNEL void backward(const lg_blocks *m, int i, lg_stage s, double *tails, do
     double sum = local[j];
     for (int t = 0; t < s.border; t++)
       sum -= row[band + t] * tails[t] + row[band + s.border + t] * x[m->inner + t];
-    if (!m->is_closed[i])
-      for (int k = band - 1; k >= s.here; k--) sum -= row[k] * local[k];
+    for (int k = band - 1; k >= s.here; k--) sum -= row[k] * local[k];
     for (int k = s.here - 1; k > j; k--) sum -= row[k] * local[k];
     local[j] = sum * row[j];
   }
@@ -271,12 +291,15 @@ LG_KERNEL void backward(const lg_blocks *m, int i, lg_stage s, double *tails, do
       tails[t] += lg_blocks_border_row(m, t)[m->first[i] + k] * local[k];
 }
 
-/* A closed block is finished on the way forward, while its factors are in the cache. */
 LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   const lg_blocks *m = self;
   double *tails = m->window[0];
+  if (m->way) {
+    lg_one_way_solve(m, b, x);
+    return;
+  }
   lg_multiply_each(m->weights, b, x, m->inner + m->border);
-#define CALL(s) forward(m, i, s, x), m->is_closed[i] ? backward(m, i, s, tails, x) : (void)0
+#define CALL(s) forward(m, i, s, x)
   for (int i = 0; i < m->count; i++) {
     const lg_stage s = lg_stage_of(m, i);
     SPECIALISE(s, CALL);
@@ -286,7 +309,6 @@ LG_VECTORISED static void solve(void *self, const double *b, double *x) {
   memset(tails, 0, m->border * sizeof(double));
 #define CALL(s) backward(m, i, s, tails, x)
   for (int i = m->count - 1; i >= 0; i--) {
-    if (m->is_closed[i]) continue;
     const lg_stage s = lg_stage_of(m, i);
     SPECIALISE(s, CALL);
   }

@@ -11,6 +11,12 @@ lg_status lg_blocks_init(lg_blocks *matrix, int count, const int *first, int bor
                          lg_arena *arena);
 lg_matrix lg_blocks_matrix(lg_blocks *matrix);
 
+/* The matrix's add_row_sums in two parts, for a caller that has some block rows in the cache. The
+ * first is for finished rows, and also notes which side of the diagonal they use. */
+void lg_blocks_sum_rows(const lg_blocks *matrix, int begin, int end, const double *scale,
+                        double *sums);
+void lg_blocks_sum_border(const lg_blocks *matrix, const double *scale, double *sums);
+
 /* Zeroes the block rows from `begin` up to `end`, or the border rows. */
 void lg_blocks_clear(const lg_blocks *matrix, int begin, int end);
 void lg_blocks_clear_border(const lg_blocks *matrix);

@@ -7,13 +7,18 @@ enum { LONG_VECTOR = 30000, PARTS = 32 };
 
 typedef struct {
   struct _generic_N_Vector handle;
-  double *data;
+  double *data, *own;
   int size;
   lg_arena *arena;
 } vector;
 
 static const vector *of(N_Vector handle) { return handle->content; }
 double *lg_vector_data(N_Vector handle) { return of(handle)->data; }
+
+double *lg_vector_borrow(N_Vector handle, double *data) {
+  vector *self = handle->content;
+  return self->data = data ? data : self->own;
+}
 
 LG_KERNEL double largest_entry(const double *values, const double *weights, int size) {
   double largest = 0, poison = 0;
@@ -116,6 +121,10 @@ void lg_combine(double a, const double *x, double b, const double *y, double *ou
   total(size, (operation){.kind = SUM, .x = x, .y = y, .out = out, .a = a, .b = b});
 }
 
+void lg_fill(double value, double *out, int size) {
+  total(size, (operation){.kind = FILL, .out = out, .a = value});
+}
+
 void lg_copy(const double *from, double *to, int size) {
   total(size, (operation){.kind = SCALE, .x = from, .out = to, .a = 1});
 }
@@ -196,7 +205,7 @@ N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *ar
   vector *made = LG_TAKE(arena, 1, vector);
   if (!made) return NULL;
   made->handle = (struct _generic_N_Vector){.content = made, .ops = &operations, .sunctx = context};
-  made->data = data;
+  made->data = made->own = data;
   made->size = size;
   made->arena = arena;
   return &made->handle;

@@ -10,6 +10,9 @@
 N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *arena);
 double *lg_vector_data(N_Vector handle);
 
+/* Makes it a view of other data, or with NULL of its own again. Returns that. */
+double *lg_vector_borrow(N_Vector handle, double *data);
+
 /* max |values[i] weights[i]|; infinite if any product is not finite. */
 double lg_weighted_max(const double *values, const double *weights, int size);
 
@@ -19,6 +22,7 @@ double lg_weighted_norm(const double *values, const double *weights, int size);
 /* On threads, if the vectors are long. */
 double lg_inner_product(const double *x, const double *y, int size);
 void lg_combine(double a, const double *x, double b, const double *y, double *out, int size);
+void lg_fill(double value, double *out, int size);
 void lg_copy(const double *from, double *to, int size);
 void lg_multiply_each(const double *x, const double *y, double *out, int size);
 

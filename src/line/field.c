@@ -112,8 +112,8 @@ static void add_to_line(const lg_field *from, int source, double a, double b, lg
 }
 
 /* The projection on a whole cell of a line that covers it. */
-static void add_part_of_line(const lg_field *from, int source, double from_a, double from_b,
-                             lg_field *to, int cell) {
+LG_KERNEL void add_part_of_line(const lg_field *from, int source, double from_a, double from_b,
+                                lg_field *to, int cell) {
   for (int c = 0; c < to->components; c++) {
     const double *line = lg_field_series(from, source, c);
     double *series = lg_field_series(to, cell, c);
@@ -166,7 +166,8 @@ LG_VECTORISED static void integrate_piece(const lg_field *from, int source, cons
 static void project_piece(const lg_field *from, int source, double a, double b, lg_field *to,
                           int cell) {
   const int degree = to->degrees[cell], common = lg_imin(degree, from->degrees[source]);
-  const double to_a = lg_field_xi(to, cell, a), to_b = lg_field_xi(to, cell, b);
+  const double to_a = a == to->nodes[cell] ? -1 : lg_field_xi(to, cell, a);
+  const double to_b = b == to->nodes[cell + 1] ? 1 : lg_field_xi(to, cell, b);
   const double from_a = lg_field_xi(from, source, a), from_b = lg_field_xi(from, source, b);
   const bool is_same = from_a == -1 && from_b == 1 && from->bends[source] == to->bends[cell];
   const bool is_bent = from->bends[source] != 0 || to->bends[cell] != 0;
@@ -191,10 +192,23 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
                   !is_part);
 }
 
+/* A first guess is a single line, and may go onto a huge mesh. Returns the next cell. */
+static int add_line(const lg_field *from, double b, lg_field *to, int cell) {
+  const double left = from->nodes[0], right = from->nodes[1], unit = 1 / (right - left);
+  for (const double *x = to->nodes + cell;
+       cell < to->cells && x[1] <= lg_min(b, right) && to->bends[cell] == 0; cell++, x++)
+    add_part_of_line(from, 0, ((x[0] - left) - (right - x[0])) * unit,
+                     ((x[1] - left) - (right - x[1])) * unit, to, cell);
+  return cell;
+}
+
 void lg_field_add_projection(const lg_field *from, double a, double b, lg_field *to) {
   double x = lg_max(a, to->nodes[0]);
   b = lg_min(b, to->nodes[to->cells]);
   int cell = lg_field_locate(to, x, LG_RIGHT), source = lg_field_locate(from, x, LG_RIGHT);
+  if (from->cells == 1 && from->degrees[0] == 1 && from->bends[0] == 0 && x == to->nodes[cell] &&
+      x >= from->nodes[0])
+    x = to->nodes[cell = add_line(from, b, to, cell)];
   while (x < b) {
     double source_end = source + 1 < from->cells ? from->nodes[source + 1] : INFINITY;
     double end = lg_min(b, lg_min(source_end, to->nodes[cell + 1]));

@@ -40,12 +40,17 @@ static lg_status assemble(lg_iteration *it, lg_step step) {
   const int size = system->size;
   LG_TRY(lg_check_interrupt());
   system->scales(system->self, it->z, it->scale);
-  LG_TRY(system->linearise(system->self, it->z, it->residual, it->weight));
   for (int i = 0; it->stretch > 1 && i < size; i++) it->scale[i] *= it->stretch;
   for (int i = 0; it->local_weights && i < size; i++)
     it->work[i] = fabs(it->z[i]) + 1e-40 * it->scale[i];
   it->stretch = 0;
-  jacobian->add_row_sums(jacobian->self, it->local_weights ? it->work : it->scale, it->weight);
+  const double *sizes = it->local_weights ? it->work : it->scale;
+  if (system->linearise_and_sum) {
+    LG_TRY(system->linearise_and_sum(system->self, it->z, sizes, it->residual, it->weight));
+  } else {
+    LG_TRY(system->linearise(system->self, it->z, it->residual, it->weight));
+    jacobian->add_row_sums(jacobian->self, sizes, it->weight);
+  }
   const double residual = lg_largest_of_parts(size, invert_sizes, it);
   if (isinf(residual)) return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
   it->report->residual = residual;
@@ -64,6 +69,10 @@ static lg_status assemble(lg_iteration *it, lg_step step) {
 void lg_group_sizes(const lg_iteration *it, bool relative, double *sizes) {
   const lg_system *system = it->system;
   memset(sizes, 0, system->groups->count * sizeof(double));
+  if (system->is_one_group) {
+    sizes[0] = lg_weighted_max(it->work, relative ? it->unit : NULL, system->size);
+    return;
+  }
   for (int i = 0; i < system->size;) { /* by runs, whose maximum stays in a register */
     const int group = system->group_of[i];
     double largest = 0;

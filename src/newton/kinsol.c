@@ -21,7 +21,9 @@ struct lg_kinsol {
   lg_status failure; /* why a callback stopped KINSOL */
   bool defined;      /* R was finite at the latest trial */
   bool factored;
-  bool natural; /* KINSOL is given J^-1 R, whose Jacobian is the identity */
+  bool searches; /* this call of KINSOL has the line search */
+  bool is_wary;  /* a whole step has failed, so each later one is searched from the start */
+  bool natural;  /* KINSOL is given J^-1 R, whose Jacobian is the identity */
   lg_step step;
   int trials;
   double first_norm, least_norm; /* of the residual; the best trial is kept in `work` */
@@ -36,15 +38,14 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
   lg_iteration *it = data;
   struct lg_kinsol *self = it->kinsol;
   const int size = it->system->size, trial = self->trials++;
-  double *residual = lg_vector_data(out);
+  double *residual = lg_vector_borrow(out, self->natural ? NULL : it->residual);
   if (trial > MAX_TRIALS)
     return stop(self, LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual"));
   lg_status status = LG_OK; /* trial 0 is the start, whose residual is known */
   if (trial > 0) status = it->system->residual(it->system->self, lg_vector_data(z), it->residual);
   const double *weight = self->natural ? it->unit : it->weight;
-  if (status == LG_OK) lg_copy(it->residual, residual, size);
   if (status == LG_OK && self->natural)
-    it->system->jacobian.solve(it->system->jacobian.self, residual, residual);
+    it->system->jacobian.solve(it->system->jacobian.self, it->residual, residual);
   const double norm = status == LG_OK ? lg_weighted_norm(residual, weight, size) : INFINITY;
   if (trial == 0 && self->natural && !(norm < 1e50))
     return stop(self, LG_FAIL(LG_SINGULAR, "the Jacobian is singular"));
@@ -54,7 +55,7 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
   if (trial == 0) self->first_norm = self->least_norm = norm;
   if (self->defined && norm < self->least_norm) {
     self->least_norm = norm;
-    lg_copy(lg_vector_data(z), it->work, size);
+    if (self->searches) lg_copy(lg_vector_data(z), it->work, size);
   }
   /* KINSOL cannot recover from an error here, but it backs away from a huge residual. */
   for (int i = 0; !self->defined && i < size; i++) residual[i] = 1e50 / weight[i];
@@ -133,7 +134,6 @@ static lg_status configure(lg_iteration *it) {
   SET(KINSetNumMaxIters(memory, 1));
   SET(KINSetMaxSetupCalls(memory, 1));
   SET(KINSetMaxNewtonStep(memory, 1e150));
-  SET(KINSetFuncNormTol(memory, 1e-100));
   SET(KINSetScaledStepTol(memory, 1e-100));
   return LG_OK;
 }
@@ -159,27 +159,51 @@ void lg_kinsol_close(lg_iteration *it) {
   if (it->kinsol->context) SUNContext_Free(&it->kinsol->context);
 }
 
-lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
+/* KINSOL does nothing if the residual is below a hundredth of its tolerance, and after a step that
+ * is below all of it, skips a costly test of the step's length. */
+static lg_status run(lg_iteration *it, bool searches) {
   struct lg_kinsol *self = it->kinsol;
   self->failure = LG_OK;
-  self->factored = step.keep_factors;
   self->trials = 0;
-  self->step = step;
-  it->step_size = 0;
-  memset(it->control_step, 0, sizeof it->control_step);
-  lg_copy(it->z, it->start, it->system->size);
-  const int strategy = step.line_search ? KIN_LINESEARCH : KIN_NONE;
-  self->natural = step.line_search && it->options->natural;
-  if (self->natural && factor_callback(&self->solver, NULL) != 0) return self->failure;
-  const int flag = KINSol(self->memory, self->z, strategy, self->unit,
+  self->searches = searches;
+  const bool is_known = !self->natural && !self->step.pin_controls; /* the norm that it measures */
+  KINSetFuncNormTol(self->memory, lg_max(is_known ? it->report->residual : 0, 1e-100));
+  const int flag = KINSol(self->memory, self->z, searches ? KIN_LINESEARCH : KIN_NONE, self->unit,
                           self->natural ? self->unit : self->weight);
   if (flag == KIN_INITIAL_GUESS_OK) factor_callback(&self->solver, NULL);
-  lg_status status = self->failure;
-  if (status == LG_OK && !self->defined) status = LG_BAD_STATE;
-  if (status == LG_OK && flag < 0 && flag != KIN_MAXITER_REACHED)
-    status = LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual");
+  LG_TRY(self->failure);
+  if (!self->defined) return LG_BAD_STATE;
+  if (flag >= 0 || flag == KIN_MAXITER_REACHED) return LG_OK;
+  return LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual");
+}
+
+/* The line search would accept a whole step that gains this much, after many passes over memory. */
+static lg_status try_whole_step(lg_iteration *it) {
+  struct lg_kinsol *self = it->kinsol;
+  const lg_status status = run(it, false);
+  if (status == LG_OK ? self->least_norm <= 0.999 * self->first_norm || self->trials < 2
+                      : status != LG_BAD_STATE || self->trials < 2)
+    return status;
+  self->is_wary = true;
+  lg_undo_step(it);
+  LG_TRY(it->system->residual(it->system->self, it->z, it->residual));
+  return run(it, true);
+}
+
+lg_status lg_kinsol_step(lg_iteration *it, lg_step step) {
+  struct lg_kinsol *self = it->kinsol;
+  self->factored = step.keep_factors;
+  self->step = step;
+  it->step_size = 0;
+  memset(it->control_step, 0, it->system->controls * sizeof(double));
+  lg_copy(it->z, it->start, it->system->size);
+  self->natural = step.line_search && it->options->natural;
+  if (self->natural && factor_callback(&self->solver, NULL) != 0) return self->failure;
+  lg_status status = !step.line_search                ? run(it, false)
+                     : self->natural || self->is_wary ? run(it, true)
+                                                      : try_whole_step(it);
   /* The search may use up its trials on lengthening a step that is already good. */
-  if (status == LG_NO_CONVERGENCE && self->least_norm < self->first_norm / 2) {
+  if (status == LG_NO_CONVERGENCE && self->searches && self->least_norm < self->first_norm / 2) {
     lg_copy(it->work, it->z, it->system->size);
     status = it->system->residual(it->system->self, it->z, it->residual);
   }

@@ -24,10 +24,14 @@ typedef struct {
   int first_control, controls;
   lg_groups *groups;     /* may be NULL */
   const short *group_of; /* by unknown; -1 for none */
+  bool is_one_group;     /* all of them are in the first */
   void *self;
   lg_status (*residual)(void *self, const double *z, double *residual);
   /* Also fills `jacobian`, and gives the size of the terms that were summed in each row. */
   lg_status (*linearise)(void *self, const double *z, double *residual, double *magnitude);
+  /* If not NULL, the same and then the Jacobian's add_row_sums, in one pass over the matrix. */
+  lg_status (*linearise_and_sum)(void *self, const double *z, const double *scale, double *residual,
+                                 double *magnitude);
   /* The positive size against which a change in each unknown is measured. */
   void (*scales)(void *self, const double *z, double *scale);
   /* The diagonal M of M z_t + R(z) = 0, sized so that one unit of time is a cautious step. */

@@ -45,6 +45,7 @@ static inline void lg_fill_point(const lg_model *model, double x, const double *
 typedef struct {
   lg_field field;
   const double *parameters;
+  bool has_places; /* of moving nodes, among the coefficients */
 } lg_state;
 
 #endif

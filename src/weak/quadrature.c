@@ -93,6 +93,11 @@ lg_status lg_quadrature_init(lg_quadrature *self, const lg_field *field, const l
     const int points = lg_points_for(field->degrees[self->panels[p].cell]);
     if (batch->points + (points + 3) / 4 * 4 > LG_BATCH) /* inputs are written in whole fours */
       *++batch = (lg_batch){.first_panel = p, .first_point = self->points};
+    if (batch->panels > 0) {
+      const lg_table *table = self->panels[p].table;
+      const bool is_like = table == self->panels[p - 1].table;
+      batch->table = is_like && (batch->table || batch->panels == 1) ? table : NULL;
+    }
     batch->panels++;
     batch->points += points;
     self->points += points;
@@ -123,18 +128,22 @@ LG_KERNEL void evaluate_all(const double *by_mode, int points, int modes, const 
     evaluate(by_mode + q, 1, points, modes, series, factor, values + q);
 }
 
-LG_KERNEL void panel_inputs(const lg_field *field, lg_panel panel, int points, int modes,
+/* For `count` like panels. The structs are copies, so that no store can change them. */
+LG_KERNEL void panel_inputs(lg_field field, lg_panel panel, int count, int points, int modes,
                             bool with_slopes, double *restrict inputs) {
-  const double left = field->nodes[panel.cell], width = lg_field_width(field, panel.cell);
-  const double *series = field->coefficients + field->first[panel.cell];
-  for (int q = 0; q < points; q += 4)
-    *(lg_four *)(inputs + q) = left + width * *(const lg_four *)(panel.table->fraction + q);
-  for (int c = 0; c < field->components; c++, series += modes) {
-    double *column = inputs + (1 + c) * LG_BATCH;
-    evaluate_all(panel.table->by_mode[0], points, modes, series, 1, column);
-    if (with_slopes)
-      evaluate_all(panel.table->by_mode[1], points, modes, series, 2 / width,
-                   column + field->components * LG_BATCH);
+  const lg_table table = *panel.table;
+  for (int cell = panel.cell; cell < panel.cell + count; cell++, inputs += points) {
+    const double left = field.nodes[cell], width = lg_field_width(&field, cell);
+    const double *series = field.coefficients + field.first[cell];
+    for (int q = 0; q < points; q += 4)
+      *(lg_four *)(inputs + q) = left + width * *(const lg_four *)(table.fraction + q);
+    for (int c = 0; c < field.components; c++, series += modes) {
+      double *column = inputs + (1 + c) * LG_BATCH;
+      evaluate_all(table.by_mode[0], points, modes, series, 1, column);
+      if (with_slopes)
+        evaluate_all(table.by_mode[1], points, modes, series, 2 / width,
+                     column + field.components * LG_BATCH);
+    }
   }
 }
 
@@ -143,12 +152,13 @@ LG_VECTORISED void lg_quadrature_inputs(const lg_quadrature *self, const lg_batc
                                         double *inputs) {
   const lg_field *field = &state->field;
   double *column = inputs;
-  for (int p = 0; p < batch->panels; p++) {
+  for (int p = 0, count = batch->table ? batch->panels : 1; p < batch->panels; p += count) {
     const lg_panel panel = self->panels[batch->first_panel + p];
-#define CALL(fours, points, modes) panel_inputs(field, panel, points, modes, with_slopes, column)
+#define CALL(fours, points, modes)                                                                 \
+  panel_inputs(*field, panel, count, points, modes, with_slopes, column)
     LG_FOR_TABLE(panel.table, CALL);
 #undef CALL
-    column += panel.table->points;
+    column += count * panel.table->points;
   }
   column = inputs + (1 + field->components * (1 + with_slopes)) * LG_BATCH;
   for (int j = 0; j < parameters; j++, column += LG_BATCH)

@@ -35,6 +35,7 @@ typedef struct {
   int first_panel, panels;
   int points;
   size_t first_point;
+  const lg_table *table; /* if it is several whole cells that share one; else NULL */
 } lg_batch;
 
 typedef struct {

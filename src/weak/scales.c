@@ -1,6 +1,7 @@
 #include "weak/scales.h"
 
 #include "base/numeric.h"
+#include "linalg/vector.h"
 
 #include <string.h>
 
@@ -29,11 +30,14 @@ void lg_scales_update(lg_scales *scales, const lg_model *model, const lg_state *
   const lg_field *field = &state->field;
   const int m = model->components;
   lg_groups *groups = &scales->groups;
+  const bool is_plain = m == 1 && !state->has_places;
   double largest = 0;
   groups->count = m + model->parameters;
   for (int c = 0; c < m; c++) {
     double size = 0;
-    for (int cell = 0; cell < field->cells; cell++) {
+    if (is_plain) size = lg_weighted_max(field->coefficients, NULL, lg_field_size(field));
+    if (isinf(size)) size = DBL_MAX; /* the residual will say what is wrong */
+    for (int cell = 0; !is_plain && cell < field->cells; cell++) {
       const double *series = lg_field_series(field, cell, c);
       for (int k = 0; k <= field->degrees[cell]; k++) size = lg_max(size, fabs(series[k]));
     }

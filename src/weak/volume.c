@@ -9,6 +9,28 @@ static void take_rows(lg_sampled *sampled, lg_arena *arena) {
     sampled->rows = LG_TAKE_RAW(arena, lg_function_rows(sampled->function, 1) * LG_BATCH);
 }
 
+static void hold_batch(const lg_quadrature *quadrature, const lg_state *places, int b,
+                       const lg_sampled *sampled) {
+  const lg_batch *batch = &quadrature->batches[b];
+  double x[LG_BATCH];
+  lg_quadrature_inputs(quadrature, batch, places, false, 0, x);
+  lg_function_hold(sampled->function, batch->points, x,
+                   sampled->held + batch->first_point * sampled->function->held_count);
+}
+
+static void hold(const lg_quadrature *quadrature, const lg_field *field,
+                 const lg_sampled *sampled) {
+  enum { MANY_BATCHES = 200 };
+  lg_state places = {.field = *field};
+  places.field.components = 0;
+  if (quadrature->batch_count < MANY_BATCHES || !lg_program_is_reentrant(sampled->function->hold)) {
+    for (int b = 0; b < quadrature->batch_count; b++) hold_batch(quadrature, &places, b, sampled);
+    return;
+  }
+#pragma omp parallel for
+  for (int b = 0; b < quadrature->batch_count; b++) hold_batch(quadrature, &places, b, sampled);
+}
+
 static lg_status init_sampled(lg_volume *self, lg_sampled *sampled, lg_function *function,
                               const lg_field *field, bool nodes_move, lg_arena *arena) {
   if (!function) return LG_OK;
@@ -18,14 +40,7 @@ static lg_status init_sampled(lg_volume *self, lg_sampled *sampled, lg_function 
   take_rows(sampled, arena);
   if (held) sampled->held = LG_TAKE_RAW(arena, quadrature->points * held);
   LG_TRY(lg_arena_status(arena));
-  lg_state places = {*field, NULL};
-  places.field.components = 0;
-  for (int b = 0; held && b < quadrature->batch_count; b++) {
-    const lg_batch *batch = &quadrature->batches[b];
-    lg_quadrature_inputs(quadrature, batch, &places, false, 0, self->inputs);
-    lg_function_hold(function, batch->points, self->inputs,
-                     sampled->held + batch->first_point * held);
-  }
+  if (held) hold(quadrature, field, sampled);
   return LG_OK;
 }
 

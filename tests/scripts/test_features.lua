@@ -20,6 +20,18 @@ t.case("a latent heat in a narrow band of temperature", function()
   t.near(outlet(function(_, T) return 100 / capacity(T) end, 300), 398, 4e-6)
 end)
 
+t.case("latent heats of any width, and several in a row, take few Newton steps", function()
+  for _, width in ipairs { 0.2, 0.03, 0.02, 0.011, 0.005 } do
+    local function source(_, T)
+      return 100 / (1 + 3 * spike(T, 321, width) + 5 * spike(T, 356, 2 * width))
+    end
+    local s = lg.conservation_law { domain = { 0, 1 }, flux = function(_, u) return u end,
+      source = source, left = 300, right = lg.outflow }:solve()
+    t.near(s:at(1), 392, 4e-6)
+    t.at_most(s.stats.newton_steps, 60)
+  end
+end)
+
 t.case("a narrow weight in a constraint, and in an integral", function()
   local s = lg.second_order { domain = { 0, 1 }, parameters = { q = lg.unknown(1) }, left = 0,
     right = 0, source = function(_, _, _, p) return -p.q end,

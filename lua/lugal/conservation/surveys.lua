@@ -28,6 +28,7 @@ local util = require "lugal.base.util"
 local surveys = {}
 
 local SWEPT_CELLS = 16 -- no step of a sweep is longer than one of these, so none skips the data
+local MOST_FEATURES, FINEST = 8, 1e-9 -- narrow ones in u, in a row; of the domain, a cell round one
 local MOST_MARCHED = 256 -- of the mesh's own nodes, in the mesh of a march
 local VANISHED, UNBOUNDED = 1e-3, 1e4 -- a component's size where a sweep stops, for its start's
 local NOT_MODELLED = "Dry ground and a vacuum are not modelled"
@@ -107,6 +108,52 @@ local function obstacle(found)
   )
 end
 
+--- Nodes graded round the places where a swept state runs through a narrow feature of the data in
+--- u, such as a latent heat; nil if it does so nowhere. A step may have passed over it unawares.
+---@param job lugal.Job
+---@param found table the core's answer
+---@return number[]?
+local function round_features(job, found)
+  local field, domain = found.field, job.problem.domain
+  local least = FINEST * math.max(domain[2] - domain[1], math.abs(domain[1]))
+  while true do
+    local hasty = job.native:hasty_cells { field = field, parameters = found.parameters }
+    local finer = next(hasty)
+      and nodes_of.halved(
+        field,
+        function(cell) return hasty[cell] and field:node(cell + 1) - field:node(cell) > least end
+      )
+    if not finer or finer:cells() == field:cells() then
+      return field ~= found.field and field:nodes() or nil
+    end
+    field = finer:add(field)
+  end
+end
+
+--- The core's answer. Sweeps are repeated with stops at such features while that changes the flow.
+---@param job lugal.Job
+---@param space userdata
+---@param parameters number[]
+---@param settings table
+---@return table
+local function sweep(job, space, parameters, settings)
+  local found = core.survey_flow(job.native, space, parameters, settings)
+  for _ = 1, MOST_FEATURES do
+    local stops = found.field and round_features(job, found)
+    if not stops then break end
+    local before = found.field
+    settings = util.merge(settings, { grid = nodes_of.insert(settings.grid, stops) })
+    found = core.survey_flow(job.native, space, parameters, settings)
+    local has_changed = false
+    for c, size in ipairs(found.field and before:magnitudes() or {}) do
+      local change = found.field:copy():scale(-1):add(before):magnitudes()[c]
+      has_changed = has_changed or change > 100 * settings.accuracy * size
+    end
+    if not has_changed then break end
+  end
+  return found
+end
+
 --- Sweeps, for a flow in which at most one wave turns. They need no guess, and take linear time.
 --- A reason beside a proposal is the likely cause if that comes to nothing.
 ---@param terrain lugal.Terrain
@@ -131,7 +178,7 @@ function surveys.sweeps(terrain, accuracy)
     )
   end
   settings.grid = nodes_of.insert(space:nodes(), mesh.uniform(domain[1], domain[2], SWEPT_CELLS))
-  local found = core.survey_flow(job.native, space, first.parameters, settings)
+  local found = sweep(job, space, first.parameters, settings)
   util.log("sweeps to %g: %s", accuracy, found.reason or #found.turns .. " turns")
   local mismatch = found.mismatch and math.max(table.unpack(found.mismatch))
   local stopped = dead_end(job, found, settings.left)

@@ -66,7 +66,9 @@ end
 ---@return userdata
 function Compiled:compile_once(kept, name, f, signature)
   local key = self.components * (core.max_parameters + 1) + self.parameter_count
-  if not (kept[key] and kept[key]:traced()) then kept[key] = self:compile(name, f, signature, true) end
+  if not (kept[key] and kept[key]:traced()) then
+    kept[key] = self:compile(name, f, signature, true)
+  end
   return kept[key]
 end
 
