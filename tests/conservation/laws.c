@@ -82,7 +82,7 @@ static const char *const prepare =
     "math.randomseed(seed)\n"
     "for i = 1, cells do\n"
     "  nodes[i + 1] = (i + (2 * i % cells == 0 and 0 or 0.6 * math.random() - 0.3)) / cells\n"
-    "  degrees[i] = seed < 3 and seed or math.random(0, seed == 3 and 16 or 4)\n"
+    "  degrees[i] = seed < 4 and seed or math.random(0, seed == 4 and 16 or 4)\n"
     "end\n"
     "for i, name in ipairs(job.unknowns) do parameters[i] = job.values[name] end\n"
     "return job.native, require('lugal.core').field(nodes, degrees, read.size), parameters,\n"

@@ -64,10 +64,49 @@ START_TEST(the_jacobian_matches_differences) {
 END_TEST
 
 START_TEST(the_jacobian_matches_differences_across_batches) {
-  sample_law sample;
-  open_law(&sample, pairing(_i, LG_ROE), MANY_CELLS, SEEDS);
-  compare_with_differences(&sample, 41);
-  close_law(&sample);
+  for (int seed = 0; seed < 5; seed++) {
+    sample_law sample;
+    open_law(&sample, pairing(_i, LG_ROE), MANY_CELLS, seed < 4 ? seed : SEEDS);
+    compare_with_differences(&sample, 41);
+    close_law(&sample);
+  }
+}
+END_TEST
+
+/* Against the entries as they were assembled. Degrees of 3 and more are solved in another basis. */
+START_TEST(the_solve_and_the_row_sums_match_the_entries) {
+  for (int seed = 0; seed < SEEDS; seed++) {
+    sample_law sample;
+    assembly a;
+    open_law(&sample, pairing(_i, LG_ROE), seed < 4 ? LG_BATCH : CELLS, seed);
+    assemble(&a, &sample);
+    const lg_matrix jacobian = a.system.jacobian;
+    double *x = new_vector(&a), *scale = new_vector(&a), *weights = new_vector(&a);
+    double *b = new_vector(&a), *sums = new_vector(&a), *fused = new_vector(&a);
+    for (int i = 0; i < a.system.size; i++) x[i] = random_real(-1, 1);
+    for (int i = 0; i < a.system.size; i++) scale[i] = random_real(1, 2);
+    ASSERT_OK(a.system.linearise(&a.dg, a.z, a.residual, sums));
+    ASSERT_OK(a.system.linearise_and_sum(&a.dg, a.z, scale, a.residual, fused));
+    for (int i = 0; i < a.system.size; i++) {
+      for (int j = 0; j < a.system.size; j++) {
+        const double *entry = blocks_entry(&a.dg.matrix, i, j);
+        b[i] += entry ? *entry * x[j] : 0;
+        sums[i] += entry ? fabs(*entry) * scale[j] : 0;
+      }
+      ASSERT_NEAR_MSG(fused[i], sums[i], 1e-12 * sums[i], "%s, row %d", sample.label, i);
+      b[i] += 3 * sums[i] * x[i];
+      weights[i] = 1 / sums[i];
+    }
+    int sign = 0;
+    jacobian.add_diagonal(jacobian.self, 3, sums);
+    ASSERT_OK(jacobian.factor(jacobian.self, weights, &sign));
+    jacobian.solve(jacobian.self, b, b);
+    ck_assert_int_eq(sign, 1); /* the positive diagonal dominates */
+    for (int i = 0; i < a.system.size; i++)
+      ASSERT_NEAR_MSG(b[i], x[i], 1e-10, "%s, unknown %d", sample.label, i);
+    lg_dg_free(&a.dg);
+    close_law(&sample);
+  }
 }
 END_TEST
 
@@ -168,6 +207,7 @@ END_TEST
 void dg_tests(TCase *tests) {
   add_for_every_flux(tests, the_jacobian_matches_differences);
   tcase_add_loop_test(tests, the_jacobian_matches_differences_across_batches, 0, LAW_COUNT);
+  tcase_add_loop_test(tests, the_solve_and_the_row_sums_match_the_entries, 0, LAW_COUNT);
   tcase_add_loop_test(tests, tracked_scalar_shocks_match_differences, 0, SCALAR_LAWS);
   tcase_add_loop_test(tests, a_standing_shock_of_a_system_matches_differences, 0, 2);
   tcase_add_loop_test(tests, a_control_matches_differences, 0, 3);

@@ -2,13 +2,13 @@
 
 #include "linalg/dense.h"
 
-enum { MAX_BLOCKS = 9, MAX_BLOCK = 7, MAX_SIZE = MAX_BLOCKS * MAX_BLOCK + 3 };
+enum { MAX_BLOCKS = 9, MAX_BLOCK = 7, LONG_CHAIN = 90, MAX_SIZE = 4 * LONG_CHAIN };
 
 typedef enum { GENERAL, SINGULAR_DIAGONAL, SINGULAR_INNER, SCALED_ROWS, BANDED, SHAPE_COUNT } shape;
 
 /* One matrix in both forms. */
 typedef struct {
-  int size, first[MAX_BLOCKS + 1];
+  int size, first[LONG_CHAIN + 1];
   double dense[MAX_SIZE * MAX_SIZE], weights[MAX_SIZE];
   lg_blocks blocks;
   lg_arena arena;
@@ -46,7 +46,8 @@ static void make_pair(pair *p, int count, int uniform, int border, shape kind) {
 static void compare_solves(pair *p, int seed) {
   const lg_matrix matrix = lg_blocks_matrix(&p->blocks);
   const int n = p->size;
-  double b[MAX_SIZE], kept[MAX_SIZE], x[MAX_SIZE], expected[MAX_SIZE], lu[MAX_SIZE * MAX_SIZE];
+  double b[MAX_SIZE], kept[MAX_SIZE], x[MAX_SIZE], expected[MAX_SIZE];
+  static double lu[MAX_SIZE * MAX_SIZE];
   int pivots[MAX_SIZE], sign = 0;
   for (int i = 0; i < n * n; i++) lu[i] = p->dense[i] * p->weights[i / n];
   for (int i = 0; i < n; i++) expected[i] = random_real(-1, 1);
@@ -75,6 +76,30 @@ START_TEST(agrees_with_a_dense_solve) {
     const int uniform = seed / 4 % 2 ? random_int(1, MAX_BLOCK + 1) : 0;
     make_pair(&p, random_int(1, MAX_BLOCKS + 1), uniform, seed % 4, _i);
     compare_solves(&p, seed);
+    lg_arena_free(&p.arena);
+  }
+}
+END_TEST
+
+/* The diagonal blocks are large anti-diagonals of either sign, so that errors do not grow along the
+ * chain. Summing the rows is what shows the solver that one side is empty. */
+START_TEST(a_chain_coupled_one_way_agrees_with_a_dense_solve) {
+  static pair p;
+  const int n = 1 + _i / 2, way = _i % 2 ? 1 : -1;
+  for (int seed = 0; seed < 6; seed++) {
+    double scale[MAX_SIZE], sums[MAX_SIZE];
+    seed_random(seed);
+    make_pair(&p, seed < 2 ? 2 + seed : LONG_CHAIN, n, 0, seed % 2 ? SCALED_ROWS : GENERAL);
+    for (int i = 0; i < p.size; i++) {
+      scale[i] = sums[i] = 1;
+      set_entry(&p, i, i / n * n + n - 1 - i % n, (random_int(0, 2) ? 8 : -8) / p.weights[i]);
+      for (int j = 0; j < p.size; j++)
+        if (j / n == i / n + way) set_entry(&p, i, j, 0);
+    }
+    const lg_matrix matrix = lg_blocks_matrix(&p.blocks);
+    matrix.add_row_sums(matrix.self, scale, sums);
+    compare_solves(&p, seed);
+    ck_assert_int_eq(p.blocks.way, way);
     lg_arena_free(&p.arena);
   }
 }
@@ -124,6 +149,7 @@ END_TEST
 void blocks_tests(TCase *tests) {
   tcase_add_test(tests, the_dense_solver_matches_a_closed_form);
   tcase_add_loop_test(tests, agrees_with_a_dense_solve, GENERAL, SHAPE_COUNT);
+  tcase_add_loop_test(tests, a_chain_coupled_one_way_agrees_with_a_dense_solve, 0, 8);
   tcase_add_loop_test(tests, row_sums_and_a_shifted_diagonal_match_the_dense_form, 0, 4);
   tcase_add_loop_test(tests, a_zero_column_anywhere_is_singular, 0, 4);
 }
