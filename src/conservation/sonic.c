@@ -60,6 +60,19 @@ static lg_status speed_at(void *context, double u, double *speed) {
   return LG_OK;
 }
 
+/* A step that just passes the turn, if the speed is nearly a line that far on both sides of u. */
+static double first_step(scalar_probe *self, double u, double speed, double least) {
+  double probed = 0;
+  if (speed_at(self, u + least, &probed) != LG_OK) return least;
+  const double slope = (probed - speed) / least, step = 1.125 * fabs(speed / slope);
+  if (!(step > least && step < 4 * least / TURN_WIDTH)) return least;
+  for (int side = -1; side <= 1; side += 2)
+    if (speed_at(self, u + side * step, &probed) != LG_OK ||
+        fabs(probed - speed - side * step * slope) > fabs(speed) / 16)
+      return least;
+  return step;
+}
+
 /* Looks both ways in steps that grow, quickly while they are small beside u. */
 static lg_status nearest_turn(scalar_probe *self, double u, double size, double *turn) {
   double reached[2] = {u, u}, speeds[2] = {0}, step = TURN_WIDTH * size;
@@ -74,6 +87,7 @@ static lg_status nearest_turn(scalar_probe *self, double u, double size, double 
         speed_at(self, u + side * 4 * DBL_EPSILON * lg_max(fabs(u), step), &speed);
     if (status == LG_OK ? (speed < 0) != (speeds[0] < 0) : status != LG_BAD_STATE) return status;
   }
+  step = first_step(self, u, speeds[0], step);
   while (step < FURTHEST * size && (is_open[0] || is_open[1])) {
     for (int side = 0; side < 2; side++) {
       const double next = u + (2 * side - 1) * step;

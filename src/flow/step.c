@@ -45,6 +45,7 @@ static lg_status find_end(const lg_reduced *law, const lg_station *from, double 
                           lg_station *to, bool *ends) {
   const int direction = limit > from->x ? 1 : -1;
   lg_fold near, far;
+  if (law->components > 1 && fabs(from->level) > 10 * sqrt(law->accuracy)) return LG_OK;
   LG_TRY(lg_fold_at(law, from->x, from->u, direction, &near));
   const double distance = lg_station_distance(law, from, &near.station);
   *to = near.station;

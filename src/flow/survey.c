@@ -267,7 +267,7 @@ static lg_status mismatch_at(void *context, double unknown, double *mismatch) {
   const int i = self->indices[0];
   self->latest.unknowns[i] = unknown;
   LG_TRY(shoot(self, self->latest.unknowns));
-  if (norm_of(self, &self->latest) <= norm_of(self, &self->best)) self->best = self->latest;
+  if (norm_of(self, &self->latest) <= norm_of(self, &self->best)) accept(self);
   *mismatch = is_close(self) ? 0 : self->latest.mismatch[i];
   return LG_OK;
 }

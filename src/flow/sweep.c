@@ -93,7 +93,7 @@ static lg_status advance(sweep *self, const lg_station *next) {
   LG_TRY(contest(self, -self->direction, &winner, &has_lost));
   if (!has_lost) return move_to(self, next);
   double held = self->here.x;
-  for (int halving = 0; halving < 30; halving++) {
+  for (int halving = ilogb(self->law->accuracy / 16); halving < 0; halving++) {
     const double x = (held + winner.x) / 2;
     lg_station_between(&self->here, next, self->law->components, x, &trial);
     LG_TRY(contest(self, -self->direction, &trial, &has_lost));

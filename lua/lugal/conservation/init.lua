@@ -32,6 +32,7 @@ local flux_name = check.choice { "engquist_osher", "godunov", "rusanov", "roe", 
 local kind = {
   signature = { groups = 1 },
   lowest_degree = 0,
+  caution = 1 / 16, -- the error at a face is commonly 3 to 13 times the tail
   reads_jumps = true,
   solver = core.solve_conservation,
   options = {

@@ -16,6 +16,7 @@ local adapt = {}
 local MAX_ROUNDS = 80 -- enough to grade a mesh down to the rounding of x
 local MAX_UNKNOWNS, MAX_GROWTH = 200000, 16 -- by default, whichever allows more
 local SMOOTH = 0.55 -- a series that falls faster than this gains from a higher degree
+local CAUTION = 0.5 -- unless the goal has its own
 local ROUND_OFF = 2e-15
 local SLOW_FALLS = 4 -- estimates in a row that gain little: the rest is round-off
 -- Halving the cells makes a problem about 4 times as sensitive. Far more means that it was the
@@ -152,6 +153,7 @@ end
 ---@class lugal.Goal
 ---@field tolerance number
 ---@field relative? boolean
+---@field caution? number the share of the tolerance at which the tails are first aimed
 ---@field max_unknowns? integer
 ---@field hidden? integer so many of the last parameters do not count
 ---@field is_rough? boolean the result is only a start
@@ -167,7 +169,7 @@ end
 ---@param is_lenient boolean?
 ---@return lugal.Iterate?, lugal.Reason?
 local function pursue(iterate, solve, goal, is_lenient)
-  local tolerance, caution, stalls = goal.tolerance, 0.5, 0
+  local tolerance, caution, stalls = goal.tolerance, goal.caution or CAUTION, 0
   local best, worst, scale, progress = nil, 0.0, 1.0, { worst = math.huge }
   local function give_up(cause, is_final)
     local format = "the tolerance %g was not met: %s. The best error estimate was %.1e"
@@ -175,7 +177,7 @@ local function pursue(iterate, solve, goal, is_lenient)
     local why = reason.new("inaccurate", iterate, format, tolerance, cause, reached)
     return nil, util.merge(why, { estimate = reached, share = best or worst, is_final = is_final })
   end
-  for _ = 1, MAX_ROUNDS do
+  for round = 1, MAX_ROUNDS do
     local field, gauge = iterate.field, gauge_of(iterate, goal, is_lenient)
     local cells, unknowns = field:size()
     local errors, decays = field:tails(gauge)
@@ -188,6 +190,8 @@ local function pursue(iterate, solve, goal, is_lenient)
     for _, size in ipairs(errors) do
       worst = math.max(worst, size)
     end
+    -- The given mesh may do as it is.
+    if round == 1 and worst <= target * CAUTION / caution then target = math.max(target, worst) end
     local refined = refine(field, gauge, errors, decays, target, worst)
       or goal.end_errors and refine_ends(field, goal.end_errors(iterate, gauge), 2 * target)
       or goal.native and halved_cells(field, goal.native:hasty_cells(iterate))

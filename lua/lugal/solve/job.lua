@@ -121,7 +121,11 @@ end
 ---@param more? table
 ---@return lugal.Goal
 function Job:goal(more)
-  local own = { native = self.native, hidden = #(self.problem.hidden or {}) }
+  local own = {
+    native = self.native,
+    hidden = #(self.problem.hidden or {}),
+    caution = self.problem.kind.caution,
+  }
   return util.merge(self.options, own, more or {})
 end
 

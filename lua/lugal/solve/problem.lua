@@ -25,6 +25,7 @@ local util = require "lugal.base.util"
 ---@field never_folds? boolean it has one solution for any parameters
 ---@field counts_conditions? boolean it sees for itself that there are enough
 ---@field needs_unique? boolean a singular Jacobian is a failure
+---@field caution? number as in lugal.Goal
 ---@field constraint_call? fun(f: function, read: table): function gives it the flux's arguments
 ---@field differentiable? fun(read: table): table the same problem, in a kind that has a Jacobian
 ---@field settings? fun(job: lugal.Job): table the core's, for a solution that does not say its own
