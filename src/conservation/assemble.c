@@ -259,6 +259,7 @@ static bool assemble_in_parallel(const lg_dg *dg, double *residual, double *magn
 static void measure_range(lg_dg *dg) {
   const lg_field *field = &dg->state.field;
   double low = INFINITY, high = -INFINITY;
+#pragma omp parallel for reduction(min : low) reduction(max : high) if (field->cells > 20000)
   for (int cell = 0; cell < field->cells; cell++) {
     low = lg_min(low, field->coefficients[field->first[cell]]);
     high = lg_max(high, field->coefficients[field->first[cell]]);

@@ -8,6 +8,12 @@
 
 enum { STACK_COLUMNS = 48 };
 
+/* glibc has vector forms of these, good to four units in the last place. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+__attribute__((simd("notinbranch"), const)) double exp(double), log(double), sin(double),
+    cos(double), pow(double, double);
+#endif
+
 typedef enum { NOWHERE, INPUTS, GIVEN, CONSTANTS, TEMPORARIES, OUTPUTS, AREA_COUNT } area;
 
 typedef struct {
@@ -154,6 +160,10 @@ LG_KERNEL void execute(const instruction *step, lg_op op, int count, double *res
   case LG_NEG: EACH(-a[i]);
   case LG_ABS: EACH(fabs(a[i]));
   case LG_SQRT: EACH(sqrt(a[i]));
+  case LG_EXP: EACH(exp(a[i]));
+  case LG_LOG: EACH(log(a[i]));
+  case LG_SIN: EACH(sin(a[i]));
+  case LG_COS: EACH(cos(a[i]));
   case LG_POW: EACH(pow(a[i], b[i]));
   case LG_ATAN2: EACH(atan2(a[i], b[i]));
   default: EACH(lg_elementaries[op].apply(a[i]));

@@ -7,9 +7,9 @@
 
 typedef struct {
   int count, border;
-  int inner;        /* rows before the border */
-  const int *first; /* count + 1: each block's first row */
-  size_t *slab;     /* count + 2: where each block row, and later each stage's factors, begin */
+  int inner;             /* rows before the border */
+  const int *first;      /* count + 1: each block's first row */
+  size_t *slab, *stages; /* count + 2: where each block row, and each stage's factors, begin */
   double *entries;
   double *border_rows; /* border rows of inner + border entries */
 

@@ -8,7 +8,8 @@
  *
  * To the right of the window, a row is a combination of the original border rows. "Tails" holds
  * the coefficients of that combination, so a dense row can be a pivot without filling anything in.
- * The factors of stage i overwrite block row i + 1, which that stage has just read. */
+ * The rows are packed at the end of one array. The factors, which are larger, fill it from the
+ * start, and overwrite only rows that have been read. */
 #include "linalg/blocks.h"
 
 #include "base/numeric.h"
@@ -40,15 +41,19 @@
 lg_status lg_blocks_init(lg_blocks *m, int count, const int *first, int border, lg_arena *arena) {
   *m = (lg_blocks){.count = count, .border = border, .inner = first[count], .first = first};
   m->slab = LG_TAKE(arena, count + 2, size_t);
+  m->stages = LG_TAKE(arena, count + 2, size_t);
   LG_TRY(lg_arena_status(arena));
   int largest = 0;
   for (int i = 0; i <= count; i++) {
     const lg_stage s = lg_stage_of(m, i - 1);
     const int row = s.next * (lg_stage_band(s) + border);
-    m->slab[i + 1] =
-        m->slab[i] + lg_imax(row, s.here * (lg_stage_width(s) + lg_stage_rows(s) - s.here));
+    m->slab[i + 1] = m->slab[i] + row;
+    m->stages[i + 1] =
+        m->stages[i] + lg_imax(row, s.here * (lg_stage_width(s) + lg_stage_rows(s) - s.here));
     largest = lg_imax(largest, s.next);
   }
+  const size_t spare = m->stages[count + 1] - m->slab[count + 1];
+  for (int i = 0; i < count + 2; i++) m->slab[i] += spare;
   m->entries = LG_TAKE_RAW(arena, m->slab[count + 1] + 3); /* one_way.c reads in fours */
   m->border_rows = LG_TAKE(arena, (size_t)border * (m->inner + border), double);
   for (int w = 0; w < 2; w++)
@@ -191,7 +196,7 @@ LG_KERNEL int pivot_row(const double *window, int column, int rows, int width) {
 LG_KERNEL int eliminate(const lg_blocks *m, int i, lg_stage s) {
   const int rows = lg_stage_rows(s), width = lg_stage_width(s);
   double *restrict window = m->window[0], *restrict carried = m->window[1];
-  double *restrict factors = m->entries + m->slab[i + 1];
+  double *restrict factors = m->entries + m->stages[i + 1];
   int sign = 1;
   load_window(m, i, s, carried, window);
 #pragma GCC unroll 3
@@ -253,7 +258,7 @@ LG_VECTORISED static lg_status factor(void *self, const double *weights, int *si
 
 LG_KERNEL void forward(const lg_blocks *m, int i, lg_stage s, double *x) {
   const int near = s.here + s.next, rows = lg_stage_rows(s);
-  const double *factors = m->entries + m->slab[i + 1];
+  const double *factors = m->entries + m->stages[i + 1];
   double *local = x + m->first[i], *border = x + m->inner - near;
   const int narrow = s.here > LG_NARROW ? 0 : s.here;
   if (!narrow) lg_wide_forward(m, i, x);
@@ -278,7 +283,7 @@ LG_KERNEL void backward(const lg_blocks *m, int i, lg_stage s, double *tails, do
   if (!narrow) lg_wide_backward(m, i, tails, x);
 #pragma GCC unroll 3
   for (int j = narrow - 1; j >= 0; j--) {
-    const double *row = m->entries + m->slab[i + 1] + j * (span - j) - j;
+    const double *row = m->entries + m->stages[i + 1] + j * (span - j) - j;
     double sum = local[j];
     for (int t = 0; t < s.border; t++)
       sum -= row[band + t] * tails[t] + row[band + s.border + t] * x[m->inner + t];

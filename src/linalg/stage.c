@@ -128,7 +128,7 @@ LG_KERNEL void reduce(window w, int j, int first, int last, double inverse, doub
 
 /* A pivot's row and its multipliers, each indexed as in the window. */
 static inline double *row_of(const lg_blocks *m, int i, lg_stage s, int j) {
-  return m->entries + m->slab[i + 1] + j * (lg_stage_width(s) + lg_stage_rows(s) - j) - j;
+  return m->entries + m->stages[i + 1] + j * (lg_stage_width(s) + lg_stage_rows(s) - j) - j;
 }
 static inline double *multipliers_of(const lg_blocks *m, int i, lg_stage s, int j) {
   return row_of(m, i, s, j) + lg_stage_width(s) - j - 1;

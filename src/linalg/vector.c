@@ -41,7 +41,8 @@ double lg_largest_of_parts(int size, lg_part_work work, const void *context) {
   double results[PARTS];
   if (size < LONG_VECTOR) return work(context, 0, size);
   in_parts(size, work, context, results);
-  return largest_entry(results, NULL, PARTS);
+  for (int part = 1; part < PARTS; part++) results[0] = lg_max(results[0], results[part]);
+  return results[0];
 }
 
 double lg_sum_of_parts(int size, lg_part_work work, const void *context) {
@@ -173,13 +174,16 @@ static double weighted_mean(N_Vector x, N_Vector weights) {
 
 static double max_norm(N_Vector x) { return lg_weighted_max(lg_vector_data(x), NULL, of(x)->size); }
 
-LG_VECTORISED static double minimum(N_Vector x) {
-  const double *xs = lg_vector_data(x);
-  const int size = of(x)->size;
+LG_VECTORISED static double minus_least(const void *context, int begin, int end) {
+  const double *x = context;
   double least = INFINITY;
 #pragma omp simd reduction(min : least)
-  for (int i = 0; i < size; i++) least = xs[i] < least ? xs[i] : least;
-  return least;
+  for (int i = begin; i < end; i++) least = x[i] < least ? x[i] : least;
+  return -least;
+}
+
+static double minimum(N_Vector x) {
+  return -lg_largest_of_parts(of(x)->size, minus_least, lg_vector_data(x));
 }
 
 static struct _generic_N_Vector_Ops operations = {

@@ -99,8 +99,8 @@ void lg_field_derivatives(const lg_field *field, int cell, double xi, int order,
 }
 
 /* A whole cell, which covers xi from a to b of a cell of degree 0 or 1, adds by its first terms. */
-static void add_to_line(const lg_field *from, int source, double a, double b, lg_field *to,
-                        int cell) {
+LG_KERNEL void add_to_line(const lg_field *from, int source, double a, double b, lg_field *to,
+                           int cell) {
   const double half = (b - a) / 2, middle = (a + b) / 2;
   for (int c = 0; c < to->components; c++) {
     const double *fine = lg_field_series(from, source, c);
@@ -202,6 +202,17 @@ static int add_line(const lg_field *from, double b, lg_field *to, int cell) {
   return cell;
 }
 
+/* The reverse: all the straight cells that lie within one line. Returns the next of them. */
+static int add_cells(const lg_field *from, int source, double b, lg_field *to, int cell) {
+  const double left = to->nodes[cell], right = to->nodes[cell + 1], unit = 1 / (right - left);
+  for (const double *x = from->nodes + source;
+       source + 1 < from->cells && x[1] < lg_min(b, right) && from->bends[source] == 0;
+       source++, x++)
+    add_to_line(from, source, ((x[0] - left) - (right - x[0])) * unit,
+                ((x[1] - left) - (right - x[1])) * unit, to, cell);
+  return source;
+}
+
 void lg_field_add_projection(const lg_field *from, double a, double b, lg_field *to) {
   double x = lg_max(a, to->nodes[0]);
   b = lg_min(b, to->nodes[to->cells]);
@@ -210,6 +221,8 @@ void lg_field_add_projection(const lg_field *from, double a, double b, lg_field 
       x >= from->nodes[0])
     x = to->nodes[cell = add_line(from, b, to, cell)];
   while (x < b) {
+    if (to->degrees[cell] <= 1 && to->bends[cell] == 0 && x == from->nodes[source])
+      x = from->nodes[source = add_cells(from, source, b, to, cell)];
     double source_end = source + 1 < from->cells ? from->nodes[source + 1] : INFINITY;
     double end = lg_min(b, lg_min(source_end, to->nodes[cell + 1]));
     project_piece(from, source, x, end, to, cell);

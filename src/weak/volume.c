@@ -99,7 +99,9 @@ lg_status lg_sampled_evaluate(const lg_sampled *sampled, const lg_batch *batch, 
   lg_function *function = sampled->function;
   if (!function) return LG_OK;
   const double *held = sampled->held;
+  const int count = batch->points * function->held_count;
   if (held) held += batch->first_point * function->held_count;
+  for (int i = 0; held && i < count; i += 8) __builtin_prefetch(held + count + i); /* the next */
   return lg_function_batch(function, order, batch->points, inputs, held, sampled->rows);
 }
 
