@@ -39,12 +39,13 @@ static inline double lg_dot(const double *a, const double *b, int count) {
 }
 
 static inline bool lg_all_finite(const double *values, size_t count) {
-  lg_four poison[2] = {{0}, {0}};
+  lg_four poison[4] = {{0}};
   size_t i = 0;
-  for (; i + 8 <= count; i += 8)
-    for (int k = 0; k < 2; k++) poison[k] += 0 * ((const lg_four *)(values + i))[k];
-  poison[0] += poison[1];
-  double sum = count < 8 ? 0 : (poison[0][0] + poison[0][2]) + (poison[0][1] + poison[0][3]);
+  for (; i + 16 <= count; i += 16)
+    for (int k = 0; k < 4; k++) poison[k] += 0 * ((const lg_four *)(values + i))[k];
+  for (; i + 4 <= count; i += 4) poison[0] += 0 * *(const lg_four *)(values + i);
+  poison[0] = (poison[0] + poison[1]) + (poison[2] + poison[3]);
+  double sum = count < 4 ? 0 : (poison[0][0] + poison[0][2]) + (poison[0][1] + poison[0][3]);
   for (; i < count; i++) sum += 0 * values[i];
   return sum == 0;
 }

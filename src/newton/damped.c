@@ -28,13 +28,13 @@ static bool has_woken_a_group(lg_iteration *it) {
 /* Sets *is_fast if one more step with the same factors should reach round-off. */
 static bool has_converged(lg_iteration *it, bool *is_fast) {
   const double residual = it->report->residual, step = it->step_size;
-  if (has_woken_a_group(it)) return false;
+  if (it->is_ahead || has_woken_a_group(it)) return false;
   if (step <= it->options->tolerance && residual <= it->options->tolerance) return true;
-  /* After a long step the factors and scales are too old to vouch for the new state, unless the
-   * step was exact, as for a linear problem, and left the size of the state about the same. */
+  /* A long step will do if it was exact, as for a linear problem, and left the size of the state
+   * about the same. */
   const bool was_exact = residual <= 4 * DBL_EPSILON && step <= 2 &&
                          lg_weighted_max(it->z, it->unit, it->system->size) >= 0.5;
-  if ((step > 1e-4 && !was_exact) || residual > 1e-10) return false;
+  if ((step > LG_LONG_STEP && !was_exact) || residual > 1e-10) return false;
   if (step <= LG_ROUND_OFF) return true;
   lg_copy(it->residual, it->work, it->system->size);
   const double next = lg_correction_size(it);
@@ -86,6 +86,9 @@ static lg_status plan_step(lg_iteration *it, progress *so_far, lg_step *plan) {
   so_far->is_cycling |= so_far->slow_steps > 1 && it->report->residual > 1e-10;
   plan->line_search = (so_far->previous_step > LG_SMALL_STEP || so_far->is_cycling) &&
                       (it->report->residual > 1e-12 || it->options->natural);
+  /* While steps shrink fast, each is kept and its factors are not wanted again. */
+  if (plan->line_search && isfinite(so_far->previous_step) && !it->local_weights)
+    plan->ahead_below = so_far->previous_step / 2;
   return LG_OK;
 }
 

@@ -23,15 +23,31 @@ static void pin_controls(lg_iteration *it) {
 LG_VECTORISED static double invert_sizes(const void *context, int begin, int end) {
   const lg_iteration *it = context;
   const double *scale = it->scale, *residual = it->residual;
+  const double *sizes = it->is_ahead ? it->work : it->weight;
   double *unit = it->unit, *weight = it->weight, largest = 0, poison = 0;
 #pragma omp simd reduction(max : largest) reduction(+ : poison)
   for (int i = begin; i < end; i++) {
-    poison += weight[i] * 0 + residual[i] * 0;
+    poison += sizes[i] * 0 + residual[i] * 0;
     unit[i] = 1 / scale[i];
-    weight[i] = 1 / (weight[i] > 1e-250 ? weight[i] : 1);
+    weight[i] = 1 / (sizes[i] > 1e-250 ? sizes[i] : 1);
     largest = lg_max(fabs(residual[i] * weight[i]), largest);
   }
   return poison == 0 ? largest : INFINITY;
+}
+
+lg_status lg_assemble_at(lg_iteration *it, const double *z, double *row_sizes) {
+  const lg_system *system = it->system;
+  system->scales(system->self, z, it->scale);
+  for (int i = 0; it->stretch > 1 && i < system->size; i++) it->scale[i] *= it->stretch;
+  for (int i = 0; it->local_weights && i < system->size; i++)
+    it->work[i] = fabs(z[i]) + 1e-40 * it->scale[i];
+  it->stretch = 0;
+  const double *sizes = it->local_weights ? it->work : it->scale;
+  if (system->linearise_and_sum)
+    return system->linearise_and_sum(system->self, z, sizes, it->residual, row_sizes);
+  LG_TRY(system->linearise(system->self, z, it->residual, row_sizes));
+  system->jacobian.add_row_sums(system->jacobian.self, sizes, row_sizes);
+  return LG_OK;
 }
 
 static lg_status assemble(lg_iteration *it, lg_step step) {
@@ -39,19 +55,9 @@ static lg_status assemble(lg_iteration *it, lg_step step) {
   const lg_matrix *jacobian = &system->jacobian;
   const int size = system->size;
   LG_TRY(lg_check_interrupt());
-  system->scales(system->self, it->z, it->scale);
-  for (int i = 0; it->stretch > 1 && i < size; i++) it->scale[i] *= it->stretch;
-  for (int i = 0; it->local_weights && i < size; i++)
-    it->work[i] = fabs(it->z[i]) + 1e-40 * it->scale[i];
-  it->stretch = 0;
-  const double *sizes = it->local_weights ? it->work : it->scale;
-  if (system->linearise_and_sum) {
-    LG_TRY(system->linearise_and_sum(system->self, it->z, sizes, it->residual, it->weight));
-  } else {
-    LG_TRY(system->linearise(system->self, it->z, it->residual, it->weight));
-    jacobian->add_row_sums(jacobian->self, sizes, it->weight);
-  }
+  if (!it->is_ahead) LG_TRY(lg_assemble_at(it, it->z, it->weight));
   const double residual = lg_largest_of_parts(size, invert_sizes, it);
+  it->is_ahead = false;
   if (isinf(residual)) return LG_FAIL(LG_BAD_STATE, "the residual or its Jacobian overflows");
   it->report->residual = residual;
   if (!it->report->defined) it->report->history[it->report->history_count++] = it->report->residual;
@@ -112,7 +118,10 @@ lg_status lg_linearise(lg_iteration *it, lg_step step) {
   return assemble(it, step);
 }
 
-void lg_undo_step(lg_iteration *it) { lg_copy(it->start, it->z, it->system->size); }
+void lg_undo_step(lg_iteration *it) {
+  lg_copy(it->start, it->z, it->system->size);
+  it->is_ahead = false;
+}
 
 void lg_record_step(lg_iteration *it) {
   lg_newton_report *report = it->report;

@@ -10,6 +10,8 @@
 #define LG_ROUND_OFF 1e-13
 /* Steps below this are taken whole: the line search would be comparing noise. */
 #define LG_SMALL_STEP 1e-6
+/* After a longer step the factors and scales are too old to vouch for the new state. */
+#define LG_LONG_STEP 1e-4
 
 typedef struct {
   const lg_system *system;
@@ -25,6 +27,7 @@ typedef struct {
   int determinant_sign;
   bool local_weights; /* rows are weighed by the unknowns that they hold, not by the scales */
   bool has_guessed;   /* the sizes of groups that are zero */
+  bool is_ahead;      /* z's Jacobian has replaced the factors, and its rows' sizes are in `work` */
   double stretch;     /* if above 1, multiplies the scales once */
   struct lg_kinsol *kinsol;
   lg_arena arena;
@@ -34,11 +37,15 @@ typedef struct {
 typedef struct {
   double shift;
   bool line_search;
-  bool keep_factors; /* of the step before, in place of lg_linearise */
-  bool pin_controls; /* the controls stay, and their constraints are ignored */
-  double longest;    /* if positive, a longer step is cut to this, */
-  int orientation;   /* and reversed if the determinant's sign is the opposite of this */
+  bool keep_factors;  /* of the step before, in place of lg_linearise */
+  bool pin_controls;  /* the controls stay, and their constraints are ignored */
+  double longest;     /* if positive, a longer step is cut to this, */
+  int orientation;    /* and reversed if the determinant's sign is the opposite of this */
+  double ahead_below; /* a long whole step that is shorter than this also assembles at its end */
 } lg_step;
+
+/* The scales, the residual and the Jacobian. */
+lg_status lg_assemble_at(lg_iteration *it, const double *z, double *row_sizes);
 
 /* Assembles at z and refreshes the scales. Sets the report's residual. */
 lg_status lg_linearise(lg_iteration *it, lg_step step);

@@ -34,6 +34,14 @@ static int stop(struct lg_kinsol *self, lg_status status) {
   return -1;
 }
 
+static lg_status evaluate_trial(lg_iteration *it, const double *z) {
+  const struct lg_kinsol *self = it->kinsol;
+  it->is_ahead = !self->searches && it->step_size < self->step.ahead_below &&
+                 it->step_size > lg_max(LG_LONG_STEP, it->options->tolerance);
+  return it->is_ahead ? lg_assemble_at(it, z, it->work)
+                      : it->system->residual(it->system->self, z, it->residual);
+}
+
 static int residual_callback(N_Vector z, N_Vector out, void *data) {
   lg_iteration *it = data;
   struct lg_kinsol *self = it->kinsol;
@@ -42,7 +50,7 @@ static int residual_callback(N_Vector z, N_Vector out, void *data) {
   if (trial > MAX_TRIALS)
     return stop(self, LG_FAIL(LG_NO_CONVERGENCE, "the line search found no smaller residual"));
   lg_status status = LG_OK; /* trial 0 is the start, whose residual is known */
-  if (trial > 0) status = it->system->residual(it->system->self, lg_vector_data(z), it->residual);
+  if (trial > 0) status = evaluate_trial(it, lg_vector_data(z));
   const double *weight = self->natural ? it->unit : it->weight;
   if (status == LG_OK && self->natural)
     it->system->jacobian.solve(it->system->jacobian.self, it->residual, residual);
@@ -185,8 +193,10 @@ static lg_status try_whole_step(lg_iteration *it) {
                       : status != LG_BAD_STATE || self->trials < 2)
     return status;
   self->is_wary = true;
+  self->factored = !it->is_ahead;
   lg_undo_step(it);
-  LG_TRY(it->system->residual(it->system->self, it->z, it->residual));
+  LG_TRY(self->factored ? it->system->residual(it->system->self, it->z, it->residual)
+                        : lg_linearise(it, self->step));
   return run(it, true);
 }
 
