@@ -12,12 +12,12 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Callable, Iterator, Sequence
 
 HERE = Path(__file__).resolve().parent
 PEERS = {"scipy": "peer_scipy.py", "dolfinx": "peer_fenicsx.py"}
 BURGERS_CELLS, POISSON_SQUARES = 100_000, 128
-ROUNDS, FIRST_RELEASE = 3, "d8de041"
+ROUNDS, FIRST_RELEASE = 7, "d8de041"
 LINE_ERROR, TRUE_ERROR = 1e-9, 1e-8
 # Cash-Mazzia problems, by number and parameter. The mild ones are those of `two_point`.
 MILD = ("layer", 1, 1e-4), ("inner layer", 6, 1e-4), ("Bratu", 34, 1)
@@ -84,15 +84,16 @@ def solve(program: Path, case: str, runs: int, size: int, limit: float, cores: i
     return checked(figures, limit, f"Lugal's {case}")
 
 
+def typical(runs: Sequence[Figures]) -> Figures:
+    """The first run's figures, with the median time and the interquartile range over that."""
+    low, median, high = statistics.quantiles((run["seconds"] for run in runs), method="inclusive")
+    return {**runs[0], "seconds": median, "spread": (high - low) / median}
+
+
 def race(case: str, limit: float, *sides: list) -> list[Figures]:
-    """Runs the commands in turn. For each: the median of the rounds, and their range over that."""
+    """Runs the commands in turn, and gives a typical run of each."""
     rounds = [[checked(execute(*side), limit, case) for side in sides] for _ in range(ROUNDS)]
-    results = []
-    for runs in zip(*rounds):
-        times = [run["seconds"] for run in runs]
-        median = statistics.median(times)
-        results.append({**runs[0], "seconds": median, "spread": (max(times) - min(times)) / median})
-    return results
+    return [typical(runs) for runs in zip(*rounds)]
 
 
 def lugal(program: Path) -> list:
@@ -107,6 +108,10 @@ def peer(module: str) -> list:
 
 def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1e3:.3g} ms"
+
+
+def timed(figures: Figures) -> str:
+    return f"{duration(figures['seconds'])} ({figures['spread']:.0%})"
 
 
 def verdict(ratio: float, least: float, aim: float) -> list[str]:
@@ -125,7 +130,8 @@ def versus(work: str, ours: Figures, theirs: Figures, *targets: float) -> list[s
     ratio = theirs["seconds"] / ours["seconds"]
     return [
         work,
-        *(f"{duration(side['seconds'])} ({side['spread']:.0%})" for side in (ours, theirs)),
+        timed(ours),
+        timed(theirs),
         f"{ours['error']:.1e}, {theirs['error']:.1e}",
         *(verdict(ratio, *targets) if targets else [f"{ratio:.3g}x", "", "", ""]),
     ]
@@ -245,9 +251,8 @@ def thin(program: Path) -> Table:
     sides = ([*lugal(program), case, 1, POISSON_SQUARES] for case in ("thin_poisson", "poisson"))
     runs = race("Poisson", plane_error(POISSON_SQUARES), *sides)
     yield ["thin", "even", "iterations", *VERDICT]
-    times = [f"{duration(run['seconds'])} ({run['spread']:.0%})" for run in runs]
     counts = ", ".join(f"{run['iterations']:.0f}" for run in runs)
-    yield [*times, counts, *verdict(runs[0]["seconds"] / runs[1]["seconds"], 3, 2)]
+    yield [*map(timed, runs), counts, *verdict(runs[0]["seconds"] / runs[1]["seconds"], 3, 2)]
 
 
 def newton_step(program: Path, law: str, cells: int, cores: int = 1) -> Figures:
@@ -370,26 +375,23 @@ def growth_cells(seconds: float, count: int, costs: list[float]) -> list[str]:
 
 
 def threads(program: Path) -> Table:
-    """Two threads against one: assembly alone, then whole solves (the median of five pairs)"""
+    """Two threads against one: assembly alone, then whole solves in turn"""
     if len(os.sched_getaffinity(0)) < 2:
         raise Skipped("there is only one core")
-    yield ["work", "unknowns", "one thread", "two threads", "ratio", "fingerprints"]
+    yield ["assembly", "unknowns", "one thread", "two threads", "ratio"]
     for law, cells, components in (("channel", 20_000, 1), ("nozzle", 7_000, 3)):
         times = [newton_step(program, law, cells, count)["assembly"] for count in (1, 2)]
         unknowns, ratio = f"{3 * cells * components:,}", f"{times[0] / times[1]:.2f}x"
-        yield [f"{law.capitalize()}, assembly", unknowns, *map(duration, times), ratio, ""]
+        yield [law, unknowns, *map(duration, times), ratio]
+    yield []
+    yield ["solve", "unknowns", "one thread", "two threads", "fingerprints", *VERDICT]
     works = ("burgers", 500_000, LINE_ERROR), ("poisson", 180, plane_error(180))
     for case, size, limit in works:
-        rounds = [[solve(program, case, 3, size, limit, n) for n in (1, 2)] for _ in range(5)]
-        one, two = sorted(rounds, key=lambda pair: pair[0]["seconds"] / pair[1]["seconds"])[2]
-        yield [
-            case.capitalize(),
-            f"{one['unknowns']:,.0f}",
-            duration(one["seconds"]),
-            duration(two["seconds"]),
-            f"{one['seconds'] / two['seconds']:.2f}x",
-            "same bits" if one["fingerprint"] == two["fingerprint"] else "differ",
-        ]
+        rounds = [[solve(program, case, 3, size, limit, n) for n in (1, 2)] for _ in range(ROUNDS)]
+        one, two = map(typical, zip(*rounds))
+        same = "same bits" if one["fingerprint"] == two["fingerprint"] else "differ"
+        ratio_cells = verdict(one["seconds"] / two["seconds"], 1.6, 1.8)
+        yield [case, f"{one['unknowns']:,.0f}", timed(one), timed(two), same, *ratio_cells]
 
 
 def line_scaling(program: Path) -> Table:
@@ -455,10 +457,18 @@ def sweep(program: Path) -> Table:
 
 def plane_ranks(program: Path) -> Table:
     """Poisson at degree 2 over ranks; the memory is that of the largest"""
-    yield ["unknowns", "ranks", "time", "peak memory", "iterations", "L2 error"]
-    for squares, ranks in ((92, 2), (289, 1), (289, 2), (289, 4), (500, 2)):
+
+    def shared(squares: int, ranks: int) -> Figures:
         figures = over_ranks(program, ranks, HERE / "cases.lua", "poisson", 1, squares)
-        checked(figures, plane_error(squares), "Poisson over ranks")
+        return checked(figures, plane_error(squares), "Poisson over ranks")
+
+    alone = program, "poisson", 1, 289, plane_error(289)
+    one, two = map(typical, zip(*((solve(*alone), shared(289, 2)) for _ in range(ROUNDS))))
+    yield ["one process", "two ranks", *VERDICT]
+    yield [timed(one), timed(two), *verdict(one["seconds"] / two["seconds"], 1, 1.5)]
+    yield []
+    yield ["unknowns", "ranks", "time", "peak memory", "iterations", "L2 error"]
+    for ranks, figures in ((1, one), (2, two), (4, shared(289, 4)), (2, shared(500, 2))):
         yield [f"{figures['unknowns']:,.0f}", str(ranks), *plane_cells(figures)]
 
 

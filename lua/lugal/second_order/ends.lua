@@ -39,7 +39,8 @@ local function conditions(given, what, names)
   return callback.read_state(given, what, names, condition)
 end
 
---- Replaces read[side] by { zero = g, conditions =, fixed =, kept = }. An unknown value becomes a parameter.
+--- Replaces read[side] by { zero = g, conditions =, fixed =, kept = }. An unknown value becomes
+--- a parameter.
 ---@param read table the definition
 ---@param side string
 ---@param owner string
@@ -116,7 +117,9 @@ end
 function ends.is_tilted(read)
   for c = 1, read.size do
     local low, high = read.left.conditions[c] or NONE, read.right.conditions[c] or NONE
-    if (low.value and high.derivative or high.value and low.derivative or 0) ~= 0 then return true end
+    if (low.value and high.derivative or high.value and low.derivative or 0) ~= 0 then
+      return true
+    end
   end
   return false
 end

@@ -47,7 +47,8 @@ local slopes_kept = {}
 function kind.prepare(native, read)
   local flux = read.flux or slope
   if read.loads then flux = require("lugal.second_order.sources").taken_from(flux, read) end
-  native.flux = flux == slope and native:compile_once(slopes_kept, "the flux", slope, kind.signature)
+  native.flux = flux == slope
+      and native:compile_once(slopes_kept, "the flux", slope, kind.signature)
     or native:compile(
       "the flux",
       flux,
@@ -58,7 +59,9 @@ function kind.prepare(native, read)
   for _, side in ipairs(ends.names) do
     local own, name = read[side], side == "left" and "the left end" or "the right end"
     local only = #own.conditions == 1 and not own.conditions[1].zero and own.conditions[1]
-    native[side] = only and not only.parameter and native:compile_once(own.kept, name, own.zero, kind.signature)
+    native[side] = only
+        and not only.parameter
+        and native:compile_once(own.kept, name, own.zero, kind.signature)
       or native:compile(name, own.zero, kind.signature, only and true)
     native[side .. "_fixed"] = own.fixed
   end
