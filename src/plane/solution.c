@@ -8,7 +8,7 @@ void lg_plane_combine(const lg_plane_solution *s, int corner, lg_point point, co
                       double values[3]) {
   const int modes = lg_plane_modes(s->degree), flux_modes = lg_plane_modes(s->flux_degree);
   const int cell = s->cell_of[corner];
-  double powers[LG_MAX_FLUX_MODES];
+  double powers[LG_MAX_FLUX_MODES] = {0};
   lg_frame_basis(&s->frames[cell], s->flux_degree, point, powers);
   values[0] = lg_dot(s->u + corner / 3 * modes, basis, modes);
   for (int d = 0; d < 2; d++)

@@ -39,12 +39,13 @@ LG_KERNEL void lg_add_sums(int fours, int points, int modes, const lg_weighted *
   lg_add_fours(fours, sums, modes, out, stride);
 }
 
-/* block[i][j] += Σ_q (Σ_terms factors_q table_qi) trial_qj, for one or two terms. */
+/* block[i][j] += Σ_q (Σ_terms factors_q table_qi) trial_qj, for up to two terms. */
 LG_KERNEL void lg_add_products(int fours, int points, int modes, const lg_weighted *terms,
                                int count, const double *trial, double *restrict block, int stride) {
   enum { MOST_ROWS = 4 };
   const int rows = fours <= 2 ? MOST_ROWS : 2; /* at once: as many as the registers hold */
   lg_four tests[LG_MAX_POINTS][LG_MAX_FOURS];
+  if (count == 0) return;
   for (int q = 0; q < points; q++)
 #pragma GCC unroll 5
     for (int v = 0; v < fours; v++) {
@@ -56,11 +57,12 @@ LG_KERNEL void lg_add_products(int fours, int points, int modes, const lg_weight
     lg_four sums[MOST_ROWS][LG_MAX_FOURS];
 #pragma GCC unroll 12
     for (int k = 0; k < rows * fours; k++) sums[k / fours][k % fours] = (lg_four){0};
-    for (int q = 0; q < points; q++)
+    for (int q = 0; q < points; q++) {
 #pragma GCC unroll 12
       for (int k = 0; k < rows * fours; k++)
         sums[k / fours][k % fours] += ((const double *)tests[q])[first + k / fours] *
                                       ((const lg_four *)(trial + q * modes))[k % fours];
+    }
 #pragma GCC unroll 4
     for (int i = 0; i < rows; i++)
       if (first + i < modes) lg_add_fours(fours, sums[i], modes, block + (first + i) * stride, 1);

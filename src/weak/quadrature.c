@@ -156,7 +156,7 @@ LG_VECTORISED void lg_quadrature_inputs(const lg_quadrature *self, const lg_batc
     const lg_panel panel = self->panels[batch->first_panel + p];
 #define CALL(fours, points, modes)                                                                 \
   panel_inputs(*field, panel, count, points, modes, with_slopes, column)
-    LG_FOR_TABLE(panel.table, CALL);
+    LG_FOR_TABLE(panel.table, CALL); // NOLINT(bugprone-branch-clone): it needs no `fours`
 #undef CALL
     column += count * panel.table->points;
   }

@@ -26,21 +26,27 @@ static double scale_of(lg_groups *groups, int g, double size, double share, doub
   return lg_max(lg_max(size > 0 ? size : groups->guess[g], *least), groups->floor[g]);
 }
 
+/* An infinite one is left for the residual to report. */
+static double largest_coefficient(const lg_state *state, int component) {
+  const lg_field *field = &state->field;
+  if (field->components == 1 && !state->has_places)
+    return lg_min(lg_weighted_max(field->coefficients, NULL, lg_field_size(field)), DBL_MAX);
+  double size = 0;
+  for (int cell = 0; cell < field->cells; cell++) {
+    const double *series = lg_field_series(field, cell, component);
+    for (int k = 0; k <= field->degrees[cell]; k++) size = lg_max(size, fabs(series[k]));
+  }
+  return size;
+}
+
 void lg_scales_update(lg_scales *scales, const lg_model *model, const lg_state *state) {
   const lg_field *field = &state->field;
   const int m = model->components;
   lg_groups *groups = &scales->groups;
-  const bool is_plain = m == 1 && !state->has_places;
   double largest = 0;
   groups->count = m + model->parameters;
   for (int c = 0; c < m; c++) {
-    double size = 0;
-    if (is_plain) size = lg_weighted_max(field->coefficients, NULL, lg_field_size(field));
-    if (isinf(size)) size = DBL_MAX; /* the residual will say what is wrong */
-    for (int cell = 0; !is_plain && cell < field->cells; cell++) {
-      const double *series = lg_field_series(field, cell, c);
-      for (int k = 0; k <= field->degrees[cell]; k++) size = lg_max(size, fabs(series[k]));
-    }
+    const double size = largest_coefficient(state, c);
     scales->component[c] = scale_of(groups, c, size, FIRST_SHARE, &scales->component_floor[c]);
     scales->is_local[c] = model->relative && size > 0 && groups->floor[c] == 0;
     largest = lg_max(largest, size);

@@ -182,35 +182,36 @@ LG_KERNEL void add_panel(const lg_volume *self, const lg_table *table, int m, in
     lg_add_sums(fours, points, modes, found.terms, found.count, terms->residual + c * modes, 1);
     if (!terms->block) continue;
     for (int i = 0; i < modes; i++) terms->magnitude[c * modes + i] += found.size;
-    for (int v = 0; v < states + self->model->parameters; v++) {
+    for (int v = 0; v < states; v++) {
       const int at = lg_slope_row(f, c, v) * LG_BATCH + offset;
-      const bool by_slope = v >= m && v < states;
-      double *block = terms->block + c * modes * stride + (by_slope ? v - m : v) * modes;
-      if (by_slope && add_plain_diffusion(self, table, points, modes, at, width, block, stride))
+      double *block = terms->block + (c * stride + (v >= m ? v - m : v)) * modes;
+      if (v >= m && add_plain_diffusion(self, table, points, modes, at, width, block, stride))
         continue;
-      find_integrands(self, table, points, at, width, by_slope ? 2 / width : 1, &found);
-      if (found.count > 0 && v < states)
-        lg_add_products(fours, points, modes, found.terms, found.count,
-                        by_slope ? table->gradient : table->value, block, stride);
-      else if (found.count > 0)
-        lg_add_sums(fours, points, modes, found.terms, found.count,
-                    terms->by_parameters + c * modes * stride + v - states, stride);
+      find_integrands(self, table, points, at, width, v >= m ? 2 / width : 1, &found);
+      lg_add_products(fours, points, modes, found.terms, found.count,
+                      v >= m ? table->gradient : table->value, block, stride);
+    }
+    for (int j = 0; j < self->model->parameters; j++) {
+      const int at = lg_slope_row(f, c, states + j) * LG_BATCH + offset;
+      find_integrands(self, table, points, at, width, 1, &found);
+      lg_add_sums(fours, points, modes, found.terms, found.count,
+                  terms->by_parameters + c * modes * stride + j, stride);
     }
   }
 }
 
 LG_VECTORISED void lg_volume_add(const lg_volume *self, lg_panel panel, int offset, double width,
-                                 const lg_cell_terms *terms){
+                                 const lg_cell_terms *terms) {
 #define CALL(fours, points, modes)                                                                 \
   add_panel(self, panel.table, self->model->components, fours, points, modes, offset, width, terms)
-    LG_FOR_TABLE(panel.table, CALL)
+  LG_FOR_TABLE(panel.table, CALL);
 #undef CALL
 }
 
 /* A point moves with its share of the node, and dx grows or shrinks with the cell. */
-LG_VECTORISED
-    void lg_volume_add_node_slopes(const lg_volume *self, lg_panel panel, int offset, double width,
-                                   lg_side end, double *column, int stride) {
+LG_VECTORISED void lg_volume_add_node_slopes(const lg_volume *self, lg_panel panel, int offset,
+                                             double width, lg_side end, double *column,
+                                             int stride) {
   const lg_table *table = panel.table;
   const lg_function *flux = self->flux.function;
   for (int c = 0; c < self->model->components; c++, column += table->modes * stride) {
@@ -225,7 +226,7 @@ LG_VECTORISED
                        (2.0 * end - 1) * self->source.rows[c * LG_BATCH + offset + q]);
 #define CALL(fours, points, modes)                                                                 \
   lg_add_sums(fours, points, modes, terms, self->source.function ? 2 : 1, column, stride)
-    LG_FOR_TABLE(table, CALL)
+    LG_FOR_TABLE(table, CALL);
 #undef CALL
   }
 }
