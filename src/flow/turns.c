@@ -72,8 +72,25 @@ static lg_status sample_drives(const lg_reduced *law, const lg_station *station,
   return LG_OK;
 }
 
+/* At a corner of a scalar flux the speed jumps, and then grows far less than the fold foretells. */
+static lg_status is_corner(const lg_reduced *law, const lg_station *sonic, bool *corner) {
+  const double share = 1e-3;
+  lg_fold fold;
+  lg_sample sample;
+  LG_TRY(lg_fold_at(law, sonic->x, sonic->u, 0, &fold));
+  *corner = true;
+  for (int side = -1; side <= 1; side += 2) {
+    lg_station beside = {.x = sonic->x, .u = {fold.station.u[0] + side * share * law->size}};
+    const lg_status status = lg_station_evaluate(law, false, &beside, &sample);
+    if (status != LG_OK && !lg_is_setback(status)) return status;
+    *corner &= status != LG_OK || fabs(sample.waves.values[0]) < share * fold.speed / 10;
+  }
+  return LG_OK;
+}
+
 /* A drive at the fold itself makes a square root. If it has a simple zero there instead, that is
- * what places a control; a higher zero leaves the place to the survey. */
+ * what places a control. A higher zero leaves the place to the survey; so does a corner, which u
+ * only touches. */
 static lg_status shape_sides(const lg_reduced *law, const run *const runs[2], bool is_free,
                              lg_found_turn *found) {
   bool is_simple = true;
@@ -89,7 +106,9 @@ static lg_status shape_sides(const lg_reduced *law, const run *const runs[2], bo
     found->is_root[side] = fabs(drives[0]) > 1e-6 * fabs(drives[1]);
     is_simple = is_simple && fabs(drives[2]) < 3 * fabs(drives[1]);
   }
-  if (found->is_control) found->turn.moves = is_free && is_simple;
+  bool corner = false;
+  if (is_simple && law->components == 1) LG_TRY(is_corner(law, &runs[LG_LEFT]->last, &corner));
+  if (found->is_control) found->turn.moves = is_free && is_simple && !corner;
   if (found->is_control && is_free && runs[0]->heading && runs[1]->heading)
     found->is_root[0] = found->is_root[1] = false;
   return LG_OK;

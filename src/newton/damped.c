@@ -16,7 +16,10 @@
 static bool has_woken_a_group(lg_iteration *it) {
   const lg_groups *groups = it->system->groups;
   double sizes[LG_MAX_GROUPS];
-  for (int g = 0; groups && g < groups->count; g++) {
+  if (!groups) /* the whole state is one */
+    return lg_weighted_max(it->start, NULL, it->system->size) < 1e-200 &&
+           lg_weighted_max(it->z, NULL, it->system->size) > 1e-200;
+  for (int g = 0; g < groups->count; g++) {
     if (groups->size[g] > 0 || groups->guess[g] > 0) continue;
     lg_copy(it->z, it->work, it->system->size);
     lg_group_sizes(it, false, sizes);

@@ -235,6 +235,27 @@ t.case("a loss that depends on the states holds on any mesh", function()
   end
 end)
 
+t.case("a road with a triangular diagram is at capacity just at its narrowest", function()
+  local jam = 0.15
+  local function lanes(x, at) return 3 - 1 / (1 + ((x - at) / 500) ^ 2) end
+  local road = lg.conservation_law {
+    domain = { 0, 5000 },
+    parameters = { at = 3500 },
+    flux = function(x, u, p) return lanes(x, p.at) * math.min(30 * u, 6 * (jam - u)) end,
+    left = 0.1,
+    right = lg.outflow,
+  }
+  local s
+  for _, at in ipairs { 3500, 3500.01, 3700 } do
+    s = road:solve { tolerance = 1e-11, parameters = { at = at }, guess = s }
+    expect_controls(s, { at }, 1e-7)
+    t.at_most(s:error(function(x)
+      local per_lane = 2 * 5 * jam / lanes(x, at)
+      return x < at and jam - per_lane / 6 or per_lane / 30
+    end), 1e-11 * jam)
+  end
+end)
+
 t.case("controls and bent cells are saved whole", function()
   local s, path = level_reach(1, lg.outflow):solve(TIGHT), t.folder() .. "/brink.json"
   s:save(path)

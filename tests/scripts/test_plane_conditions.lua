@@ -46,6 +46,28 @@ t.case("fluxes on every side, and a mean", function()
   t.raises(function() lg.poisson { mean = 0, boundary = 1 }:solve(square(2)) end, "already fixes")
 end)
 
+t.case("second-order decay is as accurate in any unit of concentration", function()
+  for _, unit in ipairs { 1, 1e-12, 1e-30 } do
+    local function exact(x) return unit / (1 + x) ^ 2 end
+    local s = lg.poisson {
+      source = function(_, _, u) return -6 * u * u / unit end,
+      boundary = { left = unit, right = exact(1), default = { flux = 0 } },
+    }:solve(square(16))
+    t.near(s:boundary_flux "left" / unit, 2, 1e-5)
+  end
+end)
+
+t.case("a level that only a weak source fixes gets a warning", function()
+  local function run(rate)
+    return select(3, t.lugal("-e", ([[
+      local lg = require "lugal"
+      lg.poisson { source = function(_, _, u) return %g * (300 - u) end, boundary = { flux = 0 } }
+        :solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 60, 60), degree = 1 }]]):format(rate)))
+  end
+  t.equal(run(1e-4), "")
+  t.contains(run(1e-8), "warning", "round-off may have moved u")
+end)
+
 t.case("kappa and fluxes may not take u", function()
   local function of_u(_, _, u) return 1 + u end
   t.raises(function() lg.poisson { kappa = of_u, boundary = 0 } end, "'kappa'", "not depend on u")

@@ -45,4 +45,27 @@ t.case("an error in a function is reported whole from a large mesh", function()
   t.contains(errors, "the source", "too far")
 end)
 
+t.case("a solve in the plane has the same bits on any number of threads", function()
+  local script = t.quote [[
+    local lg = require "lugal"
+    local s = lg.poisson { source = function(x, y) return 2 * (x - x * x + y - y * y) end,
+      boundary = 0 }:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 70, 70) }
+    io.write(("%a"):format(s:at(0.5, 0.5)))]]
+  local function centre(threads)
+    return (select(2, t.shell(("OMP_NUM_THREADS=%d %s -e %s"):format(threads, t.program, script))))
+  end
+  t.near(tonumber(centre(1)), 1 / 16, 1e-6)
+  t.equal(centre(3), centre(1))
+end)
+
+t.case("idle threads soon sleep, unless the user says otherwise", function()
+  local function settings(own)
+    local format = "env -u GOMP_SPINCOUNT -u OMP_WAIT_POLICY OMP_DISPLAY_ENV=verbose %s %s -e ''"
+    return select(3, t.shell(format:format(own, t.program)))
+  end
+  t.contains(settings "", "GOMP_SPINCOUNT = '1000'")
+  t.contains(settings "GOMP_SPINCOUNT=7", "GOMP_SPINCOUNT = '7'")
+  t.contains(settings "OMP_WAIT_POLICY=passive", "GOMP_SPINCOUNT = '0'")
+end)
+
 t.main()

@@ -64,6 +64,15 @@ t.case("a tolerance that cannot be met fails with the best estimate", function()
   end
 end)
 
+t.case("a cell too thin to be halved is a failure, not an error", function()
+  local law = lg.conservation_law {
+    domain = { 0, 1 }, flux = function(_, u) return u end, left = 1, right = lg.outflow,
+  }
+  local _, failure =
+    law:try_solve { mesh = { 0, 0.5, 0.5 + 2 ^ -53, 1 }, tolerance = 1e-3, shocks = "capture" }
+  t.contains(failure.reason, "x cannot resolve a cell at 0.5")
+end)
+
 t.case("a user's loop refines where the estimate is large", function()
   local law, exact = laws.layer(0.02)
   local s, rounds = law:adapt { cells = 8, degree = 3, step = function(s)

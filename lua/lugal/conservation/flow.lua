@@ -118,7 +118,8 @@ function flow.solve(terrain)
   for _, accuracy in ipairs(ACCURACIES) do
     local proposal, failed = surveys.sweeps(terrain, accuracy)
     found, is_final = try(proposal, failed)
-    if found or is_final then return found, why end
+    -- What stopped short of the survey's own accuracy may be the survey's doing.
+    if found or is_final and (why.share or 0) < accuracy then return found, why end
     if job.options.only_sweeps then return nil, why end
     if not proposal then break end
   end

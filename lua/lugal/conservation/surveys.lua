@@ -50,7 +50,7 @@ end
 
 --- A guess chooses among several flows if it is a solution, or shows where the waves turn. Any
 --- shape can do that for a scalar law, or with unknown parameters. Only sweeps can tell whether a
---- point source still holds a shock.
+--- point source still holds a shock, or where a control lies that no equation places.
 ---@param terrain lugal.Terrain
 ---@return lugal.Proposal?
 function surveys.guess(terrain)
@@ -59,8 +59,10 @@ function surveys.guess(terrain)
   if not guess.trusted or not (may_choose or capture.is_telling(job, guess)) then return nil end
   local field, domain = guess.field, job.problem.domain
   if field:node(1) ~= domain[1] or field:node(field:cells() + 1) ~= domain[2] then return nil end
+  local anchors = util.join({ domain[1] }, job.native.breakpoints, { domain[2] })
   for _, turn in ipairs(guess.turns or {}) do
-    if structure.is_shock(turn) and not turn.moves then return nil end
+    local is_placed = job.options.arc or nodes_of.has(anchors, field:node(turn.node))
+    if not turn.moves and (structure.is_shock(turn) or not is_placed) then return nil end
   end
   return read(job, guess, not guess.is_solution)
 end

@@ -20,6 +20,8 @@ local MAX_STEPS = { newton = 40, regularised = 60, pseudo_time = 100 }
 local DOUBTFUL, SPOILT = 1e-4, 0.1
 local ROUND_OFF = "round-off leaves the fluxes out of balance by %.1e of the largest; "
   .. "are the triangles very thin, or is a transfer, the penalty or kappa's contrast huge?"
+local LOOSE = "%sround-off may have moved u by up to %.0e of its size; is the source all that "
+  .. "fixes its level?"
 
 local DEFAULT_DEGREE = 2
 local MAX_DEGREE, MAX_FLUX_DEGREE = 3, 4 -- the core's bases go no higher
@@ -278,6 +280,7 @@ function Poisson:try_solve(options)
       report.reason = ROUND_OFF:format(imbalance)
       if imbalance < SPOILT or native.nonlinear then
         if imbalance > DOUBTFUL then util.warn("%s%s", core.script_place(), report.reason) end
+        if (report.noise or 0) > DOUBTFUL then util.warn(LOOSE, core.script_place(), report.noise) end
         return s
       end
     end

@@ -56,6 +56,18 @@ local function can_split(field, cell)
   return room > 1e-13 * math.abs(left) and room > 1e-40 * length
 end
 
+--- The place of a cell whose middle would round to one of its ends.
+---@param field userdata
+---@return number?
+local function sliver(field)
+  local nodes = field:nodes()
+  for cell = 1, #nodes - 1 do
+    local left, right = nodes[cell], nodes[cell + 1]
+    local quarter = (right - left) / 4 -- where a bent cell's middle may lie
+    if left + quarter == left or right - quarter == right then return left end
+  end
+end
+
 --- A field of zeros with the cells cut towards each end whose error is too large; nil if none is.
 ---@param field userdata
 ---@param errors number[] two for each cell
@@ -190,8 +202,11 @@ local function pursue(iterate, solve, goal, is_lenient)
     for _, size in ipairs(errors) do
       worst = math.max(worst, size)
     end
-    -- The given mesh may do as it is.
-    if round == 1 and worst <= target * CAUTION / caution then target = math.max(target, worst) end
+    -- Tails that miss only the aim may do, on the given mesh or where refining gains little.
+    local is_worth_a_try = round == 1 or not best and worst > progress.worst / 2
+    if is_worth_a_try and worst <= target * CAUTION / caution then
+      target = math.max(target, worst)
+    end
     local refined = refine(field, gauge, errors, decays, target, worst)
       or goal.end_errors and refine_ends(field, goal.end_errors(iterate, gauge), 2 * target)
       or goal.native and halved_cells(field, goal.native:hasty_cells(iterate))
@@ -204,6 +219,8 @@ local function pursue(iterate, solve, goal, is_lenient)
       local format = "it needs more than %d unknowns ('max_unknowns')"
       return give_up(format:format(goal.max_unknowns), true)
     end
+    local x = not refined and sliver(field)
+    if x then return give_up(("x cannot resolve a cell at %.10g"):format(x), best ~= nil) end
     local new = solve(iterate, refined or nodes_of.halved(field, function() return true end))
     if not new then return give_up("the solve on a finer mesh failed", best ~= nil) end
     local found = not refined and estimate(iterate, new, gauge, decays)
