@@ -7,7 +7,6 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 static lua_State *volatile running; /* the main thread, or a coroutine */
 
@@ -86,19 +85,6 @@ static int run(lua_State *L) {
   lua_call(L, 1, 1);
   return 1;
 }
-
-#ifdef __GLIBC__
-char *secure_getenv(const char *name); /* _GNU_SOURCE would also change what signal() does */
-
-/* By default an idle OpenMP thread spins for milliseconds, which makes a solve several times slower
- * if other programs want the cores. libgomp reads its settings before main, through this. */
-char *getenv(const char *name) { // NOLINT(readability-inconsistent-declaration-parameter-name)
-  static char spins[] = "1000";
-  char *value = secure_getenv(name);
-  const bool is_ours = !value && strcmp(name, "GOMP_SPINCOUNT") == 0;
-  return is_ours && !secure_getenv("OMP_WAIT_POLICY") ? spins : value;
-}
-#endif
 
 int main(int count, char **arguments) {
   (void)count;
