@@ -17,7 +17,7 @@ from typing import Callable, Iterator, Sequence
 HERE = Path(__file__).resolve().parent
 PEERS = {"scipy": "peer_scipy.py", "dolfinx": "peer_fenicsx.py"}
 BURGERS_CELLS, POISSON_SQUARES = 100_000, 128
-ROUNDS, FIRST_RELEASE = 7, "d8de041"
+ROUNDS, FIRST_RELEASE = 15, "d8de041"
 LINE_ERROR, TRUE_ERROR = 1e-9, 1e-8
 # Cash-Mazzia problems, by number and parameter. The mild ones are those of `two_point`.
 MILD = ("layer", 1, 1e-4), ("inner layer", 6, 1e-4), ("Bratu", 34, 1)

@@ -9,6 +9,7 @@ typedef struct {
   struct _generic_N_Vector handle;
   double *data, *own;
   int size;
+  bool is_blind; /* or it was made from one that is */
   lg_arena *arena;
 } vector;
 
@@ -145,7 +146,10 @@ static void destroy(N_Vector handle) { (void)handle; }
 static sunindextype length(N_Vector handle) { return of(handle)->size; }
 
 static void set(kind how, double a, N_Vector x, double b, N_Vector y, N_Vector result) {
-  total(of(result)->size, (operation){how, of(x)->data, of(y)->data, of(result)->data, a, b});
+  vector *out = result->content;
+  out->is_blind = how != FILL && (of(x)->is_blind || of(y)->is_blind);
+  if (!out->is_blind)
+    total(of(result)->size, (operation){how, of(x)->data, of(y)->data, of(result)->data, a, b});
 }
 
 static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
@@ -165,6 +169,7 @@ static double dot(N_Vector x, N_Vector y) {
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights) {
+  if (of(weights)->is_blind) return 1;
   return lg_weighted_norm(lg_vector_data(x), lg_vector_data(weights), of(x)->size);
 }
 
@@ -172,7 +177,9 @@ static double weighted_mean(N_Vector x, N_Vector weights) {
   return weighted_norm(x, weights) / sqrt(of(x)->size);
 }
 
-static double max_norm(N_Vector x) { return lg_weighted_max(lg_vector_data(x), NULL, of(x)->size); }
+static double max_norm(N_Vector x) {
+  return of(x)->is_blind ? 1 : lg_weighted_max(lg_vector_data(x), NULL, of(x)->size);
+}
 
 LG_VECTORISED static double minus_least(const void *context, int begin, int end) {
   const double *x = context;
@@ -183,7 +190,7 @@ LG_VECTORISED static double minus_least(const void *context, int begin, int end)
 }
 
 static double minimum(N_Vector x) {
-  return -lg_largest_of_parts(of(x)->size, minus_least, lg_vector_data(x));
+  return of(x)->is_blind ? 1 : -lg_largest_of_parts(of(x)->size, minus_least, lg_vector_data(x));
 }
 
 static struct _generic_N_Vector_Ops operations = {
@@ -211,6 +218,7 @@ N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *ar
   made->handle = (struct _generic_N_Vector){.content = made, .ops = &operations, .sunctx = context};
   made->data = made->own = data;
   made->size = size;
+  made->is_blind = !data;
   made->arena = arena;
   return &made->handle;
 }

@@ -6,7 +6,8 @@
 #include "base/arena.h"
 #include "linalg/sundials.h"
 
-/* A view of `data`, or NULL. It and its clones live in `arena` and need no destroying. */
+/* A view of `data`, or NULL. It and its clones live in `arena` and need no destroying. With no
+ * data it is blind: a weight for norms that nobody reads, which then cost nothing and are 1. */
 N_Vector lg_vector_wrap(double *data, int size, SUNContext context, lg_arena *arena);
 double *lg_vector_data(N_Vector handle);
 

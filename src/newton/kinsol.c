@@ -15,7 +15,7 @@ enum { MAX_TRIALS = 14 };
 struct lg_kinsol {
   SUNContext context;
   void *memory;
-  N_Vector z, unit, weight;
+  N_Vector z, unit, weight, blind;
   struct _generic_SUNMatrix matrix;
   struct _generic_SUNLinearSolver solver;
   lg_status failure; /* why a callback stopped KINSOL */
@@ -154,6 +154,7 @@ lg_status lg_kinsol_open(lg_iteration *it) {
   self->z = lg_vector_wrap(it->z, it->system->size, self->context, &it->arena);
   self->unit = lg_vector_wrap(it->unit, it->system->size, self->context, &it->arena);
   self->weight = lg_vector_wrap(it->weight, it->system->size, self->context, &it->arena);
+  self->blind = lg_vector_wrap(NULL, it->system->size, self->context, &it->arena);
   LG_TRY(lg_arena_status(&it->arena));
   if (!self->memory) return LG_FAIL(LG_NO_MEMORY, "not enough memory");
   const lg_status status = configure(it);
@@ -167,17 +168,17 @@ void lg_kinsol_close(lg_iteration *it) {
   if (it->kinsol->context) SUNContext_Free(&it->kinsol->context);
 }
 
-/* KINSOL does nothing if the residual is below a hundredth of its tolerance, and after a step that
- * is below all of it, skips a costly test of the step's length. */
+/* Without a search KINSOL's norms decide nothing, so blind weights spare it those passes. With a
+ * tolerance above their 1, it also skips a costly test of the step's length. */
 static lg_status run(lg_iteration *it, bool searches) {
   struct lg_kinsol *self = it->kinsol;
   self->failure = LG_OK;
   self->trials = 0;
   self->searches = searches;
-  const bool is_known = !self->natural && !self->step.pin_controls; /* the norm that it measures */
-  KINSetFuncNormTol(self->memory, lg_max(is_known ? it->report->residual : 0, 1e-100));
-  const int flag = KINSol(self->memory, self->z, searches ? KIN_LINESEARCH : KIN_NONE, self->unit,
-                          self->natural ? self->unit : self->weight);
+  KINSetFuncNormTol(self->memory, searches ? 1e-100 : 2);
+  const int flag = searches ? KINSol(self->memory, self->z, KIN_LINESEARCH, self->unit,
+                                     self->natural ? self->unit : self->weight)
+                            : KINSol(self->memory, self->z, KIN_NONE, self->blind, self->blind);
   if (flag == KIN_INITIAL_GUESS_OK) factor_callback(&self->solver, NULL);
   LG_TRY(self->failure);
   if (!self->defined) return LG_BAD_STATE;
