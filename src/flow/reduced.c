@@ -96,6 +96,7 @@ typedef struct {
 
 LG_KERNEL void linearise(const lg_reduced *law, int m, const lg_station *station,
                          const lg_sample *sample, const double *flux, linearised *system) {
+  if (m < 1) __builtin_unreachable(); /* so that the compiler sees the system filled */
   for (int c = 0; c < m; c++) {
     system->residual[c] = station->flux[c] - flux[c];
     system->size[c] = fabs(sample->flux[c]) + fabs(flux[c]);

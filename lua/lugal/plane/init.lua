@@ -280,7 +280,8 @@ function Poisson:try_solve(options)
       report.reason = ROUND_OFF:format(imbalance)
       if imbalance < SPOILT or native.nonlinear then
         if imbalance > DOUBTFUL then util.warn("%s%s", core.script_place(), report.reason) end
-        if (report.noise or 0) > DOUBTFUL then util.warn(LOOSE, core.script_place(), report.noise) end
+        local noise = report.noise or 0
+        if noise > DOUBTFUL then util.warn(LOOSE, core.script_place(), noise) end
         return s
       end
     end
