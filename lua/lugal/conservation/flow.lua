@@ -119,7 +119,7 @@ function flow.solve(terrain)
     local proposal, failed = surveys.sweeps(terrain, accuracy)
     found, is_final = try(proposal, failed)
     -- What stopped short of the survey's own accuracy may be the survey's doing.
-    if found or is_final and (why.share or 0) < accuracy then return found, why end
+    if found or is_final and (why and why.share or 0) < accuracy then return found, why end
     if job.options.only_sweeps then return nil, why end
     if not proposal then break end
   end
