@@ -1,9 +1,10 @@
 #define _DEFAULT_SOURCE // NOLINT: for madvise
 #include "base/arena.h"
 
+#include "base/parts.h"
+
 #include <stdint.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 
 struct lg_arena_block {
@@ -35,7 +36,7 @@ static void *allocate(size_t bytes) {
 
 void *lg_arena_take(lg_arena *arena, size_t count, size_t size) {
   void *data = lg_arena_take_raw(arena, count, size);
-  return data ? memset(data, 0, count * size) : NULL;
+  return data ? lg_set_bytes(data, NULL, count * size) : NULL;
 }
 
 static void *add_block(lg_arena *arena, size_t bytes) {

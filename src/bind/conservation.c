@@ -72,7 +72,7 @@ void lg_read_law(lua_State *L, lg_law *law) {
 static lg_status solve_in_place(lg_dg *dg, const lg_newton_options *options, lg_field *field,
                                 double *speeds, double *parameters, lg_newton_report *report) {
   const lg_system system = lg_dg_system(dg);
-  double *z = LG_TAKE(&dg->arena, system.size, double);
+  double *z = LG_TAKE_RAW(&dg->arena, system.size);
   LG_TRY(lg_arena_status(&dg->arena));
   lg_dg_pack(dg, field, parameters, z);
   const lg_status status = lg_newton_solve(&system, options, z, report);

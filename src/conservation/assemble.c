@@ -15,6 +15,7 @@
 #include <string.h>
 
 enum { BATCHES_PER_THREAD = 100 }; /* fewer are not worth starting a thread for */
+enum { BATCHES_AT_ONCE = 32 };
 
 static inline double parity(int mode) { return mode % 2 ? -1 : 1; }
 
@@ -233,24 +234,26 @@ LG_VECTORISED static lg_status assemble_batches(lg_dg *dg, int begin, int end, d
 
 /* A cell's rows depend on its batch alone, so any number of threads gives the same bits. Returns
  * false if the work is still to be done. */
-static bool assemble_in_parallel(const lg_dg *dg, double *residual, double *magnitude) {
-  const long batches = dg->volume.quadrature.batch_count;
-  const int threads = lg_imin(omp_get_max_threads(), (int)(batches / BATCHES_PER_THREAD));
-  bool done = threads > 1;
+static bool assemble_in_parallel(lg_dg *dg, double *residual, double *magnitude) {
+  const int batches = dg->volume.quadrature.batch_count;
+  const int threads = lg_imin(omp_get_max_threads(), batches / BATCHES_PER_THREAD);
+  /* Threads cannot compile the functions; the first batch does. */
+  bool done = threads > 1 && assemble_batches(dg, 0, 1, residual, magnitude) == LG_OK;
   if (!done) return false;
-#pragma omp parallel for num_threads(threads) reduction(&& : done)
-  for (int part = 0; part < threads; part++) {
+#pragma omp parallel num_threads(threads) reduction(&& : done)
+  {
     lg_dg own = *dg;
     lg_arena arena = {0};
-    done = done && lg_volume_clone(&dg->volume, &own.volume, &arena) == LG_OK &&
+    done = lg_volume_clone(&dg->volume, &own.volume, &arena) == LG_OK &&
            lg_faces_init(&own.faces, dg->faces.flux, dg->faces.user_flux, &arena) == LG_OK;
     own.faces.parameter_values = dg->faces.parameter_values;
     own.faces.is_unsteady = dg->faces.is_unsteady;
     own.faces.range = dg->faces.range;
     own.faces.with_jacobian = dg->faces.with_jacobian;
-    done = done &&
-           assemble_batches(&own, (int)(batches * part / threads),
-                            (int)(batches * (part + 1) / threads), residual, magnitude) == LG_OK;
+#pragma omp for schedule(dynamic) nowait
+    for (int b = 1; b < batches; b += BATCHES_AT_ONCE)
+      done = done && assemble_batches(&own, b, lg_imin(b + BATCHES_AT_ONCE, batches), residual,
+                                      magnitude) == LG_OK;
     lg_arena_free(&arena);
   }
   return done;

@@ -1,6 +1,7 @@
 #include "conservation/dg.h"
 
 #include "base/numeric.h"
+#include "base/parts.h"
 #include "conservation/assemble.h"
 #include "conservation/loads.h"
 #include "conservation/tracking.h"
@@ -147,22 +148,25 @@ static void view(lg_dg *dg, const double *z) {
 }
 
 void lg_dg_pack(const lg_dg *dg, const lg_field *field, const double *parameters, double *z) {
-  for (int cell = 0; cell < field->cells; cell++) {
-    for (int i = field->first[cell]; i < field->first[cell + 1]; i++) *z++ = field->coefficients[i];
-    if (lg_dg_node_index(dg, cell + 1) >= 0) *z++ = field->nodes[cell + 1];
+  if (!dg->nodes_move) lg_copy(field->coefficients, z, dg->inner);
+  for (int cell = 0, at = 0; dg->nodes_move && cell < field->cells; cell++) {
+    for (int i = field->first[cell]; i < field->first[cell + 1]; i++) z[at++] = field->coefficients[i];
+    if (lg_dg_node_index(dg, cell + 1) >= 0) z[at++] = field->nodes[cell + 1];
   }
-  for (int j = 0; j < dg->matrix.border; j++) *z++ = parameters[j];
+  for (int j = 0; j < dg->matrix.border; j++) z[dg->inner + j] = parameters[j];
 }
 
 void lg_dg_unpack(const lg_dg *dg, const double *z, lg_field *field, double *nodes,
                   double *parameters) {
-  for (int cell = 0; cell < field->cells; cell++) {
-    for (int i = field->first[cell]; i < field->first[cell + 1]; i++) field->coefficients[i] = *z++;
+  if (!dg->nodes_move) lg_copy(z, field->coefficients, dg->inner);
+  for (int cell = 0, at = 0; dg->nodes_move && cell < field->cells; cell++) {
+    for (int i = field->first[cell]; i < field->first[cell + 1]; i++)
+      field->coefficients[i] = z[at++];
     if (lg_dg_node_index(dg, cell + 1) < 0) continue;
-    if (nodes) nodes[cell + 1] = *z;
-    z++;
+    if (nodes) nodes[cell + 1] = z[at];
+    at++;
   }
-  for (int j = 0; j < dg->matrix.border; j++) parameters[j] = *z++;
+  for (int j = 0; j < dg->matrix.border; j++) parameters[j] = z[dg->inner + j];
 }
 
 bool lg_dg_has_mesh(lg_dg *dg, const double *z) {
@@ -176,15 +180,27 @@ static lg_status residual(void *self, const double *z, double *rows) {
   return lg_dg_assemble(self, rows, NULL);
 }
 
+typedef struct {
+  const int *first;
+  const double *rows;
+} cell_rows;
+
+static double largest_first_row(const void *context, int begin, int end) {
+  const cell_rows *of = context;
+  double largest = 0;
+  for (int cell = begin; cell < end; cell++)
+    largest = lg_max(largest, fabs(of->rows[of->first[cell]]));
+  return largest;
+}
+
 static lg_status linearise(void *self, const double *z, double *rows, double *magnitude) {
   lg_dg *dg = self;
   view(dg, z);
   LG_TRY(lg_dg_place_nodes(dg));
   LG_TRY(lg_dg_assemble(dg, rows, magnitude));
-  dg->residual_speed = 0;
-  for (int cell = 0; cell < dg->matrix.count; cell++)
-    dg->residual_speed = lg_max(dg->residual_speed, fabs(rows[dg->matrix.first[cell]]));
-  dg->residual_speed /= dg->scales.component[0];
+  const double largest =
+      lg_largest_of_parts(dg->matrix.count, largest_first_row, &(cell_rows){dg->matrix.first, rows});
+  dg->residual_speed = largest / dg->scales.component[0];
   return LG_OK;
 }
 

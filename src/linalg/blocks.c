@@ -13,6 +13,7 @@
 #include "linalg/blocks.h"
 
 #include "base/numeric.h"
+#include "base/parts.h"
 #include "linalg/dense.h"
 #include "linalg/one_way.h"
 #include "linalg/stage.h"

@@ -112,7 +112,7 @@ LG_VECTORISED static int factor_any_part(const lg_blocks *m, int part) {
 
 int lg_one_way_factor(const lg_blocks *m) {
   int sign = 1;
-#pragma omp parallel for reduction(* : sign) if (m->count > PARALLEL_BLOCKS)
+#pragma omp parallel for schedule(dynamic) reduction(* : sign) if (m->count > PARALLEL_BLOCKS)
   for (int part = 0; part < PARTS; part++) sign *= factor_any_part(m, part);
   return sign;
 }

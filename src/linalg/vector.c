@@ -1,9 +1,7 @@
 #include "linalg/vector.h"
 
 #include "base/numeric.h"
-
-/* The parts do not depend on the number of threads, so neither do the sums. */
-enum { LONG_VECTOR = 30000, PARTS = 32 };
+#include "base/parts.h"
 
 typedef struct {
   struct _generic_N_Vector handle;
@@ -30,28 +28,6 @@ LG_KERNEL double largest_entry(const double *values, const double *weights, int 
     poison += entry * 0;
   }
   return poison == 0 ? largest : INFINITY;
-}
-
-static void in_parts(int size, lg_part_work work, const void *context, double *results) {
-#pragma omp parallel for
-  for (long part = 0; part < PARTS; part++)
-    results[part] = work(context, (int)(size * part / PARTS), (int)(size * (part + 1) / PARTS));
-}
-
-double lg_largest_of_parts(int size, lg_part_work work, const void *context) {
-  double results[PARTS];
-  if (size < LONG_VECTOR) return work(context, 0, size);
-  in_parts(size, work, context, results);
-  for (int part = 1; part < PARTS; part++) results[0] = lg_max(results[0], results[part]);
-  return results[0];
-}
-
-double lg_sum_of_parts(int size, lg_part_work work, const void *context) {
-  double results[PARTS], sum = 0;
-  if (size < LONG_VECTOR) return work(context, 0, size);
-  in_parts(size, work, context, results);
-  for (int part = 0; part < PARTS; part++) sum += results[part];
-  return sum;
 }
 
 typedef enum {

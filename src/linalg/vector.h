@@ -27,9 +27,4 @@ void lg_fill(double value, double *out, int size);
 void lg_copy(const double *from, double *to, int size);
 void lg_multiply_each(const double *x, const double *y, double *out, int size);
 
-/* Does the work from 0 to `size` likewise, and gives the largest or the sum of the results. */
-typedef double (*lg_part_work)(const void *context, int begin, int end);
-double lg_largest_of_parts(int size, lg_part_work work, const void *context);
-double lg_sum_of_parts(int size, lg_part_work work, const void *context);
-
 #endif

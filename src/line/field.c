@@ -1,6 +1,7 @@
 #include "line/field.h"
 
 #include "base/numeric.h"
+#include "base/parts.h"
 
 #include <string.h>
 
@@ -29,14 +30,21 @@ lg_status lg_field_finish(lg_field *field) {
   return lg_arena_status(&field->arena);
 }
 
+static void *take_copy(lg_arena *arena, const void *from, int count, size_t size) {
+  void *to = lg_arena_take_raw(arena, count, size);
+  return to ? lg_set_bytes(to, from, count * size) : NULL;
+}
+
 lg_status lg_field_copy(const lg_field *from, lg_field *to) {
-  LG_TRY(lg_field_begin(to, from->cells, from->components));
-  memcpy(to->nodes, from->nodes, (from->cells + 1) * sizeof(double));
-  memcpy(to->degrees, from->degrees, from->cells);
-  memcpy(to->bends, from->bends, from->cells * sizeof(float));
-  LG_TRY(lg_field_finish(to));
-  memcpy(to->coefficients, from->coefficients, lg_field_size(from) * sizeof(double));
-  return LG_OK;
+  *to = (lg_field){.cells = from->cells, .components = from->components};
+#define COPY(name, count) to->name = take_copy(&to->arena, from->name, count, sizeof *to->name)
+  COPY(nodes, from->cells + 1);
+  COPY(degrees, from->cells);
+  COPY(bends, from->cells);
+  COPY(first, from->cells + 1);
+  COPY(coefficients, lg_field_size(from));
+#undef COPY
+  return lg_arena_status(&to->arena);
 }
 
 void lg_field_free(lg_field *field) {
@@ -192,14 +200,29 @@ static void project_piece(const lg_field *from, int source, double a, double b, 
                   !is_part);
 }
 
+typedef struct {
+  const lg_field *line;
+  lg_field *to;
+  int first;
+} spread;
+
+static double spread_line(const void *context, int begin, int end) {
+  const spread *work = context;
+  const double left = work->line->nodes[0], right = work->line->nodes[1], unit = 1 / (right - left);
+  const double *x = work->to->nodes + work->first + begin;
+  for (int cell = work->first + begin; cell < work->first + end; cell++, x++)
+    add_part_of_line(work->line, 0, ((x[0] - left) - (right - x[0])) * unit,
+                     ((x[1] - left) - (right - x[1])) * unit, work->to, cell);
+  return 0;
+}
+
 /* A first guess is a single line, and may go onto a huge mesh. Returns the next cell. */
 static int add_line(const lg_field *from, double b, lg_field *to, int cell) {
-  const double left = from->nodes[0], right = from->nodes[1], unit = 1 / (right - left);
-  for (const double *x = to->nodes + cell;
-       cell < to->cells && x[1] <= lg_min(b, right) && to->bends[cell] == 0; cell++, x++)
-    add_part_of_line(from, 0, ((x[0] - left) - (right - x[0])) * unit,
-                     ((x[1] - left) - (right - x[1])) * unit, to, cell);
-  return cell;
+  int end = cell;
+  b = lg_min(b, from->nodes[1]);
+  while (end < to->cells && to->nodes[end + 1] <= b && to->bends[end] == 0) end++;
+  lg_sum_of_parts(end - cell, spread_line, &(spread){from, to, cell});
+  return end;
 }
 
 /* The reverse: all the straight cells that lie within one line. Returns the next of them. */

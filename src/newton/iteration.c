@@ -2,6 +2,7 @@
 #include "newton/iteration.h"
 
 #include "base/numeric.h"
+#include "base/parts.h"
 #include "base/process.h"
 #include "linalg/vector.h"
 

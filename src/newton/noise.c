@@ -2,6 +2,7 @@
 #include "newton/iteration.h"
 
 #include "base/numeric.h"
+#include "base/parts.h"
 #include "linalg/vector.h"
 
 #include <stdint.h>
@@ -13,15 +14,43 @@
 /* A raised floor stands this far above the noise, so that steps of noise count as small. */
 #define CLEARANCE 1e9
 
+/* A linear congruential sequence. */
+enum { MULTIPLIER = 1664525, INCREMENT = 1013904223 };
+
 static double next_random(uint32_t *state) {
-  *state = 1664525U * *state + 1013904223U;
+  *state = MULTIPLIER * *state + INCREMENT;
   return 0x1p-32 * *state;
 }
 
-double lg_noise_level(lg_iteration *it) {
-  uint32_t random = 1;
-  for (int i = 0; i < it->system->size; i++)
+/* Its state after some steps, by squaring the map. */
+static uint32_t random_after(uint32_t steps) {
+  uint32_t state = 1;
+  for (uint32_t times = MULTIPLIER, plus = INCREMENT; steps > 0; steps /= 2) {
+    if (steps % 2) state = times * state + plus;
+    plus += times * plus;
+    times *= times;
+  }
+  return state;
+}
+
+static double set_round_off(const void *context, int begin, int end) {
+  const lg_iteration *it = context;
+  uint32_t random = random_after(begin);
+  for (int i = begin; i < end; i++)
     it->work[i] = DBL_EPSILON * next_random(&random) / it->weight[i];
+  return 0;
+}
+
+static double shake_last_digits(const void *context, int begin, int end) {
+  const lg_iteration *it = context;
+  uint32_t random = random_after(begin);
+  for (int i = begin; i < end; i++)
+    it->start[i] = it->z[i] * (1 + DBL_EPSILON * (8 * next_random(&random) - 4));
+  return 0;
+}
+
+double lg_noise_level(lg_iteration *it) {
+  lg_sum_of_parts(it->system->size, set_round_off, it);
   return lg_correction_size(it);
 }
 
@@ -48,15 +77,13 @@ void lg_report_noise(lg_iteration *it, double bound) {
   const lg_system *system = it->system;
   const double margin = 4; /* one sample may be a lucky one */
   double *const noises[2] = {it->report->group_noise, it->report->relative_noise};
-  uint32_t random = 1;
   it->report->noise = bound;
   it->report->determinant_sign = it->determinant_sign;
   if (!system->groups) return;
   it->report->groups = system->groups->count;
   for (int relative = 0; relative < 2; relative++) lg_group_sizes(it, relative, noises[relative]);
   if (bound <= LG_ROUND_OFF) return;
-  for (int i = 0; i < system->size; i++)
-    it->start[i] = it->z[i] * (1 + DBL_EPSILON * (8 * next_random(&random) - 4));
+  lg_sum_of_parts(system->size, shake_last_digits, it);
   if (system->residual(system->self, it->start, it->work) != LG_OK) return;
   lg_correction_size(it);
   for (int relative = 0; relative < 2; relative++) {

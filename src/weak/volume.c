@@ -27,7 +27,7 @@ static void hold(const lg_quadrature *quadrature, const lg_field *field,
     for (int b = 0; b < quadrature->batch_count; b++) hold_batch(quadrature, &places, b, sampled);
     return;
   }
-#pragma omp parallel for
+#pragma omp parallel for schedule(guided)
   for (int b = 0; b < quadrature->batch_count; b++) hold_batch(quadrature, &places, b, sampled);
 }
 
