@@ -43,10 +43,22 @@ static lg_status prepare(lg_two_level *self) {
                                         : lg_sweeps_init(&self->sweeps, &self->halo, &self->arena));
 }
 
+static bool is_direct(const lg_two_level *self) {
+  const lg_sparse *a = self->halo.matrix;
+  return !self->halo.ranks && (self->whole || size_of(a) <= DIRECT_LIMIT || a->block == 1);
+}
+
+void lg_two_level_factor_ahead(lg_two_level *self) {
+  if (self->halo.ranks || is_direct(self)) return;
+  if (lg_coarse_factor(&self->coarse, &self->halo, &self->sign_ahead) != LG_OK)
+    self->sign_ahead = 0;
+}
+
 lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
   const lg_sparse *a = self->halo.matrix;
-  if (!self->halo.ranks && (self->whole || size_of(a) <= DIRECT_LIMIT || a->block == 1))
-    return factor_whole(self, sign);
+  *sign = self->sign_ahead;
+  self->sign_ahead = 0;
+  if (is_direct(self)) return factor_whole(self, sign);
   if (!self->vectors) LG_TRY(prepare(self));
   lg_arena_free(&self->patches_arena);
   lg_status status =
@@ -57,7 +69,7 @@ lg_status lg_two_level_factor(lg_two_level *self, int *sign) {
 #pragma omp parallel
   {
 #pragma omp master
-    status = lg_coarse_factor(&self->coarse, &self->halo, sign);
+    if (*sign == 0) status = lg_coarse_factor(&self->coarse, &self->halo, sign);
 #pragma omp for schedule(dynamic) reduction(&& : is_definite)
     for (int part = 0; part < parts; part++)
       is_definite = is_definite && lg_sweeps_load(&self->sweeps, part);

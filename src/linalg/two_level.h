@@ -17,6 +17,7 @@ typedef struct {
   lg_sweeps sweeps;
   lg_cholesky *whole; /* the factors, once it solves directly */
   int iterations;     /* of all solves */
+  int sign_ahead;     /* of K, if that is already factored */
   double *vectors;
   lg_arena arena;
 } lg_two_level;
@@ -24,6 +25,10 @@ typedef struct {
 /* Start from { halo, coarse, patches }, and factor again whenever the matrix has changed. */
 lg_status lg_two_level_factor(lg_two_level *self, int *sign);
 void lg_two_level_free(lg_two_level *self);
+
+/* Where K does not depend on the matrix's values, one thread may do that part of the next factoring
+ * while others still assemble. A failure is left for that factoring to meet. */
+void lg_two_level_factor_ahead(lg_two_level *self);
 
 /* Only a rank's own rows of b are read, but each gets the whole of x. */
 lg_status lg_two_level_solve(lg_two_level *self, const double *b, double *x);

@@ -151,10 +151,16 @@ static const lg_ranks *sharing_ranks(const equations *self) {
 static lg_status assemble(equations *self, int begin, int end) {
   const lg_ldg *ldg = &self->ldg;
   LG_TRY(lg_ldg_pattern(&self->ldg, begin, end, &self->matrix));
-#pragma omp parallel for schedule(dynamic) if (3 * ldg->mesh->count > LG_PARALLEL_SIDES)
-  for (int range = 0; range < RANGES; range++)
-    lg_ldg_assemble(ldg, begin + (end - begin) * range / RANGES,
-                    begin + (end - begin) * (range + 1) / RANGES, &self->matrix, self->rhs);
+#pragma omp parallel if (3 * ldg->mesh->count > LG_PARALLEL_SIDES)
+  {
+#pragma omp master
+    if (!ldg->problem->nonlinear && !ldg->problem->has_mean)
+      lg_two_level_factor_ahead(&self->solver);
+#pragma omp for schedule(dynamic)
+    for (int range = 0; range < RANGES; range++)
+      lg_ldg_assemble(ldg, begin + (end - begin) * range / RANGES,
+                      begin + (end - begin) * (range + 1) / RANGES, &self->matrix, self->rhs);
+  }
   return LG_OK;
 }
 
