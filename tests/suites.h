@@ -6,6 +6,7 @@
 
 #define SUITES(X)                                                                                  \
   X(arena)                                                                                         \
+  X(parts)                                                                                         \
   X(root)                                                                                          \
   X(legendre)                                                                                      \
   X(field)                                                                                         \

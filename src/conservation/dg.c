@@ -150,7 +150,8 @@ static void view(lg_dg *dg, const double *z) {
 void lg_dg_pack(const lg_dg *dg, const lg_field *field, const double *parameters, double *z) {
   if (!dg->nodes_move) lg_copy(field->coefficients, z, dg->inner);
   for (int cell = 0, at = 0; dg->nodes_move && cell < field->cells; cell++) {
-    for (int i = field->first[cell]; i < field->first[cell + 1]; i++) z[at++] = field->coefficients[i];
+    for (int i = field->first[cell]; i < field->first[cell + 1]; i++)
+      z[at++] = field->coefficients[i];
     if (lg_dg_node_index(dg, cell + 1) >= 0) z[at++] = field->nodes[cell + 1];
   }
   for (int j = 0; j < dg->matrix.border; j++) z[dg->inner + j] = parameters[j];
@@ -198,8 +199,8 @@ static lg_status linearise(void *self, const double *z, double *rows, double *ma
   view(dg, z);
   LG_TRY(lg_dg_place_nodes(dg));
   LG_TRY(lg_dg_assemble(dg, rows, magnitude));
-  const double largest =
-      lg_largest_of_parts(dg->matrix.count, largest_first_row, &(cell_rows){dg->matrix.first, rows});
+  const double largest = lg_largest_of_parts(dg->matrix.count, largest_first_row,
+                                             &(cell_rows){dg->matrix.first, rows});
   dg->residual_speed = largest / dg->scales.component[0];
   return LG_OK;
 }

@@ -15,6 +15,10 @@
 #define TEXT(number) #number
 #define LIBRARY_NAME(version) "libcholmod.so." TEXT(version)
 
+/* Flops for each entry of the factor. With fewer, a matrix without blocks has such small
+ * supernodes that their calls of BLAS and OpenMP cost more than they save. */
+enum { SUPERNODAL_WORK = 130 };
+
 struct lg_cholesky {
 #define DECLARE(name) __typeof__(cholmod_l_##name) *(name);
   ROUTINES(DECLARE)
@@ -38,7 +42,7 @@ static lg_status load(lg_cholesky *self) {
   return LG_OK;
 }
 
-lg_status lg_cholesky_begin(int size, size_t capacity, lg_cholesky **self) {
+lg_status lg_cholesky_begin(int size, int block, size_t capacity, lg_cholesky **self) {
   lg_arena arena = {0};
   lg_cholesky *made = *self = LG_TAKE(&arena, 1, lg_cholesky);
   if (!made) return out_of_memory();
@@ -46,6 +50,7 @@ lg_status lg_cholesky_begin(int size, size_t capacity, lg_cholesky **self) {
   LG_TRY(load(made));
   made->started = made->start(&made->common);
   made->common.print = 0;
+  if (block == 1) made->common.supernodal_switch = SUPERNODAL_WORK;
   made->entries = made->allocate_triplet(size, size, capacity, -1, CHOLMOD_REAL, &made->common);
   return made->entries ? LG_OK : out_of_memory();
 }

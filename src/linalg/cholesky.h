@@ -8,8 +8,9 @@
 
 typedef struct lg_cholesky lg_cholesky;
 
-/* Makes room for `capacity` entries. Free *self, which may be NULL, even if this fails. */
-lg_status lg_cholesky_begin(int size, size_t capacity, lg_cholesky **self);
+/* Makes room for `capacity` entries, which come in squares of side `block`. Free *self, which may
+ * be NULL, even if this fails. */
+lg_status lg_cholesky_begin(int size, int block, size_t capacity, lg_cholesky **self);
 void lg_cholesky_free(lg_cholesky *self);
 
 /* Adds to entry (row, column) and to its mirror image. */

@@ -32,7 +32,7 @@ lg_status lg_coarse_factor(lg_coarse *self, const lg_halo *halo, int *sign) {
   if (halo->ranks)
     self->multigrid = halo->ranks->open_multigrid(size_of(self, a));
   else
-    LG_TRY(lg_cholesky_begin(size_of(self, a), (size_t)6 * a->rows, &self->factors));
+    LG_TRY(lg_cholesky_begin(size_of(self, a), 1, (size_t)6 * a->rows, &self->factors));
   for (int row = a->begin; row < a->end; row++) {
     if (a->block > 1) add_element(self, halo, row);
     for (int entry = a->first[row]; a->block == 1 && entry < a->first[row + 1]; entry++)

@@ -25,7 +25,7 @@ static lg_status factor_whole(lg_two_level *self, int *sign) {
   if (self->halo.ranks) return LG_NO_CONVERGENCE;
   lg_coarse_free(&self->coarse, &self->halo);
   lg_cholesky_free(self->whole);
-  LG_TRY(lg_cholesky_begin(size_of(a), (size_t)a->first[a->rows] * n * n, &self->whole));
+  LG_TRY(lg_cholesky_begin(size_of(a), n, (size_t)a->first[a->rows] * n * n, &self->whole));
   for (int row = 0; row < a->rows; row++)
     for (int entry = a->first[row]; entry < a->first[row + 1]; entry++)
       for (int k = 0; k < n * n; k++) {

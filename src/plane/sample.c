@@ -24,7 +24,10 @@ static lg_status sample_kappa(lg_ldg *ldg) {
     double inside[3] = {0.5 - 1e-9, 0.5 - 1e-9, 0.5 - 1e-9};
     inside[(side + 2) % 3] = 2e-9;
     LG_TRY(lg_check_interrupt());
-    LG_TRY(kappa_at(ldg, side / 3, inside, &ldg->side_kappa[side]));
+    if (ldg->problem->kappa_varies || side % 3 == 0)
+      LG_TRY(kappa_at(ldg, side / 3, inside, &ldg->side_kappa[side]));
+    else
+      ldg->side_kappa[side] = ldg->side_kappa[side - 1];
     for (int q = 0; q < per_corner; q++) {
       double kappa = ldg->side_kappa[side];
       if (per_corner > 1)

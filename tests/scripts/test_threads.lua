@@ -45,6 +45,21 @@ t.case("an error in a function is reported whole from a large mesh", function()
   t.contains(errors, "the source", "too far")
 end)
 
+t.case("a flow that is long enough to share all its passes has the same bits", function()
+  local script = t.quote [[
+    local lg = require "lugal"
+    local s = lg.conservation_law { domain = { 0, 1 }, flux = function(_, u) return u ^ 2 / 2 end,
+      source = function(_, u) return u end, left = 2, right = lg.outflow,
+    }:solve { cells = 100003, degree = 2, method = "newton", guess = 2 }
+    io.write(("%a %a"):format(s:at(0.9), s.stats.residual))]]
+  local function result(threads)
+    return (select(2, t.shell(("OMP_NUM_THREADS=%d %s -e %s"):format(threads, t.program, script))))
+  end
+  local first = result(1)
+  t.near(tonumber(first:match "%S+"), 2.9, 1e-10)
+  t.equal(result(3), first)
+end)
+
 t.case("a solve in the plane has the same bits on any number of threads", function()
   local script = t.quote [[
     local lg = require "lugal"
