@@ -6,13 +6,22 @@
 
 enum { THIN = 3 };         /* long sides over the short one; below this, single blocks cost less */
 enum { FEW_TIES = 50 };    /* so few modes only add as many iterations */
-enum { WIDEST_BAND = 32 }; /* triangles: a line that winds back on itself is cut there */
+enum { WIDEST_BAND = 64 }; /* triangles: a line that winds back on itself is cut there */
+enum { LONG_LINE = 16 };   /* points: shorter lines gain nothing from flanks */
+enum { MOST_FLANKS = 2 };  /* a line has two sides */
+
+/* The patches that have a point beside their line. They are numbered from 1. */
+typedef struct {
+  int count, latest;
+} flank;
 
 typedef struct {
   const lg_mesh *mesh;
   int (*ties)[2]; /* by point: its neighbours on a line, or -1 */
   int *member;    /* by triangle: its latest place in a patch, or -1 */
   bool *is_passed;
+  flank *flanks; /* by point */
+  int *line;     /* the points of the current one */
   lg_patches *patches;
 } walker;
 
@@ -42,21 +51,48 @@ static void add_triangle(const walker *self, int t) {
   if (self->member[t] < patch[0]) self->patches->members[self->member[t] = patch[1]++] = t;
 }
 
-static void walk(const walker *self, int point) {
+static void add_fan(const walker *self, int point) {
   const lg_mesh *mesh = self->mesh;
-  begin_patch(self->patches);
-  while (point >= 0 && !self->is_passed[point]) {
-    const int *patch = self->patches->first + self->patches->count - 1, *ties = self->ties[point];
-    bool is_back = false;
-    for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++) {
-      const int place = self->member[mesh->fans[i] / 3];
-      is_back |= place >= patch[0] && place < patch[1] - WIDEST_BAND;
+  const int *patch = self->patches->first + self->patches->count - 1;
+  for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++) {
+    const int place = self->member[mesh->fans[i] / 3];
+    if (place < patch[0] || place >= patch[1] - WIDEST_BAND) continue;
+    begin_patch(self->patches);
+    break;
+  }
+  for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++)
+    add_triangle(self, mesh->fans[i] / 3);
+}
+
+static void add_flanks(const walker *self, int point) {
+  const lg_mesh *mesh = self->mesh;
+  const int *ties = self->ties[point];
+  for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++)
+    for (int turn = 1; turn <= 2; turn++) {
+      const int other = mesh->corners[mesh->fans[i] / 3][(mesh->fans[i] + turn) % 3];
+      flank *beside = &self->flanks[other];
+      if (self->ties[other][0] < 0 || other == ties[0] || other == ties[1]) continue;
+      if (beside->count == MOST_FLANKS || beside->latest == self->patches->count) continue;
+      add_fan(self, other);
+      *beside = (flank){beside->count + 1, self->patches->count};
     }
-    if (is_back) begin_patch(self->patches);
-    for (int i = mesh->fan_first[point]; i < mesh->fan_first[point + 1]; i++)
-      add_triangle(self, mesh->fans[i] / 3);
-    self->is_passed[point] = true;
+}
+
+/* A line that lies all along the flanks of others needs no patch of its own. */
+static void walk(const walker *self, int point) {
+  int count = 0;
+  bool is_covered = true;
+  while (point >= 0 && !self->is_passed[point]) {
+    const int *ties = self->ties[point];
+    is_covered &= self->flanks[point].count > 0;
+    self->is_passed[self->line[count++] = point] = true;
     point = ties[self->is_passed[ties[0]]];
+  }
+  if (is_covered) return;
+  begin_patch(self->patches);
+  for (int i = 0; i < count; i++) {
+    add_fan(self, self->line[i]);
+    if (count >= LONG_LINE) add_flanks(self, self->line[i]);
   }
 }
 
@@ -69,8 +105,11 @@ lg_status lg_mesh_strips(const lg_mesh *mesh, lg_arena *arena, lg_patches *patch
   if (tie_short_sides(&self) <= FEW_TIES) return LG_OK;
   self.member = LG_TAKE(arena, mesh->count, int);
   self.is_passed = LG_TAKE(arena, mesh->point_count, bool);
-  patches->first = LG_TAKE(arena, mesh->count + mesh->point_count + 1, int);
-  patches->members = LG_TAKE(arena, 3 * mesh->count, int);
+  patches->first = LG_TAKE(arena, mesh->count + (2 + MOST_FLANKS) * mesh->point_count + 1, int);
+  patches->members =
+      lg_arena_take_raw(arena, (size_t)3 * (1 + MOST_FLANKS) * mesh->count, sizeof(int));
+  self.flanks = LG_TAKE(arena, mesh->point_count, flank);
+  self.line = LG_TAKE(arena, mesh->point_count, int);
   LG_TRY(lg_arena_status(arena));
   memset(self.member, -1, mesh->count * sizeof(int));
   for (int closed = 0; closed < 2; closed++) /* open lines are walked from an end */

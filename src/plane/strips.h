@@ -1,5 +1,6 @@
 /* Patches for smoothing on thin triangles. The fluxes tie all the triangles round a point, and most
- * strongly across their long sides. So a patch is the triangles round a line of short sides. */
+ * strongly across their long sides. So a patch is the triangles round a line of short sides, and
+ * if that is long, round the lines on its flanks too: the wider overlap halves the iterations. */
 #ifndef LUGAL_PLANE_STRIPS_H
 #define LUGAL_PLANE_STRIPS_H
 

@@ -288,8 +288,32 @@ t.case("thin triangles take few iterations, lying either way", function()
       :solve { mesh = lg.mesh.rectangle(0, 0, size[1], size[2], 32, 32) }
     t.at_most(s:error(exact), 1e-7)
     t.at_least(s.stats.iterations, 1)
-    t.at_most(s.stats.iterations, 40)
+    t.at_most(s.stats.iterations, 20)
   end
+end)
+
+t.case("so do thin triangles in closed rings, with diagonals at random", function()
+  local rings, rays, points, triangles = 6, 200, {}, {}
+  local function at(ring, ray) return ring * rays + ray % rays + 1 end
+  math.randomseed(1)
+  for ring = 0, rings do
+    for ray = 0, rays - 1 do
+      local radius, angle = 1 + 5 * ring, 2 * math.pi * ray / rays
+      points[at(ring, ray)] = { radius * math.cos(angle), radius * math.sin(angle) }
+      local quad = { at(ring, ray), at(ring + 1, ray), at(ring + 1, ray + 1), at(ring, ray + 1) }
+      if math.random(2) == 1 then table.insert(quad, table.remove(quad, 1)) end
+      if ring < rings then
+        triangles[#triangles + 1] = { quad[1], quad[2], quad[3] }
+        triangles[#triangles + 1] = { quad[1], quad[3], quad[4] }
+      end
+    end
+  end
+  local function exact(x, y) return x * x + x * y end
+  local s = lg.poisson { source = -2, boundary = exact }
+    :solve { mesh = lg.mesh.triangles { points = points, triangles = triangles } }
+  t.at_most(s:error(exact), 1e-7)
+  t.at_least(s.stats.iterations, 1)
+  t.at_most(s.stats.iterations, 20)
 end)
 
 t.case("each way of fixing the level leaves the iteration short", function()
