@@ -54,6 +54,7 @@ static void measure_member(lg_patches *self, const whole_rows *rows, int begin, 
   self->factor.first[k + 1] = self->factor.first[k] + k + 1 - earliest;
 }
 
+/* The blocks within the patch go in transposed, as `decompose` takes them. */
 static void copy_member(lg_patches *self, const whole_rows *rows, int begin, int k) {
   const int n = rows->matrix->block, row = self->members[k], earliest = earliest_of(self, k);
   memset(factor_block(self, k, earliest), 0, sizeof(double) * n * n * (k + 1 - earliest));
@@ -68,8 +69,9 @@ static void copy_member(lg_patches *self, const whole_rows *rows, int begin, int
     const double *block = lg_sparse_entry(rows->matrix, rows->entries[slot]);
     double *to =
         other < begin ? lg_sparse_entry(&self->outside, entry) : factor_block(self, k, other);
-    if (column <= row) memcpy(to, block, sizeof(double) * n * n);
-    for (int i = 0; column > row && i < n; i++)
+    const bool is_turned = other < begin ? column > row : column < row;
+    if (!is_turned) memcpy(to, block, sizeof(double) * n * n);
+    for (int i = 0; is_turned && i < n; i++)
       for (int j = 0; j < n; j++) to[i * n + j] = block[j * n + i];
     if (other < begin) self->outside.columns[entry] = column;
   }
@@ -84,15 +86,21 @@ static void visit_members(lg_patches *self, const whole_rows *rows,
   }
 }
 
-/* c += factor a b' */
-LG_KERNEL void add_product(int n, double factor, const double *a, const double *b, double *c) {
-  double transposed[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK];
-  for (int i = 0; i < n; i++)
-    for (int j = 0; j < n; j++) transposed[j * n + i] = factor * b[i * n + j];
-  for (int i = 0; i < n; i++) {
-    const lg_strip row = lg_transposed_product(n, LG_DOUBLES, transposed, 0, a + i * n);
-    lg_strip_add_to(n, &row, c + i * n);
+/* rows += factor a b, where a[i][l] is at i * down + l * across. */
+LG_KERNEL void add_product(int n, double factor, const double *a, int down, int across,
+                           const double *b, lg_strip *rows) {
+#pragma GCC unroll 10
+  for (int l = 0; l < n; l++) {
+    const lg_strip row = lg_strip_read(n, LG_DOUBLES, b, l * n);
+#pragma GCC unroll 10
+    for (int i = 0; i < n; i++)
+      lg_strip_add_multiple(n, factor * a[i * down + l * across], &row, &rows[i]);
   }
+}
+
+LG_KERNEL void write_rows(int n, const lg_strip *rows, double *block) {
+#pragma GCC unroll 10
+  for (int i = 0; i < n; i++) lg_strip_write(n, &rows[i], block + i * n);
 }
 
 /* The inverse of a block's Cholesky factor, by eliminating in the block and in an identity. */
@@ -114,18 +122,40 @@ LG_KERNEL bool invert_root(int n, double *block, double *inverse) {
   return true;
 }
 
+/* Block (k, j) less the products of the blocks before it. All of row k is still transposed. */
+LG_KERNEL void reduce(const lg_patches *self, int n, int k, int j, bool is_diagonal, double *rest) {
+  const int first = lg_imax(earliest_of(self, k), earliest_of(self, j));
+  const double *own = factor_block(self, k, first), *other = factor_block(self, j, first);
+  lg_strip rows[LG_MAX_SPARSE_BLOCK];
+#pragma GCC unroll 10
+  for (int i = 0; i < n; i++)
+    rows[i] = lg_strip_read(n, LG_DOUBLES, factor_block(self, k, j), i * n);
+  for (int m = first; m < j; m++, own += n * n, other += n * n)
+    add_product(n, -1, other, is_diagonal ? 1 : n, is_diagonal ? n : 1, own, rows);
+  write_rows(n, rows, rest);
+}
+
+LG_KERNEL void transpose(int n, double *block) {
+  double copy[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK];
+  memcpy(copy, block, sizeof(double) * n * n);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) block[i * n + j] = copy[j * n + i];
+}
+
 LG_KERNEL bool decompose(const lg_patches *self, int n, int patch) {
-  for (int k = self->first[patch]; k < self->first[patch + 1]; k++)
-    for (int earliest = earliest_of(self, k), j = earliest; j <= k; j++) {
-      double rest[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK], *block = factor_block(self, k, j);
-      memcpy(rest, block, sizeof(double) * n * n);
-      for (int m = lg_imax(earliest, earliest_of(self, j)); m < j; m++)
-        add_product(n, -1, factor_block(self, k, m), factor_block(self, j, m), rest);
-      if (j < k)
-        add_product(n, 1, rest, factor_block(self, j, j), memset(block, 0, sizeof(double) * n * n));
-      else if (!invert_root(n, rest, block))
-        return false;
+  double rest[LG_MAX_SPARSE_BLOCK * LG_MAX_SPARSE_BLOCK];
+  for (int k = self->first[patch]; k < self->first[patch + 1]; k++) {
+    for (int j = earliest_of(self, k); j < k; j++) {
+      lg_strip rows[LG_MAX_SPARSE_BLOCK];
+      reduce(self, n, k, j, false, rest);
+      lg_strips_clear(rows, n);
+      add_product(n, 1, factor_block(self, j, j), n, 1, rest, rows);
+      write_rows(n, rows, factor_block(self, k, j));
     }
+    reduce(self, n, k, k, true, rest);
+    if (!invert_root(n, rest, factor_block(self, k, k))) return false;
+    for (int j = earliest_of(self, k); j < k; j++) transpose(n, factor_block(self, k, j));
+  }
   return true;
 }
 
@@ -192,8 +222,12 @@ LG_KERNEL void relax(const lg_patches *self, int n, int patch, int way, const do
     const lg_strip strip = lg_strip_read(n, LG_DOUBLES, solved, 0);
     lg_strip_write(n, &strip, own + k * n);
   }
+  /* Going back reads only the cache, so meanwhile the next patch can begin to come from memory. */
+  const int next = lg_imax(0, lg_imin(patch + way, self->count - 1));
+  const double *ahead = lg_sparse_entry(factor, factor->first[self->first[next]]);
   for (int k = end - 1; k >= begin; k--) {
-    const int last = factor->first[k + 1] - 1;
+    const int last = factor->first[k + 1] - 1, share = (last - factor->first[k]) * n * n / 2;
+    for (int i = 0; i < share; i += 8, ahead += 8) __builtin_prefetch(ahead, 0, 2);
     const lg_strip strip =
         lg_transposed_product(n, LG_DOUBLES, factor->values, (size_t)last * n * n, own + k * n);
     lg_strip_write(n, &strip, x + self->members[k] * n);
