@@ -69,7 +69,7 @@ static void follow_coroutines(lua_State *L) {
 
 static int run(lua_State *L) {
   char **arguments = lua_touserdata(L, 1);
-  lua_gc(L, LUA_GCINC, 400, 0, 0); /* the heap is small, and solves make much garbage */
+  lua_gc(L, LUA_GCGEN, 50, 0); /* solves make much garbage, which then stays in the cache */
   lg_raise_unless_ok(L, lg_ranks_start());
   luaL_openlibs(L);
   follow_coroutines(L);

@@ -23,10 +23,6 @@ void lg_raise_unless_ok(lua_State *L, lg_status status) {
   lua_error(L);
 }
 
-void lg_account(lua_State *L, size_t bytes) {
-  if (bytes >= 1024 && lua_gc(L, LUA_GCISRUNNING)) lua_gc(L, LUA_GCSTEP, (int)(bytes / 1024));
-}
-
 void *lg_new_object(lua_State *L, size_t size, const char *name) {
   char *object = lua_newuserdatauv(L, size + sizeof name, 0);
   *(const char **)(object + size) = name;

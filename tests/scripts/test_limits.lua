@@ -86,6 +86,23 @@ if not t.read("/proc/self/maps"):find "libasan" then
     t.contains(errors, "not enough memory")
   end)
 
+  local function resident_kilobytes()
+    return tonumber(t.read("/proc/self/status"):match "VmRSS:%s*(%d+)")
+  end
+
+  t.case("large solutions are freed under either of Lua's collectors", function()
+    for _, mode in ipairs { "generational", "incremental" } do
+      collectgarbage(mode)
+      local kept, before = {}, nil
+      for i = 1, 40 do -- each holds over a megabyte, and lives long enough to count as old
+        kept[i % 3 + 1] = law():solve { cells = 30000 }
+        if i == 5 then before = resident_kilobytes() end
+      end
+      t.at_most(resident_kilobytes() - before, 25000)
+      t.near(kept[1]:at(1), 1, 1e-12)
+    end
+  end)
+
   t.case("10,000 solves, failed ones among them, keep memory flat", function()
     local failures = 0
     local function kilobytes_after(solves)
@@ -98,7 +115,7 @@ if not t.read("/proc/self/maps"):find "libasan" then
         end)
         failures = failures + (ran and s and 0 or 1)
       end
-      return tonumber(t.read("/proc/self/status"):match "VmRSS:%s*(%d+)")
+      return resident_kilobytes()
     end
     local warm = kilobytes_after(2000)
     t.at_most(kilobytes_after(8000) - warm, 2000)
