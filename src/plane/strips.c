@@ -25,6 +25,25 @@ typedef struct {
   lg_patches *patches;
 } walker;
 
+/* Flat triangles, which are thin but have no short side, break the lines. Where they outweigh the
+ * others, by the squares of their aspect ratios, strips cost more and save no iterations. */
+static bool is_mostly_flat(const lg_mesh *mesh) {
+  double excess = 0;
+  for (int t = 0; t < mesh->count; t++) {
+    const lg_point a = lg_side_normal(mesh, 3 * t), b = lg_side_normal(mesh, 3 * t + 1);
+    double shortest = INFINITY, longest = 0; /* squared */
+    for (int side = 3 * t; side < 3 * t + 3; side++) {
+      const lg_point normal = lg_side_normal(mesh, side);
+      const double square = normal.x * normal.x + normal.y * normal.y;
+      shortest = lg_min(shortest, square);
+      longest = lg_max(longest, square);
+    }
+    const double aspect = longest / fabs(a.x * b.y - a.y * b.x);
+    if (aspect >= THIN) excess += (THIN * THIN * shortest > longest ? 1 : -1) * aspect * aspect;
+  }
+  return excess > 0;
+}
+
 static int tie_short_sides(const walker *self) {
   const lg_mesh *mesh = self->mesh;
   int count = 0;
@@ -102,7 +121,7 @@ lg_status lg_mesh_strips(const lg_mesh *mesh, lg_arena *arena, lg_patches *patch
   LG_TRY(lg_arena_status(arena));
   memset(self.ties, -1, mesh->point_count * sizeof *self.ties);
   *patches = (lg_patches){0};
-  if (tie_short_sides(&self) <= FEW_TIES) return LG_OK;
+  if (tie_short_sides(&self) <= FEW_TIES || is_mostly_flat(mesh)) return LG_OK;
   self.member = LG_TAKE(arena, mesh->count, int);
   self.is_passed = LG_TAKE(arena, mesh->point_count, bool);
   patches->first = LG_TAKE(arena, mesh->count + (2 + MOST_FLANKS) * mesh->point_count + 1, int);

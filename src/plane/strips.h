@@ -7,7 +7,8 @@
 #include "linalg/patches.h"
 #include "plane/mesh.h"
 
-/* Leaves `patches` empty if too few triangles are thin to slow the iteration. */
+/* Leaves `patches` empty if too few triangles are thin to slow the iteration, or if the thin ones
+ * form no lines. */
 lg_status lg_mesh_strips(const lg_mesh *mesh, lg_arena *arena, lg_patches *patches);
 
 #endif

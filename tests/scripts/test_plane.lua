@@ -316,6 +316,28 @@ t.case("so do thin triangles in closed rings, with diagonals at random", functio
   t.at_most(s.stats.iterations, 20)
 end)
 
+t.case("on flat triangles the iteration converges, and is not cut off as on strips", function()
+  local n, points, triangles = 36, {}, {}
+  local function at(i, j) return j * (n + 1) + i + 1 end
+  for j = 0, n do
+    for i = 0, n do
+      points[at(i, j)] = { i + (i % n > 0 and j % 2 / 2 or 0), j / 100 }
+      local quad = { at(i, j), at(i + 1, j), at(i + 1, j + 1), at(i, j + 1) }
+      if j % 2 == 0 then table.insert(quad, table.remove(quad, 1)) end
+      if i < n and j < n then
+        triangles[#triangles + 1] = { quad[1], quad[2], quad[3] }
+        triangles[#triangles + 1] = { quad[1], quad[3], quad[4] }
+      end
+    end
+  end
+  local function exact(x, y) return (x * x + x * y) / n ^ 2 end
+  local s = lg.poisson { source = -2 / n ^ 2, boundary = exact }
+    :solve { mesh = lg.mesh.triangles { points = points, triangles = triangles } }
+  t.at_most(s:error(exact), 1e-7)
+  t.at_most(s.stats.iterations, 999)
+  assert(s.stats.iterations > 0 and s.stats.iterations ~= 200, "the system was factorised")
+end)
+
 t.case("each way of fixing the level leaves the iteration short", function()
   local mesh, still = lg.mesh.rectangle(0, 0, 1, 1, 32, 32), { flux = 0 }
   for _, case in ipairs {
