@@ -46,6 +46,12 @@ static inline lg_point lg_side_normal(const lg_mesh *mesh, int side) {
   return (lg_point){b.y - a.y, a.x - b.x};
 }
 
+/* The square of the side's length. */
+static inline double lg_side_square(const lg_mesh *mesh, int side) {
+  const lg_point normal = lg_side_normal(mesh, side);
+  return normal.x * normal.x + normal.y * normal.y;
+}
+
 /* Twice the signed area. */
 static inline double lg_cross(lg_point a, lg_point b, lg_point c) {
   return (b.x - a.x) * (c.y - a.y) - (b.y - a.y) * (c.x - a.x);

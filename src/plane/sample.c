@@ -143,15 +143,12 @@ static lg_status make_cells(lg_ldg *ldg) {
 /* The penalty times the side's length. Between materials, kappa is their harmonic mean. */
 static double penalty_of(const lg_ldg *ldg, double zeta, int side) {
   const int twin = ldg->mesh->twins[side];
-  double square = INFINITY, own = 0;
+  const double own = lg_side_square(ldg->mesh, side);
+  double square = INFINITY;
   for (int i = 0; i < (twin == LG_BOUNDARY ? 1 : 2); i++) {
     const int first = (i == 0 ? side : twin) / 3 * 3;
     double longest = 0;
-    for (int e = first; e < first + 3; e++) {
-      const lg_point n = lg_side_normal(ldg->mesh, e);
-      longest = lg_max(longest, n.x * n.x + n.y * n.y);
-      if (e == side) own = n.x * n.x + n.y * n.y;
-    }
+    for (int e = first; e < first + 3; e++) longest = lg_max(longest, lg_side_square(ldg->mesh, e));
     square = lg_min(square, longest);
   }
   const double kappa =

@@ -30,15 +30,13 @@ typedef struct {
 static bool is_mostly_flat(const lg_mesh *mesh) {
   double excess = 0;
   for (int t = 0; t < mesh->count; t++) {
-    const lg_point a = lg_side_normal(mesh, 3 * t), b = lg_side_normal(mesh, 3 * t + 1);
     double shortest = INFINITY, longest = 0; /* squared */
     for (int side = 3 * t; side < 3 * t + 3; side++) {
-      const lg_point normal = lg_side_normal(mesh, side);
-      const double square = normal.x * normal.x + normal.y * normal.y;
+      const double square = lg_side_square(mesh, side);
       shortest = lg_min(shortest, square);
       longest = lg_max(longest, square);
     }
-    const double aspect = longest / fabs(a.x * b.y - a.y * b.x);
+    const double aspect = longest / (2 * lg_mesh_area(mesh, t));
     if (aspect >= THIN) excess += (THIN * THIN * shortest > longest ? 1 : -1) * aspect * aspect;
   }
   return excess > 0;
@@ -48,9 +46,8 @@ static int tie_short_sides(const walker *self) {
   const lg_mesh *mesh = self->mesh;
   int count = 0;
   for (int side = 0; side < 3 * mesh->count; side++) {
-    const lg_point own = lg_side_normal(mesh, side),
-                   next = lg_side_normal(mesh, lg_next_side(side));
-    if (THIN * THIN * (own.x * own.x + own.y * own.y) > next.x * next.x + next.y * next.y) continue;
+    const double own = lg_side_square(mesh, side), next = lg_side_square(mesh, lg_next_side(side));
+    if (THIN * THIN * own > next) continue;
     const int a = mesh->corners[side / 3][side % 3], b = mesh->corners[side / 3][(side + 1) % 3];
     if (self->ties[a][1] >= 0 || self->ties[b][1] >= 0 || self->ties[a][0] == b) continue;
     self->ties[a][self->ties[a][0] >= 0] = b;

@@ -24,10 +24,11 @@ local SCRIPT = [[
   end
   io.write(bits, " ", s:at(0.9) - exact(0.9))]]
 
-local function run(threads, statement)
-  local script = t.quote(SCRIPT:format(statement))
-  return t.shell(("OMP_NUM_THREADS=%d %s -e %s"):format(threads, t.program, script))
+local function run_script(threads, script)
+  return t.shell(("OMP_NUM_THREADS=%d %s -e %s"):format(threads, t.program, t.quote(script)))
 end
+
+local function run(threads, statement) return run_script(threads, SCRIPT:format(statement)) end
 
 for _, case in ipairs { { "a traced", "" }, { "an untraced", "local _ = math.floor(u)" } } do
   t.case(case[1] .. " source on one, two and three threads", function()
@@ -46,29 +47,25 @@ t.case("an error in a function is reported whole from a large mesh", function()
 end)
 
 t.case("a flow that is long enough to share all its passes has the same bits", function()
-  local script = t.quote [[
+  local script = [[
     local lg = require "lugal"
     local s = lg.conservation_law { domain = { 0, 1 }, flux = function(_, u) return u ^ 2 / 2 end,
       source = function(_, u) return u end, left = 2, right = lg.outflow,
     }:solve { cells = 100003, degree = 2, method = "newton", guess = 2 }
     io.write(("%a %a"):format(s:at(0.9), s.stats.residual))]]
-  local function result(threads)
-    return (select(2, t.shell(("OMP_NUM_THREADS=%d %s -e %s"):format(threads, t.program, script))))
-  end
+  local function result(threads) return (select(2, run_script(threads, script))) end
   local first = result(1)
   t.near(tonumber(first:match "%S+"), 2.9, 1e-10)
   t.equal(result(3), first)
 end)
 
 t.case("a solve in the plane has the same bits on any number of threads", function()
-  local script = t.quote [[
+  local script = [[
     local lg = require "lugal"
     local s = lg.poisson { source = function(x, y) return 2 * (x - x * x + y - y * y) end,
       boundary = 0 }:solve { mesh = lg.mesh.rectangle(0, 0, 1, 1, 70, 70) }
     io.write(("%a"):format(s:at(0.5, 0.5)))]]
-  local function centre(threads)
-    return (select(2, t.shell(("OMP_NUM_THREADS=%d %s -e %s"):format(threads, t.program, script))))
-  end
+  local function centre(threads) return (select(2, run_script(threads, script))) end
   t.near(tonumber(centre(1)), 1 / 16, 1e-6)
   t.equal(centre(3), centre(1))
 end)
